@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 
 export const TOOLS = resolve(process.env.BENCH_TOOLS ?? "../shared/tools");
 export const FOLDER = resolve(process.env.BENCH_FOLDER ?? join(tmpdir(), "wirecube-bench"));
-export const WIRECUBE = [process.execPath, resolve("dist/cli/main.js")];
+export const WIRECUBE = [process.execPath, resolve("dist/cli/bin.cjs")];
 
 export function run([program, ...args], options = {}) {
   mkdirSync(FOLDER, { recursive: true });

@@ -5,4 +5,4 @@ import { chmodSync, rmSync } from "node:fs";
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
 if (status !== 0) process.exit(status ?? 1);
-chmodSync("dist/cli/main.js", 0o755);
+chmodSync("dist/cli/bin.cjs", 0o755);

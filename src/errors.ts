@@ -7,6 +7,9 @@ export type ErrorCode =
   | "not_found"
   | "conflict"
   | "limit_exceeded"
+  | "busy"
+  | "unauthorized"
+  | "forbidden"
   | "warehouse_unavailable";
 
 /** A position in a statement. Both count from 1. */

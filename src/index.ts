@@ -25,6 +25,7 @@ export type { CubeDescription, MemberPage, MemberSearch } from "./warehouse/meta
 export type { PacketProfile } from "./warehouse/packet-profile.js";
 export type { Removal, RemovalOptions } from "./warehouse/remove-load.js";
 export type { ActionOptions, ChangeReport, EditOptions, MdxResult } from "./warehouse/results.js";
+export type { Expiry, ExpiryOptions } from "./warehouse/retention.js";
 export { Scenario, type ScenarioSummary } from "./warehouse/scenario.js";
 export type { Scenarios } from "./warehouse/scenarios.js";
 export type { ComparisonOptions, Sketches, Slice } from "./warehouse/sketches.js";

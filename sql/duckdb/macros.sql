@@ -23,7 +23,8 @@ CREATE MACRO shorten_zeros(g) AS regexp_replace(
 
 CREATE MACRO address_text(family, high, low) AS CASE
   WHEN family = 0 THEN ipv4_text(low)
-  WHEN family = 2 THEN NULL
+  WHEN family = 2 THEN '(expired)'
+  WHEN family = 3 THEN NULL
   WHEN high = 0 AND low >> 32 = 65535 THEN '::ffff:' || ipv4_text(low)
   WHEN high = 0 AND low BETWEEN 65536 AND 4294967295 THEN '::' || ipv4_text(low)
   ELSE shorten_zeros(concat(':', hex_groups(high), ':', hex_groups(low), ':'))

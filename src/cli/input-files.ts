@@ -31,7 +31,7 @@ function isUnfinished(path: string, inFolder: boolean): boolean {
 
 /** The files to load, in order. Folders are searched to any depth, leaving out hidden files and the warehouse's own. */
 export function inputFiles(paths: readonly string[], db: string): string[] {
-  const own = new Set(["", ".wal", ".tmp"].map((suffix) => basename(db) + suffix));
+  const own = new Set(["", ".wal", ".tmp", ".server"].map((suffix) => basename(db) + suffix));
   const visited = new Set<string>();
   const expand = (path: string, inFolder: boolean): string[] => {
     if (path === STDIN || !isFolder(path)) return isUnfinished(path, inFolder) ? [] : [path];

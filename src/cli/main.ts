@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { messageOf, WirecubeError } from "../errors.js";
 import { complain } from "./print.js";

@@ -4,11 +4,13 @@ import type { WarehouseSettings } from "../cube/settings.js";
 import { findNamed } from "../warehouse/find-named.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
 import type { EditOptions } from "../warehouse/results.js";
-import type { Warehouse, WarehouseOptions } from "../warehouse/warehouse.js";
+
 import type { Format } from "./print.js";
 
 export interface GlobalOptions extends Partial<WarehouseSettings> {
   readonly db: string;
+  readonly url?: string;
+  readonly token?: string;
   readonly format: Format;
   readonly timeLimit?: number;
 }
@@ -58,7 +60,7 @@ export function actionOptions({ note, author, ifVersion, dryRun }: ActionFlags):
   return { note, author, version: ifVersion, dryRun };
 }
 
-export function cubeOf({ cubes }: Warehouse, name = "Traffic"): CubeDescription {
+export function cubeOf({ cubes }: { readonly cubes: readonly CubeDescription[] }, name = "Traffic"): CubeDescription {
   return findNamed(cubes, "cube", name);
 }
 
@@ -69,23 +71,4 @@ export function withSettings(command: Command): Command {
     .option("--grain <length>", "the time bucket, such as 10s, 5m or 1h (default: 1m)", duration)
     .option("--ipv4-prefixes <block,subnet>", "prefix lengths of the address levels (default: 16,24)", prefixes)
     .option("--ipv6-prefixes <block,subnet>", "the same for IPv6 (default: 48,64)", prefixes);
-}
-
-/** Opens the command's warehouse for as long as `work` takes. Unless told to, it does not create one. */
-export async function withWarehouse<Result>(
-  command: Command,
-  work: (warehouse: Warehouse, options: GlobalOptions) => Promise<Result>,
-  open: WarehouseOptions & { readonly db?: string } = {},
-): Promise<Result> {
-  const options = command.optsWithGlobals<GlobalOptions>();
-  const { grain, ipv4Prefixes, ipv6Prefixes, timeLimit } = options;
-  const { db = options.db, ...given } = open;
-  // Loaded here, so that --help and wrong usage answer at once.
-  const { Warehouse } = await import("../warehouse/warehouse.js");
-  const warehouse = await Warehouse.open(db, { create: false, grain, ipv4Prefixes, ipv6Prefixes, timeLimit, ...given });
-  try {
-    return await work(warehouse, options);
-  } finally {
-    await warehouse.close();
-  }
 }

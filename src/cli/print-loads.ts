@@ -1,8 +1,8 @@
 import { formatAmount } from "../cube/units.js";
 import type { Load } from "../ingest/load.js";
-import { tableOfRecords } from "../output/tables.js";
 import { layOut } from "../output/text-table.js";
-import { type Format, print } from "./print.js";
+import { tableOfRecords } from "../warehouse/encoding/tables.js";
+import { type Format, print, timeShown } from "./print.js";
 
 type Listed = Load & { readonly skipped?: boolean };
 
@@ -25,7 +25,7 @@ const FIELDS = [
 
 function line(load: Listed): string[] {
   const count = (value: Load["dropped"]) => (value === null ? "" : formatAmount(value, "count"));
-  const time = (text: string | null) => text?.replace("T", " ").replace("Z", "") ?? "";
+
   const notes = [
     load.skipped && "skipped: loaded already",
     load.continues !== null && `continues load ${load.continues}`,
@@ -34,8 +34,8 @@ function line(load: Listed): string[] {
   const totals = [
     count(load.packets),
     formatAmount(load.bytes, "bytes"),
-    time(load.from),
-    time(load.to),
+    timeShown(load.from),
+    timeShown(load.to),
     count(load.dropped),
     count(load.undecoded),
   ];

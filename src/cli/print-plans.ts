@@ -2,14 +2,14 @@ import type { AppliedEdit } from "../allocation/edit.js";
 import type { LogEntry } from "../allocation/history.js";
 import type { Unit } from "../cube/measures.js";
 import { formatAmount } from "../cube/units.js";
-import { hierarchyOf, labelOf } from "../output/member-labels.js";
-import { tableOf } from "../output/tables.js";
 import { layOut } from "../output/text-table.js";
 import type { CellValue } from "../warehouse/cell-set.js";
 import type { Diff } from "../warehouse/diff.js";
+import { hierarchyOf, labelOf } from "../warehouse/encoding/member-labels.js";
+import { tableOf } from "../warehouse/encoding/tables.js";
 import type { Headroom, LinkLoad } from "../warehouse/headroom.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
-import { type Format, print } from "./print.js";
+import { type Format, print, timeShown } from "./print.js";
 
 export function shown(value: CellValue, unit: Unit): string {
   return typeof value === "number" || typeof value === "bigint" ? formatAmount(value, unit) : `${value ?? ""}`;
@@ -37,7 +37,7 @@ export function printLog(format: Format, log: readonly LogEntry[]): Promise<void
       : edits.map((edit) => [...start, editText(edit), edit.cells, edit.before, edit.after]);
   });
   const lines = rows.map(([version, time, author, action, note, edit, ...figures], i) => {
-    const start = [`${version}`, `${time}`.slice(0, 19).replace("T", " "), `${author}`, `${action}`, `${note ?? ""}`];
+    const start = [`${version}`, timeShown(`${time}`), `${author}`, `${action}`, `${note ?? ""}`];
     return [
       ...start.map((text) => (rows[i - 1]?.[0] === version ? "" : text)),
       ...figures.map((figure) => shown(figure, "count")),

@@ -1,9 +1,9 @@
 import { formatAmount } from "../cube/units.js";
 import { toPivot } from "../output/pivot.js";
-import { tabulate } from "../output/tabulate.js";
 import { layOut } from "../output/text-table.js";
-import { CellSet } from "../warehouse/cell-set.js";
-import type { ChangeReport, MdxResult } from "../warehouse/results.js";
+import { type Tabular, tabulate } from "../warehouse/encoding/tabulate.js";
+
+import type { ChangeReport } from "../warehouse/results.js";
 import { complain, type Format, print } from "./print.js";
 
 function reportText({ edits }: ChangeReport): string {
@@ -13,9 +13,8 @@ function reportText({ edits }: ChangeReport): string {
   return layOut([["Cells", "Before", "After"]], lines, () => true);
 }
 
-export function printResult(format: Format, result: MdxResult): Promise<void> {
+export function printResult(format: Format, result: Tabular): Promise<void> {
   if ("warnings" in result) for (const warning of result.warnings) complain("warning", warning);
-  const text =
-    result instanceof CellSet ? () => toPivot(result) : "edits" in result ? () => reportText(result) : undefined;
+  const text = "axes" in result ? () => toPivot(result) : "edits" in result ? () => reportText(result) : undefined;
   return print(format, { json: result, rows: () => tabulate(result), text });
 }

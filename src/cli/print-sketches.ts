@@ -1,8 +1,8 @@
 import type { Unit } from "../cube/measures.js";
 import type { Estimate } from "../cube/samples.js";
 import { formatAmount } from "../cube/units.js";
-import { tableOf } from "../output/tables.js";
 import { layOut } from "../output/text-table.js";
+import { tableOf } from "../warehouse/encoding/tables.js";
 import type { FlowComparison } from "../warehouse/flows.js";
 import type { PacketProfile } from "../warehouse/packet-profile.js";
 import { type Format, print } from "./print.js";

@@ -1,10 +1,10 @@
 import { WirecubeError } from "../errors.js";
 import { printable, toTextTable } from "../output/text-table.js";
 import type { SqlResult } from "../store/sql-result.js";
-import { toCsv } from "../warehouse/encoding/csv.js";
+import { encodeResult } from "../warehouse/encoding/encoder.js";
 import { toJson } from "../warehouse/encoding/json.js";
 
-export const FORMATS = ["table", "json", "csv", "arrow"] as const;
+export const FORMATS = ["table", "json", "csv", "arrow", "xlsx"] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface Printable {
@@ -17,15 +17,22 @@ export interface Printable {
 
 export async function print(format: Format, result: Printable): Promise<void> {
   if (format === "json") process.stdout.write(`${toJson(result.json, process.stdout.isTTY ? 2 : undefined)}\n`);
-  else if (format === "csv") process.stdout.write(toCsv(result.rows()));
   else if (format === "table") process.stdout.write(result.text?.() ?? toTextTable(result.rows()));
-  else process.stdout.write((await import("../warehouse/encoding/arrow.js")).toArrow(result.rows()));
+  else process.stdout.write(await encodeResult(format, result.rows()));
+}
+
+/** A time in ISO 8601, for people. */
+export function timeShown(time: string | null): string {
+  return time?.replace("T", " ").replace(/(\.\d+)?Z$/, "") ?? "";
 }
 
 /** Checked before a command does anything, so that no change goes unreported. */
 export function checkFormat(format: Format): void {
-  if (format === "arrow" && process.stdout.isTTY) {
-    throw new WirecubeError("invalid_argument", "Arrow is binary. Send it to a file or a pipe, as in: > result.arrow");
+  if ((format === "arrow" || format === "xlsx") && process.stdout.isTTY) {
+    throw new WirecubeError(
+      "invalid_argument",
+      `That format is binary. Send it to a file or a pipe, as in: > result.${format}`,
+    );
   }
 }
 

@@ -1,5 +1,6 @@
-import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
+import { manifest } from "../manifest.js";
+import { addBackup } from "./commands/backup.js";
 import { addCapacity } from "./commands/capacity.js";
 import { addDemo } from "./commands/demo.js";
 import { addEdit } from "./commands/edit.js";
@@ -7,9 +8,11 @@ import { addExport } from "./commands/export.js";
 import { addIngest } from "./commands/ingest.js";
 import { addLoads } from "./commands/loads.js";
 import { addQueries } from "./commands/queries.js";
+import { addRetention } from "./commands/retention.js";
 import { addScenario } from "./commands/scenario.js";
 import { addServe } from "./commands/serve.js";
 import { addSketches } from "./commands/sketches.js";
+import { addToken } from "./commands/token.js";
 import { type GlobalOptions, positiveNumber } from "./options.js";
 import { checkFormat, FORMATS } from "./print.js";
 
@@ -24,13 +27,13 @@ Examples:
   wirecube headroom --scenario growth`;
 
 export function createProgram(): Command {
-  const { version, description }: { version: string; description: string } = JSON.parse(
-    readFileSync(new URL("../../package.json", import.meta.url), "utf8"),
-  );
+  const { version, description } = manifest();
   const program = new Command("wirecube")
     .description(description)
     .version(version)
     .addOption(new Option("--db <path>", "the warehouse").env("WIRECUBE_DB").default("wirecube.duckdb"))
+    .addOption(new Option("--url <address>", "a server to work through, instead of --db").env("WIRECUBE_URL"))
+    .addOption(new Option("--token <secret>", "the token for --url").env("WIRECUBE_TOKEN"))
     .addOption(new Option("--format <format>", "how to print results").choices(FORMATS).default("table"))
     .option("--time-limit <seconds>", "how long one query or edit may take (default: 60)", positiveNumber)
     .configureHelp({ showGlobalOptions: true })
@@ -48,6 +51,9 @@ export function createProgram(): Command {
     addSketches,
     addExport,
     addServe,
+    addToken,
+    addBackup,
+    addRetention,
     addDemo,
   ])
     add(program);

@@ -3,9 +3,14 @@ import { type Dimension, defineDimension, type LevelDefinition, NONE } from "./d
 import { type Key, lowBits } from "./keys.js";
 
 /** An address's key is its family, then 128 bits. The families are in the order in which members are listed. */
-export const Family = { ipv4: 0, ipv6: 1, none: 2 } as const;
+export const Family = { ipv4: 0, ipv6: 1, expired: 2, none: 3 } as const;
+
+/** The name of the addresses that retention has dropped. */
+export const EXPIRED = "(expired)";
+export const ADDRESS_COLUMNS = /^(src|dst)_/;
 
 const IPV6_KEYS = BigInt(Family.ipv6) << 128n;
+export const EXPIRED_ADDRESS = BigInt(Family.expired) << 128n;
 export const NO_ADDRESS = BigInt(Family.none) << 128n;
 
 /** The prefix lengths of the Block and the Subnet level. */
@@ -29,7 +34,7 @@ function ipv6Text(value: bigint): string {
 }
 
 export function addressText(key: Key): string | undefined {
-  if (key >= NO_ADDRESS) return undefined;
+  if (key >= EXPIRED_ADDRESS) return key < NO_ADDRESS ? EXPIRED : undefined;
   return key < IPV6_KEYS ? ipv4Text(Number(key)) : ipv6Text(key - IPV6_KEYS);
 }
 
@@ -56,9 +61,10 @@ function prefixLevel(name: string, ipv4: number, ipv6: number): LevelDefinition 
     grouping: { kind: "prefix", ipv4, ipv6 },
     ordersByKey: true,
     range,
-    label: (key) => (key >= NO_ADDRESS ? undefined : addressText(key) + suffix(key)),
+    label: (key) => (key >= EXPIRED_ADDRESS ? addressText(key) : addressText(key) + suffix(key)),
     parse(text) {
       if (text.toLowerCase() === NONE) return NO_ADDRESS;
+      if (text.toLowerCase() === EXPIRED) return EXPIRED_ADDRESS;
       const address = text.replace(/\/.*/, "");
       const key = parseAddress(address);
       return key !== undefined && text === address + suffix(key) && range(key).first === key ? key : undefined;

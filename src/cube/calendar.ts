@@ -49,3 +49,14 @@ export function isoTime(seconds: number): string {
   const part = (unit: number) => `${Math.floor((seconds - day * DAY) / unit) % 60}`.padStart(2, "0");
   return `${text}T${part(HOUR)}:${part(MINUTE)}:${part(1)}Z`;
 }
+
+/** Reads a date or a time in ISO 8601, which is in UTC unless it names a zone. Undefined for anything else. */
+export function parseInstant(text: string): Date | undefined {
+  const [, day, time = "00:00", zone = "Z"] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
+  const instant = new Date(`${day}T${time}${zone}`);
+  // JavaScript would take 31 February for a day in March.
+  return !Number.isNaN(instant.getTime()) && new Date(`${day}`).toISOString().startsWith(`${day}`)
+    ? instant
+    : undefined;
+}

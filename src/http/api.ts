@@ -8,9 +8,8 @@ import type {
   RawServerDefault,
 } from "fastify";
 import { type TProperties, type TSchema, Type } from "typebox";
-import { tabulate } from "../output/tabulate.js";
-import { toCsv } from "../warehouse/encoding/csv.js";
-import type { MdxResult } from "../warehouse/results.js";
+import type { Role } from "../warehouse/tokens.js";
+import type { MediaFormat } from "./media-types.js";
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -20,7 +19,31 @@ export type Api = FastifyInstance<
   TypeBoxTypeProvider
 >;
 
-export const ARROW = "application/vnd.apache.arrow.stream";
+/** For the OpenAPI document. */
+export interface Description {
+  readonly summary: string;
+  /** The reply as JSON. */
+  readonly json?: TSchema;
+  /** The other formats that it can have. */
+  readonly formats?: readonly MediaFormat[];
+  readonly status?: number;
+  readonly takesFile?: boolean;
+}
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    description?: Description;
+  }
+}
+
+/** A route's options: the least role that may use it, what it does, and what it takes. */
+export function route<Takes extends Partial<Record<"params" | "querystring" | "body", TSchema>>>(
+  role: Role | "anyone",
+  description: Description,
+  takes = {} as Takes,
+) {
+  return { config: { role, description }, schema: takes };
+}
 
 /** A misspelled field is refused. Passed over, it would change the answer unseen. */
 export function Fields<Properties extends TProperties>(properties: Properties) {
@@ -43,9 +66,9 @@ export const Texts = Type.Optional(Type.Union([Type.String(), Type.Array(Type.St
 export const ACTION_FIELDS = { version: Type.Optional(Type.Integer()), author: Text, note: Text };
 export const EDIT_FIELDS = { ...ACTION_FIELDS, dryRun: Type.Optional(Type.Boolean()) };
 
-/** A request that names no author is not the work of the user that the server runs as. */
-export function fromClient<Given extends object>(given: Given, reply: FastifyReply) {
-  return { author: "anonymous", ...given, signal: cancellation(reply) };
+/** The author is the token's name, whatever the request says. It is never the user that the server runs as. */
+export function fromClient<Given extends { readonly author?: string }>(given: Given, reply: FastifyReply) {
+  return { ...given, author: reply.request.client?.name ?? given.author ?? "anonymous", signal: cancellation(reply) };
 }
 
 /** A field that may be left out or null. */
@@ -54,25 +77,9 @@ export function Maybe<Schema extends TSchema>(schema: Schema) {
 }
 
 /** Aborts when the client goes away before it has its answer. */
-export function cancellation(reply: FastifyReply): AbortSignal {
+export function cancellation({ raw }: FastifyReply): AbortSignal {
+  if (raw.destroyed) return AbortSignal.abort();
   const controller = new AbortController();
-  reply.raw.once("close", () => reply.raw.writableFinished || controller.abort());
+  raw.once("close", () => raw.writableFinished || controller.abort());
   return controller.signal;
-}
-
-/** JSON, unless the Accept header asks for Arrow or CSV first. */
-export async function sendResult(reply: FastifyReply, result: MdxResult): Promise<FastifyReply> {
-  const accepted = (reply.request.headers.accept ?? "").split(",").map((entry) => ({
-    type: entry.replace(/;.*/, "").trim().toLowerCase(),
-    quality: Number(/;\s*q=([\d.]+)/.exec(entry)?.[1] ?? 1),
-  }));
-  const offered = accepted.filter(
-    ({ type, quality }) => quality > 0 && [ARROW, "text/csv", "application/json"].includes(type),
-  );
-  const type = offered.sort((a, b) => b.quality - a.quality)[0]?.type;
-  reply.header("vary", "accept");
-  if (type === "text/csv") return reply.type("text/csv; charset=utf-8").send(toCsv(tabulate(result)));
-  if (type === ARROW)
-    return reply.type(ARROW).send((await import("../warehouse/encoding/arrow.js")).toArrow(tabulate(result)));
-  return reply.send(result);
 }

@@ -1,8 +1,10 @@
 import { once } from "node:events";
-import { PassThrough } from "node:stream";
+import type { OutgoingHttpHeaders } from "node:http";
 import type { FastifyReply } from "fastify";
-import type { ByteSink } from "../warehouse/export.js";
+import type { ByteSink } from "../warehouse/encoding/write-rows.js";
 import { cancellation } from "./api.js";
+import { failures } from "./errors.js";
+import { contentType, type MediaFormat } from "./media-types.js";
 
 /**
  * Sends bytes as fast as the client takes them. A failure before the first byte is an ordinary error. One after it
@@ -10,23 +12,25 @@ import { cancellation } from "./api.js";
  */
 export async function sendStream(
   reply: FastifyReply,
-  type: string,
+  format: MediaFormat,
   produce: (write: ByteSink, signal: AbortSignal) => Promise<unknown>,
 ): Promise<FastifyReply> {
+  const { raw } = reply;
   const signal = cancellation(reply);
-  let body: PassThrough | undefined;
   try {
     await produce(async (bytes) => {
-      if (body === undefined) {
-        body = new PassThrough();
-        reply.type(type).send(body);
+      signal.throwIfAborted();
+      if (!raw.headersSent) {
+        reply.hijack();
+        raw.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), "content-type": contentType(format) });
       }
-      if (!body.write(bytes)) await once(body, "drain", { signal });
+      if (!raw.write(bytes)) await once(raw, "drain", { signal });
     }, signal);
-    body?.end();
+    raw.end();
   } catch (error) {
-    if (body === undefined) throw error;
-    reply.raw.destroy();
+    if (!raw.headersSent) throw error;
+    failures.set(reply.request, error);
+    raw.socket?.destroySoon();
   }
   return reply;
 }

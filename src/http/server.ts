@@ -1,53 +1,107 @@
-import Fastify from "fastify";
+import type { ServerOptions as TlsOptions } from "node:https";
+import { tmpdir } from "node:os";
+import Fastify, { type FastifyHttpOptions, type FastifyReply, LogController, type RawServerDefault } from "fastify";
+import { WirecubeError } from "../errors.js";
 import { toJson } from "../warehouse/encoding/json.js";
 import type { Warehouse } from "../warehouse/warehouse.js";
+import { type AccessOptions, guardAccess } from "./access.js";
 import type { Api } from "./api.js";
-import { handleError, sendError } from "./errors.js";
-import { refuseOtherOrigins } from "./loopback.js";
+import { handleError } from "./errors.js";
+import { SERVER_LIMITS } from "./limits.js";
+import { monitor } from "./monitoring.js";
+import { addOpenApi } from "./openapi.js";
 import { capacityRoutes } from "./routes/capacity.js";
 import { cubeRoutes } from "./routes/cubes.js";
-import { exportRoutes } from "./routes/export.js";
 import { loadRoutes } from "./routes/loads.js";
 import { queryRoutes } from "./routes/queries.js";
 import { scenarioRoutes } from "./routes/scenarios.js";
 import { sketchRoutes } from "./routes/sketches.js";
+import { tokenRoutes } from "./routes/tokens.js";
+import { warehouseRoutes } from "./routes/warehouse.js";
+import { inviteBody, Uploads } from "./uploads.js";
 
-const MAX_JSON_BYTES = 8 * 2 ** 20;
+const PREFIX = "/api/v1";
+const ROUTES = [warehouseRoutes, queryRoutes, cubeRoutes, scenarioRoutes, capacityRoutes, sketchRoutes, tokenRoutes];
 
-export function createServer(warehouse: Warehouse): Api {
-  const server: Api = Fastify({
-    logger: { level: "error", stream: process.stderr },
-    bodyLimit: MAX_JSON_BYTES,
+const HEADERS = {
+  "cache-control": "no-store",
+  "content-security-policy": "default-src 'none'; frame-ancestors 'none'",
+  "cross-origin-resource-policy": "same-origin",
+  "referrer-policy": "no-referrer",
+  "x-content-type-options": "nosniff",
+};
+
+export interface ServerOptions extends AccessOptions {
+  readonly tls?: Pick<TlsOptions, "cert" | "key">;
+  readonly logLevel?: string;
+  /** Where uploads wait for their turn. */
+  readonly uploadFolder?: string;
+  readonly maxUpload?: number;
+  readonly silenceSeconds?: number;
+}
+
+/** A connection may be silent while the server works, but not while it is the client's turn. */
+function dropIfSilent({ raw, request }: FastifyReply, seconds: number): void {
+  raw.setTimeout(seconds * 1000, () => {
+    if (!request.raw.complete || raw.writableLength > 0) raw.destroy();
+  });
+}
+
+function createFastify({ tls, logLevel = "error" }: ServerOptions): Api {
+  const options: FastifyHttpOptions<RawServerDefault> = {
+    logger: {
+      level: logLevel,
+      stream: process.stderr,
+      base: undefined,
+      timestamp: () => `,"time":"${new Date().toISOString()}"`,
+      formatters: { level: (level) => ({ level }) },
+    },
+    logController: new LogController({ disableRequestLogging: true }),
+    return503OnClosing: false,
+    bodyLimit: SERVER_LIMITS.jsonBytes,
     // Room for the longest name of a scenario, percent-encoded.
     routerOptions: { maxParamLength: 1024 },
     ajv: { customOptions: { coerceTypes: false, removeAdditional: false } },
     frameworkErrors: handleError,
-  }).withTypeProvider();
+    ...(tls && { https: tls }),
+  };
+  return Fastify(options).withTypeProvider();
+}
+
+export function createServer(warehouse: Warehouse, options: ServerOptions = {}): Api {
+  const { uploadFolder = tmpdir(), maxUpload = SERVER_LIMITS.uploadBytes } = options;
+  const uploads = new Uploads(uploadFolder, maxUpload);
+  const server = createFastify(options);
+  let isStopping = false;
+  server.server.on("checkContinue", server.routing);
   server.setReplySerializer((payload) => toJson(payload));
   server.removeContentTypeParser("text/plain");
   server.setErrorHandler(handleError);
-  server.setNotFoundHandler(({ method, url }, reply) =>
-    sendError(reply, 404, {
-      code: "not_found",
-      message: `There is no route ${method} ${url.replace(/\?.*/, "")}. The API is under /api/v1.`,
-    }),
-  );
-  server.addHook("onRequest", refuseOtherOrigins);
+  server.setNotFoundHandler(({ method, url }) => {
+    const message = `There is no route ${method} ${url.replace(/\?.*/, "")}. The API is described at ${PREFIX}/docs.`;
+    throw new WirecubeError("not_found", message);
+  });
+  addOpenApi(server, PREFIX);
+  monitor(server, warehouse, uploads);
+  server.addHook("preClose", async () => {
+    isStopping = true;
+  });
+  server.addHook("onRequest", async (_, reply) => {
+    reply.headers(HEADERS);
+    dropIfSilent(reply, options.silenceSeconds ?? SERVER_LIMITS.silenceSeconds);
+    if (isStopping)
+      throw new WirecubeError("warehouse_unavailable", "The server is stopping. Try again once it is back.");
+  });
+  guardAccess(server, warehouse.tokens, options);
+  server.addHook("preParsing", async (request, reply) => {
+    if (!request.routeOptions.config.description?.takesFile) inviteBody(reply);
+  });
   server.register(
     async (api: Api) => {
-      api.get("/health", () => ({ status: "ok" }));
-      for (const routes of [
-        capacityRoutes,
-        cubeRoutes,
-        exportRoutes,
-        loadRoutes,
-        queryRoutes,
-        scenarioRoutes,
-        sketchRoutes,
-      ])
-        routes(api, warehouse);
+      for (const routes of ROUTES) routes(api, warehouse);
+      loadRoutes(api, warehouse, uploads);
     },
-    { prefix: "/api/v1" },
+    { prefix: PREFIX },
   );
   return server;
 }

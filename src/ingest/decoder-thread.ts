@@ -12,8 +12,9 @@ const WORKER = new URL("../../dist/ingest/worker.js", import.meta.url);
 
 export interface DecodeRequest {
   readonly job: LoadJob;
-  /** The path of a regular file, or a stream. */
-  readonly input: string | AsyncIterator<Uint8Array>;
+  /** The path or the descriptor of a regular file, or a stream. */
+  readonly input: string | number | AsyncIterator<Uint8Array>;
+  readonly signal?: AbortSignal;
   readonly onProgress?: (bytes: number) => void;
 }
 
@@ -44,10 +45,14 @@ export class DecoderThread {
   }
 }
 
-async function serve(worker: Worker, { job, input, onProgress }: DecodeRequest, writer: LoadWriter): Promise<Outcome> {
+async function serve(
+  worker: Worker,
+  { job, input, onProgress, signal }: DecodeRequest,
+  writer: LoadWriter,
+): Promise<Outcome> {
   const send = (message: ToWorker, transfer?: ArrayBuffer[]) => worker.postMessage(message, transfer);
   const backlog = new Int32Array(new SharedArrayBuffer(4));
-  const streamFailure = new AbortController();
+  const interruption = new AbortController();
   const sendChunk = async (stream: AsyncIterator<Uint8Array>) => {
     const next = await stream.next();
     if (!next.done && !(next.value instanceof Uint8Array))
@@ -57,9 +62,11 @@ async function serve(worker: Worker, { job, input, onProgress }: DecodeRequest, 
     send({ kind: "chunk", chunk }, chunk && [chunk.buffer]);
   };
 
-  send({ kind: "start", job, backlog, path: typeof input === "string" ? input : undefined });
+  send({ kind: "start", job, backlog, file: typeof input === "object" ? undefined : input });
+  const cancel = () => interruption.abort(signal?.reason);
+  signal?.addEventListener("abort", cancel);
   try {
-    for await (const [message] of on(worker, "message", { signal: streamFailure.signal }) as AsyncIterable<
+    for await (const [message] of on(worker, "message", { signal: interruption.signal }) as AsyncIterable<
       [FromWorker]
     >) {
       if (message.kind === "done") return message.outcome;
@@ -70,7 +77,7 @@ async function serve(worker: Worker, { job, input, onProgress }: DecodeRequest, 
         send({ kind: "earlier", loads: await writer.earlierLoads(message.head, message.headBytes) });
       else if (message.kind === "chunk") {
         // Not awaited: a slow stream must not hold up the rows that are ready.
-        if (typeof input !== "string") sendChunk(input).catch((error) => streamFailure.abort(error));
+        if (typeof input === "object") sendChunk(input).catch((error) => interruption.abort(error));
       } else {
         await (message.kind === "batch" ? writer.appendBatch(message.batch) : writer.appendCounters(message.rows));
         // Appending blocks, so other requests get a turn between batches.
@@ -80,7 +87,9 @@ async function serve(worker: Worker, { job, input, onProgress }: DecodeRequest, 
       }
     }
   } catch (error) {
-    throw streamFailure.signal.reason ?? error;
+    throw interruption.signal.reason ?? error;
+  } finally {
+    signal?.removeEventListener("abort", cancel);
   }
   throw new Error("The decoding thread ended before the file did");
 }

@@ -1,19 +1,22 @@
 import { createReadStream } from "node:fs";
-import { stat } from "node:fs/promises";
+import { type FileHandle, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { inContext } from "../errors.js";
 import { checkOptions } from "./check-options.js";
-import type { DecoderThread } from "./decoder-thread.js";
+import type { DecodeRequest, DecoderThread } from "./decoder-thread.js";
 import { explainFileFailure } from "./file-failures.js";
 import type { IngestOptions, LoadReport } from "./load.js";
 import type { LoadWriter } from "./load-writer.js";
 
-/** A file's path, its bytes, or a stream of them. */
-export type IngestSource = string | Uint8Array | AsyncIterable<Uint8Array>;
+/** A file's path, an open file, its bytes, or a stream of them. */
+export type IngestSource = string | FileHandle | Uint8Array | AsyncIterable<Uint8Array>;
 
 export interface IngestRequest extends IngestOptions {
   /** Called now and then with the bytes of the source read so far. */
   readonly onProgress?: (bytes: number) => void;
+  /** The date of a file that is not given by its path, in seconds since 1970. It is used where the content has no time. */
+  readonly modified?: number;
+  readonly signal?: AbortSignal;
 }
 
 export interface IngestTarget {
@@ -26,9 +29,8 @@ async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
   yield bytes;
 }
 
-async function openSource(
-  source: IngestSource,
-): Promise<{ input: string | AsyncIterator<Uint8Array>; modified?: number }> {
+async function openSource(source: IngestSource): Promise<{ input: DecodeRequest["input"]; modified?: number }> {
+  if (typeof source !== "string" && "fd" in source && "datasync" in source) return { input: source.fd };
   if (typeof source !== "string")
     return { input: (source instanceof Uint8Array ? once(source) : source)[Symbol.asyncIterator]() };
   const stats = await stat(source);
@@ -38,18 +40,20 @@ async function openSource(
 /** Loads one file, whole or not at all. */
 export async function ingest(
   source: IngestSource,
-  { onProgress, ...options }: IngestRequest,
+  { onProgress, signal, modified: givenDate, ...options }: IngestRequest,
   target: IngestTarget,
 ): Promise<LoadReport> {
   const { givenTime } = await checkOptions(options);
   const name = options.name ?? (typeof source === "string" ? basename(source) : "stream");
+  signal?.throwIfAborted();
   const writer = await target.beginLoad();
   let stream: AsyncIterator<Uint8Array> | undefined;
   try {
-    const { input, modified } = await openSource(source);
-    if (typeof input !== "string") stream = input;
+    const { input, modified = givenDate } = await openSource(source);
+    if (typeof input === "object") stream = input;
     const job = { name, options, givenTime, modified, grain: target.grain, names: writer.names };
-    const outcome = await target.decoder.decode({ job, input, onProgress }, writer);
+    const outcome = await target.decoder.decode({ job, input, onProgress, signal }, writer);
+    signal?.throwIfAborted();
     return outcome.kind === "repeat"
       ? { ...outcome.load, skipped: true }
       : { ...(await writer.commit(outcome.load)), skipped: false };

@@ -53,3 +53,17 @@ export interface Load extends LoadSummary {
 export interface LoadReport extends Load {
   readonly skipped: boolean;
 }
+
+const AMOUNTS = new Set(["packets", "bytes", "dropped"]);
+
+/** @internal */
+export function loadToJson(load: Load): string {
+  return JSON.stringify(load, (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value));
+}
+
+/** @internal Reads a load, or a list of them. */
+export function loadFromJson<Read = Load>(json: string): Read {
+  return JSON.parse(json, (key, value: unknown) =>
+    AMOUNTS.has(key) && typeof value === "string" ? BigInt(value) : value,
+  );
+}

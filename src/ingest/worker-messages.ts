@@ -4,8 +4,8 @@ import type { CounterRow, EarlierLoad, RowBatch } from "./load-writer.js";
 import type { Outcome } from "./read-load.js";
 
 export type ToWorker =
-  /** With no path, the worker asks for chunks. `backlog` counts the batches that are sent but not stored. */
-  | { readonly kind: "start"; readonly job: LoadJob; readonly path?: string; readonly backlog: Int32Array }
+  /** With no file, the worker asks for chunks. `backlog` counts the batches that are sent but not stored. */
+  | { readonly kind: "start"; readonly job: LoadJob; readonly file?: string | number; readonly backlog: Int32Array }
   | { readonly kind: "chunk"; readonly chunk: Uint8Array | undefined }
   | { readonly kind: "earlier"; readonly loads: EarlierLoad[] };
 

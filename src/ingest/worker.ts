@@ -63,7 +63,7 @@ port.on("message", async (message: ToWorker) => {
   if (message.kind !== "start") return;
   let file: ContentFile | undefined;
   try {
-    file = message.path === undefined ? undefined : ContentFile.open(message.path);
+    file = message.file === undefined ? undefined : ContentFile.open(message.file);
     send({ kind: "done", outcome: await readLoad(file ?? streamedChunks(), message.job, hostOver(message.backlog)) });
   } catch (thrown) {
     const error = explainFileFailure(thrown);

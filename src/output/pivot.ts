@@ -1,6 +1,6 @@
-import type { CellSet, CellSetMember } from "../warehouse/cell-set.js";
-import { hierarchyOf, labelOf, pathOf } from "./member-labels.js";
-import { gridOf } from "./tabulate.js";
+import type { CellSetData, CellSetMember } from "../warehouse/cell-set.js";
+import { hierarchyOf, labelOf, pathOf } from "../warehouse/encoding/member-labels.js";
+import { gridOf } from "../warehouse/encoding/tabulate.js";
 import { layOut } from "./text-table.js";
 
 type Position = readonly CellSetMember[];
@@ -33,7 +33,7 @@ function headings(positions: readonly Position[], indents: boolean): string[][] 
 }
 
 /** A cell set for the terminal, with a line of header for each hierarchy on the columns. */
-export function toPivot(cellSet: CellSet): string {
+export function toPivot(cellSet: CellSetData): string {
   if (cellSet.axes.length === 0) return layOut([["Value"]], [[cellSet.cells[0]?.formatted ?? ""]], () => true);
   const { columns, rows } = gridOf(cellSet);
   if (rows.length === 0 || (columns.length === 0 && rows[0]?.length === 0)) return "(no cells)\n";

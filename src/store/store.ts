@@ -1,13 +1,11 @@
 import type { ScenarioEvent } from "../allocation/history.js";
-import type { CellAmounts, Snapshot } from "../allocation/step.js";
-import type { CellSource } from "../cube/cell-request.js";
-import type { Names } from "../cube/dimension.js";
+import type { Snapshot } from "../allocation/step.js";
 import type { Key } from "../cube/keys.js";
-import type { Cube, Model } from "../cube/model.js";
-import type { SampleSource } from "../cube/samples.js";
+import type { Model } from "../cube/model.js";
 import type { WarehouseSettings } from "../cube/settings.js";
 import type { Load } from "../ingest/load.js";
 import type { LoadWriter } from "../ingest/load-writer.js";
+import type { Actuals } from "./actuals.js";
 import type { SqlResult } from "./sql-result.js";
 
 /** The settings apply when the warehouse is created. Given for one that exists, they must be its own. */
@@ -18,16 +16,18 @@ export interface OpenOptions extends Partial<WarehouseSettings> {
   readonly memoryLimit?: number;
 }
 
-/** The loads as they stand at one moment. */
-export interface Actuals {
-  readonly lastLoad: number;
-  readonly names: Names;
-  readonly samples: SampleSource;
-  cells(snapshot: Snapshot): CellSource;
-  /** Stores amounts for a step, and gives their id. They show only in snapshots that have that step. */
-  saveAmounts(cube: Cube, amounts: CellAmounts): Promise<number>;
-  deleteAmounts(ids: readonly number[]): Promise<void>;
+export const IN_MEMORY = ":memory:";
+
+export interface StoredToken {
+  readonly name: string;
+  readonly role: string;
+  readonly hash: string;
+  readonly createdAt: string;
+  readonly revokedAt: string | null;
 }
+
+/** Runs the step that makes a change to stored loads visible, at a moment when no statement is between two reads. */
+export type Publisher = (commit: () => Promise<void>) => Promise<void>;
 
 /** Takes a result piece by piece; an empty one as one piece with no rows. The query waits for it. */
 export type RowConsumer = (piece: SqlResult) => void | Promise<void>;
@@ -39,16 +39,22 @@ export type RowConsumer = (piece: SqlResult) => void | Promise<void>;
 export interface Store {
   readonly model: Model;
   actuals(): Actuals;
-  /** Runs a user's one read-only SELECT over the public views. */
+  /** Runs a user's one read-only SELECT over the public views. From its first piece on, no change affects it. */
   select(statement: string, snapshot: Snapshot, consume: RowConsumer, signal?: AbortSignal): Promise<void>;
 
   beginLoad(): Promise<LoadWriter>;
   loads(): Promise<Load[]>;
   /**
    * Removes a load, together with appending the events that `replan` gives by scenario, or does neither. `replan` sees
-   * the actuals without the load. Nothing else may use the store meanwhile.
+   * the actuals without the load. No other load or scenario may change meanwhile.
    */
-  removeLoad(id: number, replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>): Promise<void>;
+  removeLoad(
+    id: number,
+    replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>,
+    publish: Publisher,
+  ): Promise<void>;
+  /** Sums the cells before the time over their addresses, all or nothing. No load may change meanwhile. */
+  expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void>;
 
   /** By scenario name, oldest first. */
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>>;
@@ -58,6 +64,16 @@ export interface Store {
 
   /** With no value, the interfaces go back to the speeds that their captures declare. */
   setCapacity(links: readonly Key[], bitsPerSecond: number | undefined): Promise<void>;
+
+  /** Oldest first. */
+  tokens(): Promise<StoredToken[]>;
+  /** Adds a token, or replaces the one with its hash. */
+  saveToken(token: StoredToken): Promise<void>;
+
+  /** The bytes of a warehouse file that holds everything as it stands. */
+  copy(signal?: AbortSignal): AsyncIterable<Uint8Array>;
+  /** Reads all that is stored, and fails if any of it is damaged. */
+  verify(): Promise<void>;
 
   close(): Promise<void>;
 }

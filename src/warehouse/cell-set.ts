@@ -41,6 +41,29 @@ export function describeMember({ uniqueName, name, caption, level }: Member): Ce
   return { uniqueName, name, caption, level: level.name };
 }
 
+/** @internal A cell set as JSON has it. */
+export interface CellSetData {
+  readonly axes: readonly CellSetAxis[];
+  readonly cells: readonly Pick<Cell, "value" | "formatted">[];
+}
+
+function axesOf({ axes }: Grid): CellSetAxis[] {
+  const described = new Map<Member, CellSetMember>();
+  const describe = (member: Member) => {
+    if (!described.has(member)) described.set(member, describeMember(member));
+    return defined(described.get(member));
+  };
+  return axes.map((tuples, i) => ({
+    name: AXIS_NAMES[i] ?? `AXIS(${i})`,
+    positions: tuples.map((tuple) => tuple.map(describe)),
+  }));
+}
+
+/** @internal */
+export function cellSetData(grid: Grid): CellSetData {
+  return { axes: axesOf(grid), cells: grid.values.map((value, i) => ({ value, formatted: grid.formatted[i] ?? "" })) };
+}
+
 type Write = (ordinal: number, ...given: Parameters<Cell["setValue"]>) => Promise<ChangeReport>;
 
 class GridCell implements Cell {
@@ -71,11 +94,6 @@ export class CellSet {
 
   /** @internal */
   constructor(grid: Grid, apply: (scenario: string, edit: Edit, options: EditOptions) => Promise<ChangeReport>) {
-    const described = new Map<Member, CellSetMember>();
-    const describe = (member: Member) => {
-      if (!described.has(member)) described.set(member, describeMember(member));
-      return defined(described.get(member));
-    };
     const write: Write = async (ordinal, value, policy, { weight, hold, like, ...options } = {}) => {
       const context = grid.contextAt(ordinal);
       const { cube, schema } = grid.query;
@@ -85,10 +103,7 @@ export class CellSet {
         options,
       );
     };
-    this.axes = grid.axes.map((tuples, i) => ({
-      name: AXIS_NAMES[i] ?? `AXIS(${i})`,
-      positions: tuples.map((tuple) => tuple.map(describe)),
-    }));
+    this.axes = axesOf(grid);
     this.cells = grid.values.map(
       (value, ordinal) => new GridCell(value, grid.formatted[ordinal] ?? "", ordinal, write),
     );

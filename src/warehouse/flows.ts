@@ -3,7 +3,7 @@ import { ALL_FLOWS, type Estimate, estimateFlows, type FlowSample, type SampledF
 import { WirecubeError } from "../errors.js";
 import { DEFAULT_SEED, seedHash, wordOf } from "../sketch/key-hash.js";
 import { DOUBLE_CODEC, MAX_THETA, writeTuples } from "../sketch/tuple-format.js";
-import { TupleSketch } from "../sketch/tuple-sketch.js";
+
 import { findNamed } from "./find-named.js";
 
 /** @internal The most flows that are read of one slice. */
@@ -91,7 +91,7 @@ export function known(sample: FlowSample): FlowSample {
 }
 
 /** @internal */
-export function flowSketch({ theta, flows }: FlowSample, { measure = "Bytes" }: FlowSketchOptions): TupleSketch {
+export function flowSketchBytes({ theta, flows }: FlowSample, { measure = "Bytes" }: FlowSketchOptions): Uint8Array {
   const { field } = findNamed(SUMMARIES, "summary", measure);
   const entries = flows.map((flow) => ({ hash: flow.hash, summary: flow[field] }));
   const state = {
@@ -99,5 +99,5 @@ export function flowSketch({ theta, flows }: FlowSample, { measure = "Bytes" }: 
     theta: theta > MAX_THETA ? MAX_THETA : theta,
     entries,
   };
-  return TupleSketch.deserialize(writeTuples(state, seedHash(wordOf(BigInt(DEFAULT_SEED))), DOUBLE_CODEC));
+  return writeTuples(state, seedHash(wordOf(BigInt(DEFAULT_SEED))), DOUBLE_CODEC);
 }

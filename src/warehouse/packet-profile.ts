@@ -47,7 +47,7 @@ export function checkProfiled(where: readonly Selection[]): readonly Selection[]
 }
 
 /** @internal */
-export function packetSketch({ population, packets }: PacketSample): DensitySketch {
+export function packetSketchBytes({ population, packets }: PacketSample): Uint8Array {
   const levels: Point[][] = [];
   for (const { size, gap, weight } of packets) {
     while (2 ** levels.length <= weight) levels.push([]);
@@ -56,11 +56,12 @@ export function packetSketch({ population, packets }: PacketSample): DensitySket
       UNITS.perDecade * Math.log10(Math.max(gap, SHORTEST_GAP)),
     ]);
   }
-  return DensitySketch.deserialize(writeDensity({ k: SLICE_PACKETS, dimensions: 2, n: population, levels }));
+  return writeDensity({ k: SLICE_PACKETS, dimensions: 2, n: population, levels });
 }
 
 /** @internal The sketch's estimates at each whole unit near its points. */
-export function profileOf(sketch: DensitySketch): PacketProfile {
+export function profileOf(bytes: Uint8Array): PacketProfile {
+  const sketch = DensitySketch.deserialize(bytes);
   const points = [...sketch].map(({ point }) => point);
   const axis = (dimension: number) => {
     const values = points.map((point) => point[dimension] ?? 0);

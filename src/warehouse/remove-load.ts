@@ -23,7 +23,7 @@ export function loadNumbered(loads: readonly Load[], id: number): Load {
   return load;
 }
 
-/** @internal */
+/** @internal No load or scenario may change meanwhile. */
 export async function removeLoad(
   { store, scenarios }: Workings,
   planner: Planner,
@@ -47,8 +47,8 @@ export async function removeLoad(
       `These scenarios see load ${id}: ${names}. Add --rebase to run their edits again without it, or drop them.`,
     );
   }
-  await planner.rebaseWithin(dependents, { author, note: `Load ${id} was removed.` }, (replan) =>
-    store.removeLoad(id, replan),
+  await planner.rebaseWithin(dependents, { author, note: `Load ${id} was removed.` }, (replan, publish) =>
+    store.removeLoad(id, replan, publish),
   );
   return { ...load, rebased: dependents.map(({ name }) => name) };
 }

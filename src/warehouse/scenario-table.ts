@@ -19,7 +19,7 @@ export class ScenarioTable {
     for (const [name, events] of await store.scenarioEvents())
       table.#states.set(folded(name), events.reduce(applyEvent, emptyState(name)));
     const needed = new Set(table.all.flatMap(({ changes, undone }) => amountIds([...changes, ...undone])));
-    await store.actuals().deleteAmounts((await store.amountIds()).filter((id) => !needed.has(id)));
+    await store.actuals().access.deleteAmounts((await store.amountIds()).filter((id) => !needed.has(id)));
     return table;
   }
 

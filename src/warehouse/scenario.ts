@@ -1,10 +1,10 @@
 import type { AppliedEdit, Edit } from "../allocation/edit.js";
 import { type LogEntry, type ScenarioState, versionOf } from "../allocation/history.js";
 import { defined } from "../errors.js";
-import { assignmentsOf } from "../mdx/edits/assignment.js";
+
 import { ACTUALS } from "../mdx/members/schema.js";
 import type { SqlResult } from "../store/sql-result.js";
-import { type Diff, type DiffOptions, diff } from "./diff.js";
+import type { Diff, DiffOptions } from "./diff.js";
 import type { Planner } from "./planner.js";
 import type { ActionOptions, Cancellable, ChangeReport, EditOptions, MdxResult } from "./results.js";
 import type { Statements } from "./statements.js";
@@ -58,7 +58,7 @@ export class Scenario {
 
   /** Applies the edits in order, all or nothing, as one change. */
   async edit(edits: Edit | readonly Edit[], options: EditOptions = {}): Promise<ChangeReport> {
-    return this.#parts.planner.edit(this.name, assignmentsOf([edits].flat()), options);
+    return this.#parts.planner.edit(this.name, [edits].flat(), options);
   }
 
   /** The edits that are in effect, in order. */
@@ -88,11 +88,10 @@ export class Scenario {
   }
 
   /** Where it differs from the actuals, or from another scenario. */
-  diff({ signal, ...options }: DiffOptions & Cancellable = {}): Promise<Diff> {
+  async diff({ signal, ...options }: DiffOptions & Cancellable = {}): Promise<Diff> {
     const { workings } = this.#parts;
-    return workings.read(this.name, signal, (environment) =>
-      diff(environment, workings.scenarios.unlessActuals(options.against)?.name ?? ACTUALS, options),
-    );
+    const against = workings.scenarios.unlessActuals(options.against)?.name ?? ACTUALS;
+    return workings.read(this.name, signal, ["diff", against, options]);
   }
 
   toJSON(): ScenarioSummary {

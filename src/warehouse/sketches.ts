@@ -1,11 +1,7 @@
-import type { Selection } from "../cube/cell-request.js";
-import type { SampleSource } from "../cube/samples.js";
-import { coordinatesOf } from "../mdx/members/stored-hierarchy.js";
-import { resolveSlice } from "../mdx/slices.js";
-import type { DensitySketch } from "../sketch/density-sketch.js";
-import type { TupleSketch } from "../sketch/tuple-sketch.js";
-import { compareFlows, type FlowComparison, type FlowSketchOptions, flowSketch, known, SLICE_FLOWS } from "./flows.js";
-import { checkProfiled, type PacketProfile, packetSketch, profileOf, SLICE_PACKETS } from "./packet-profile.js";
+import { DensitySketch } from "../sketch/density-sketch.js";
+import { TupleSketch } from "../sketch/tuple-sketch.js";
+import type { FlowComparison, FlowSketchOptions } from "./flows.js";
+import type { PacketProfile } from "./packet-profile.js";
 import type { Cancellable } from "./results.js";
 import type { Workings } from "./workings.js";
 
@@ -28,51 +24,21 @@ export class Sketches {
 
   /** The flows and bytes in both slices, only in the first, and only in the second. */
   compareFlows(first: Slice, second: Slice, { signal, within = [] }: ComparisonOptions = {}): Promise<FlowComparison> {
-    return this.#read(signal, async (samples, resolve, deadline) => {
-      const shared = await resolve(within);
-      const read = async (slice: Slice) =>
-        known(await samples.flows([...(await resolve(slice)), ...shared], SLICE_FLOWS, deadline));
-      return compareFlows(await read(first), await read(second));
-    });
+    return this.#workings.read(undefined, signal, ["compareFlows", first, second, within]);
   }
 
   /** The slice's flows, each with its bytes or packets. */
-  flows(slice: Slice = [], { signal, ...options }: FlowSketchOptions & Cancellable = {}): Promise<TupleSketch> {
-    return this.#read(signal, async (samples, resolve, deadline) =>
-      flowSketch(known(await samples.flows(await resolve(slice), SLICE_FLOWS, deadline)), options),
-    );
+  async flows(slice: Slice = [], { signal, measure }: FlowSketchOptions & Cancellable = {}): Promise<TupleSketch> {
+    return TupleSketch.deserialize(await this.#workings.read(undefined, signal, ["flowSketch", slice, { measure }]));
   }
 
   /** The packets of some periods and interfaces, as the points (4 log2 bytes, 3 log10 seconds since the one before). */
-  packets(slice: Slice = [], { signal }: Cancellable = {}): Promise<DensitySketch> {
-    return this.#read(signal, async (samples, resolve, deadline) =>
-      packetSketch(await samples.packets(checkProfiled(await resolve(slice)), SLICE_PACKETS, deadline)),
-    );
+  async packets(slice: Slice = [], { signal }: Cancellable = {}): Promise<DensitySketch> {
+    return DensitySketch.deserialize(await this.#workings.read(undefined, signal, ["packetSketch", slice]));
   }
 
   /** The density of that sketch on a grid. */
-  async profile(slice: Slice = [], options: Cancellable = {}): Promise<PacketProfile> {
-    return profileOf(await this.packets(slice, options));
-  }
-
-  #read<Result>(
-    signal: AbortSignal | undefined,
-    work: (
-      samples: SampleSource,
-      resolve: (slice: Slice) => Promise<Selection[]>,
-      deadline: AbortSignal,
-    ) => Promise<Result>,
-  ): Promise<Result> {
-    const workings = this.#workings;
-    return workings.shared(() => {
-      const view = workings.view(undefined);
-      return workings.evaluate(view, signal, (environment) => {
-        const resolve = async (slice: Slice) =>
-          (await resolveSlice(environment, environment.model.cubes.Traffic, slice)).map((members) =>
-            members.map((member) => coordinatesOf([member])),
-          );
-        return work(view.actuals.samples, resolve, environment.signal);
-      });
-    });
+  profile(slice: Slice = [], { signal }: Cancellable = {}): Promise<PacketProfile> {
+    return this.#workings.read(undefined, signal, ["profile", slice]);
   }
 }

@@ -1,10 +1,15 @@
-/** Runs work one piece at a time, in the order asked. */
-export class Queue {
-  #last: Promise<unknown> = Promise.resolve();
+import { WirecubeError } from "../errors.js";
 
-  run<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#last.then(work);
-    this.#last = result.catch(() => {});
+/** Runs work one piece at a time, in the order asked. Work under different keys does not wait for each other. */
+export class Queue {
+  readonly #last = new Map<string, Promise<unknown>>();
+
+  run<Result>(work: () => Promise<Result>, key = ""): Promise<Result> {
+    const result = (this.#last.get(key) ?? Promise.resolve()).then(work);
+    const ended: Promise<unknown> = result
+      .catch(() => {})
+      .then(() => this.#last.get(key) === ended && this.#last.delete(key));
+    this.#last.set(key, ended);
     return result;
   }
 }
@@ -25,5 +30,91 @@ export class Gate {
     const result = Promise.all([this.#exclusive, ...this.#running]).then(work);
     this.#exclusive = result.catch(() => {});
     return result;
+  }
+}
+
+/** Lets so much work run at once, and so much more wait its turn. Past that it is refused. */
+export class Slots {
+  running = 0;
+  readonly #waiting = new Set<() => void>();
+
+  constructor(
+    private readonly what: string,
+    private readonly atOnce: number,
+    private readonly mostWaiting: number,
+  ) {}
+
+  get waiting(): number {
+    return this.#waiting.size;
+  }
+
+  async run<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+    signal?.throwIfAborted();
+    if (this.running < this.atOnce) this.running++;
+    else await this.#turn(signal);
+    try {
+      return await work();
+    } finally {
+      const [next] = this.#waiting;
+      if (next) next();
+      else this.running--;
+    }
+  }
+
+  #turn(signal: AbortSignal | undefined): Promise<void> {
+    if (this.waiting >= this.mostWaiting) {
+      const waiting = this.waiting > 0 ? `, and ${this.waiting} more are waiting` : "";
+      throw new WirecubeError(
+        "busy",
+        `The server runs ${this.atOnce} ${this.what} at once${waiting}. Try again shortly.`,
+      );
+    }
+    return new Promise((resolve, reject) => {
+      const leave = () => {
+        this.#waiting.delete(leave);
+        signal?.removeEventListener("abort", leave);
+        if (signal?.aborted) reject(signal.reason);
+        else resolve();
+      };
+      this.#waiting.add(leave);
+      signal?.addEventListener("abort", leave);
+    });
+  }
+}
+
+/**
+ * Keeps reads apart from the rare commit that takes stored rows away. The commit waits for no read: one that it overtook
+ * runs again.
+ */
+export class Rewrites {
+  #count = 0;
+  #committing: Promise<unknown> | undefined;
+
+  async publish(commit: () => Promise<void>): Promise<void> {
+    this.#count++;
+    const committed = commit();
+    this.#committing = committed.catch(() => {});
+    await committed.finally(() => {
+      this.#committing = undefined;
+    });
+  }
+
+  /** `work` calls `confirm` before it lets any result out. From then on it is not run again. */
+  async steady<Result>(work: (confirm: () => void) => Promise<Result>): Promise<Result> {
+    for (;;) {
+      while (this.#committing) await this.#committing;
+      const count = this.#count;
+      let isConfirmed = false;
+      const isOvertaken = () => !isConfirmed && count !== this.#count;
+      try {
+        const result = await work(() => {
+          if (isOvertaken()) throw new Error("The stored rows changed during a read");
+          isConfirmed = true;
+        });
+        if (!isOvertaken()) return result;
+      } catch (error) {
+        if (!isOvertaken()) throw error;
+      }
+    }
   }
 }

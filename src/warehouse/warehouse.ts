@@ -6,26 +6,32 @@ import type { Load, LoadReport } from "../ingest/load.js";
 import { openStore } from "../store/open-store.js";
 import type { SqlResult } from "../store/sql-result.js";
 import type { OpenOptions } from "../store/store.js";
-import { type LinkCapacity, linksUnder, parseCapacity } from "./capacities.js";
-import { type ByteSink, type ExportOptions, exportCells } from "./export.js";
-import { type Headroom, type HeadroomOptions, headroom } from "./headroom.js";
+import { type LinkCapacity, parseCapacity } from "./capacities.js";
+import type { ByteSink } from "./encoding/write-rows.js";
+import type { ExportOptions } from "./export.js";
+import type { Headroom, HeadroomOptions } from "./headroom.js";
 import { type CubeDescription, describeCube, type MemberPage, type MemberSearch } from "./metadata.js";
 import { Planner } from "./planner.js";
 import { type Removal, type RemovalOptions, removeLoad } from "./remove-load.js";
+import { restore } from "./restore.js";
 import type { Cancellable, EditOptions, MdxResult } from "./results.js";
+import { type Expiry, type ExpiryOptions, expireAddresses } from "./retention.js";
 import type { Scenario } from "./scenario.js";
 import { ScenarioTable } from "./scenario-table.js";
 import { Scenarios } from "./scenarios.js";
 import { Sketches } from "./sketches.js";
-import { Statements } from "./statements.js";
+import { type Question, Statements } from "./statements.js";
+import { Tokens } from "./tokens.js";
 import { Queue } from "./turns.js";
-import { Workings } from "./workings.js";
+import { type Sharing, Workings } from "./workings.js";
 
 const DEFAULT_TIME_LIMIT = 60;
 
 export interface WarehouseOptions extends OpenOptions {
   /** The seconds that one query, or one edit, may take; 60 by default. */
   readonly timeLimit?: number;
+  /** @internal */
+  readonly sharing?: Sharing;
 }
 
 export interface QueryOptions extends Cancellable {
@@ -39,6 +45,8 @@ const nameOf = (scenario: QueryOptions["scenario"]) => (typeof scenario === "str
 export class Warehouse {
   readonly scenarios: Scenarios;
   readonly sketches: Sketches;
+  /** @internal */
+  readonly tokens: Tokens;
   readonly #workings: Workings;
   readonly #planner: Planner;
   readonly #statements: Statements;
@@ -49,6 +57,7 @@ export class Warehouse {
   private constructor(workings: Workings) {
     this.#workings = workings;
     this.sketches = new Sketches(workings);
+    this.tokens = new Tokens(workings);
     this.#planner = new Planner(workings);
     this.#statements = new Statements(workings, this.#planner);
     this.scenarios = new Scenarios({ workings, planner: this.#planner, statements: this.#statements });
@@ -57,17 +66,32 @@ export class Warehouse {
   /** `location` is the path of a DuckDB file, or `:memory:` for a warehouse that ends when it is closed. */
   static async open(
     location = "wirecube.duckdb",
-    { timeLimit = DEFAULT_TIME_LIMIT, ...options }: WarehouseOptions = {},
+    { timeLimit = DEFAULT_TIME_LIMIT, sharing, ...options }: WarehouseOptions = {},
   ): Promise<Warehouse> {
     if (!(timeLimit > 0))
       throw new WirecubeError("invalid_argument", "The time limit must be a number of seconds above 0.");
     const store = await openStore(location, options);
     try {
-      return new Warehouse(new Workings(store, await ScenarioTable.load(store), timeLimit));
+      return new Warehouse(new Workings(store, await ScenarioTable.load(store), timeLimit, sharing));
     } catch (error) {
       await store.close();
       throw error;
     }
+  }
+
+  /** Makes a new warehouse from a file that `backup` wrote, after checking all of it. */
+  static restore(backup: string, location: string): Promise<void> {
+    return restore(backup, location);
+  }
+
+  /** @internal How much work is running, and how much waits its turn. */
+  get activity(): Record<"queries" | "streams", { readonly running: number; readonly waiting: number }> {
+    return { queries: this.#workings.queries, streams: this.#workings.streams };
+  }
+
+  /** @internal */
+  get lastLoad(): number {
+    return this.#workings.store.actuals().lastLoad;
   }
 
   get settings(): WarehouseSettings {
@@ -80,19 +104,19 @@ export class Warehouse {
 
   /** A page of the children of a member, such as `[Source].[10.1.0.0/16]`, or of a dimension's All. */
   members(parent: string, { scenario, signal, ...search }: MemberSearch & QueryOptions = {}): Promise<MemberPage> {
-    return this.#statements.members(parent, search, nameOf(scenario), signal);
+    return this.#workings.read(nameOf(scenario), signal, ["members", parent, search]);
   }
 
   /** Loads one capture or table, whole or not at all. Its format is told by its content. */
   ingest(source: IngestSource, options: IngestRequest = {}): Promise<LoadReport> {
     const { store } = this.#workings;
     const target = { grain: this.settings.grain, decoder: this.#decoder, beginLoad: () => store.beginLoad() };
-    return this.#workings.shared(() => this.#loading.run(() => ingest(source, options, target)));
+    return this.#workings.whileOpen(() => this.#loading.run(() => ingest(source, options, target)));
   }
 
   /** Oldest first. */
   loads(): Promise<Load[]> {
-    return this.#workings.shared(() => this.#workings.store.loads());
+    return this.#workings.whileOpen(() => this.#workings.store.loads());
   }
 
   /**
@@ -100,7 +124,25 @@ export class Warehouse {
    * refused unless `rebase` lets it run their edits again on what remains.
    */
   removeLoad(id: number, options: RemovalOptions = {}): Promise<Removal> {
-    return this.#workings.exclusive(() => removeLoad(this.#workings, this.#planner, id, options));
+    return this.#rewriting(() => removeLoad(this.#workings, this.#planner, id, options));
+  }
+
+  /**
+   * Drops the addresses of the cells before a time, for good. Every total and count of cells stays. It is refused if a
+   * scenario's edit would come out otherwise without them.
+   */
+  expireAddresses(before: Date, options: ExpiryOptions = {}): Promise<Expiry> {
+    return this.#rewriting(() => expireAddresses(this.#workings, before, options));
+  }
+
+  /** Writes the whole warehouse as it stands, while other work goes on. The bytes are a warehouse file. */
+  backup(write: ByteSink, { signal }: Cancellable = {}): Promise<void> {
+    const workings = this.#workings;
+    return workings.whileOpen(() =>
+      workings.streams.run(signal, async () => {
+        for await (const bytes of workings.store.copy(signal)) await write(bytes);
+      }),
+    );
   }
 
   /** Runs one read-only SELECT over the views `traffic` and `capture_counters`. */
@@ -116,11 +158,14 @@ export class Warehouse {
     return this.#statements.mdx(statement, nameOf(scenario), options) as Promise<MdxResult<Statement>>;
   }
 
+  /** @internal Writes a query's result in a format. */
+  answer(write: ByteSink, { scenario, signal, ...question }: Question & QueryOptions): Promise<void> {
+    return this.#statements.answer(write, question, nameOf(scenario), signal);
+  }
+
   /** Each interface's capacity. */
   async capacities({ scenario, signal }: QueryOptions = {}): Promise<LinkCapacity[]> {
-    const links = await this.#workings.read(nameOf(scenario), signal, (environment) =>
-      linksUnder(environment, "[Interface].[All]"),
-    );
+    const links = await this.#workings.read(nameOf(scenario), signal, ["links", "[Interface].[All]"]);
     return links.map(({ key, ...link }) => link);
   }
 
@@ -131,32 +176,33 @@ export class Warehouse {
   async setCapacity(member: string, capacity: number | string | null): Promise<LinkCapacity[]> {
     const bitsPerSecond = capacity === null ? undefined : parseCapacity(capacity);
     const workings = this.#workings;
-    return this.#settingCapacity.run(() =>
-      workings.read(undefined, undefined, async (environment) => {
-        const links = await linksUnder(environment, member);
-        if (links.length === 0)
-          throw new WirecubeError("invalid_argument", `${member} is no interface. Name one, or a sensor.`);
-        await workings.store.setCapacity(
-          links.map(({ key }) => key),
-          bitsPerSecond,
-        );
-        return (await linksUnder(environment, member)).map(({ key, ...link }) => link);
-      }),
-    );
+    const linksUnder = () => workings.read(undefined, undefined, ["links", member]);
+    return this.#settingCapacity.run(async () => {
+      const keys = (await linksUnder()).map(({ key }) => key);
+      if (keys.length === 0)
+        throw new WirecubeError("invalid_argument", `${member} is no interface. Name one, or a sensor.`);
+      await workings.whileOpen(() => workings.store.setCapacity(keys, bitsPerSecond));
+      return (await linksUnder()).map(({ key, ...link }) => link);
+    });
   }
 
   /** Each interface's P95, capacity and utilization, in the actuals and in the scenario if one is given. */
   headroom({ scenario, signal, ...options }: HeadroomOptions & QueryOptions = {}): Promise<Headroom> {
-    return this.#workings.read(nameOf(scenario), signal, (environment) => headroom(environment, options));
+    return this.#workings.read(nameOf(scenario), signal, ["headroom", options]);
   }
 
   /** Writes every atomic cell, with the columns of its SQL view, and gives how many there are. */
   export(write: ByteSink, { scenario, signal, ...options }: ExportOptions & QueryOptions): Promise<number> {
-    return this.#workings.shared(() => exportCells(this.#workings, write, options, nameOf(scenario), signal));
+    return this.#statements.export(write, options, nameOf(scenario), signal);
   }
 
   /** Waits for the work that is under way. */
   close(): Promise<void> {
     return this.#workings.close(() => this.#decoder.close());
+  }
+
+  /** Loads and edits wait for it, but queries do not. */
+  #rewriting<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#workings.whileOpen(() => this.#loading.run(() => this.#planner.paused(work)));
   }
 }

@@ -1,103 +1,112 @@
-import { type ScenarioState, snapshotOf } from "../allocation/history.js";
-import type { Snapshot } from "../allocation/step.js";
-import type { CellSource } from "../cube/cell-request.js";
-import { WirecubeError } from "../errors.js";
-import type { EditEnvironment } from "../mdx/edits/target.js";
+import { snapshotOf } from "../allocation/history.js";
+import { defined, WirecubeError } from "../errors.js";
 import { ACTUALS } from "../mdx/members/schema.js";
 import type { Environment } from "../mdx/query.js";
-import type { Actuals, Store } from "../store/store.js";
-import { withDeadline } from "./deadline.js";
+import type { Actuals } from "../store/actuals.js";
+import type { Store } from "../store/store.js";
+import { type Desk, evaluate, type View } from "./evaluation/desk.js";
+import { TaskThreads } from "./evaluation/task-thread.js";
+import { runTask, type Task, type TaskName, type TaskResult } from "./evaluation/tasks.js";
 import type { ScenarioTable } from "./scenario-table.js";
-import { Gate } from "./turns.js";
+import { Gate, Rewrites, Slots } from "./turns.js";
 
-/** What a statement reads. */
-export interface View {
-  /** A scenario's name, or `ACTUALS`. */
-  readonly scenario: string;
-  readonly snapshot: Snapshot;
-  readonly actuals: Actuals;
-}
-
-/** Most statements read none of the other scenarios, so those are not prepared until they do. */
-function cellsOf(actuals: Actuals, state: ScenarioState): CellSource {
-  let cells: CellSource | undefined;
-  const source = () => {
-    cells ??= actuals.cells(snapshotOf(state));
-    return cells;
-  };
-  return {
-    read: (request, signal) => source().read(request, signal),
-    capacities: (signal) => source().capacities(signal),
-  };
+/** For a warehouse that many clients share. MDX then runs on other threads. */
+export interface Sharing {
+  readonly queriesAtOnce: number;
+  readonly queriesWaiting: number;
+  /** The bytes that the evaluation of one MDX statement may hold. */
+  readonly queryMemory: number;
 }
 
 /** What the parts of one open warehouse share. */
 export class Workings {
-  readonly #gate = new Gate();
+  readonly rewrites = new Rewrites();
+  readonly queries: Slots;
+  /** Apart from other queries, since a stream lasts as long as its client takes to read it. */
+  readonly streams: Slots;
+  readonly #threads: TaskThreads | undefined;
+  readonly #open = new Gate();
   #closing: Promise<void> | undefined;
 
   constructor(
     readonly store: Store,
     readonly scenarios: ScenarioTable,
     readonly timeLimit: number,
-  ) {}
-
-  /** Runs beside other such work, and keeps the warehouse open meanwhile. */
-  async shared<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.#checkOpen();
-    return this.#gate.shared(work);
+    sharing?: Sharing,
+  ) {
+    const { queriesAtOnce = Infinity, queriesWaiting = 0 } = sharing ?? {};
+    this.queries = new Slots("queries", queriesAtOnce, queriesWaiting);
+    this.streams = new Slots("streamed results", queriesAtOnce, queriesWaiting);
+    this.#threads = sharing && new TaskThreads(sharing.queryMemory);
   }
 
-  /** Runs alone, for what takes stored rows away from under other work. */
-  async exclusive<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.#checkOpen();
-    return this.#gate.exclusive(work);
+  /** Keeps the warehouse open until the work is done. */
+  async whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#closing) throw new WirecubeError("warehouse_unavailable", "The warehouse is closed. Open it again.");
+    return this.#open.shared(work);
   }
 
   /** Waits for all work under way. */
   close(alsoClose: () => Promise<void>): Promise<void> {
-    this.#closing ??= this.#gate.exclusive(() => alsoClose().finally(() => this.store.close()));
+    this.#closing ??= this.#open.exclusive(async () => {
+      await Promise.all([alsoClose(), this.#threads?.close()]).finally(() => this.store.close());
+    });
     return this.#closing;
   }
 
   /** The named scenario as it stands, or else today's actuals. */
   view(name: string | undefined): View {
-    const actuals = this.store.actuals();
     const state = this.scenarios.unlessActuals(name);
     return {
-      actuals,
       scenario: state?.name ?? ACTUALS,
-      snapshot: state ? snapshotOf(state) : { lastLoad: actuals.lastLoad },
+      snapshot: state ? snapshotOf(state) : { lastLoad: this.store.actuals().lastLoad },
     };
   }
 
-  /** Runs `work` on the named scenario, or else on today's actuals. */
-  read<Result>(
+  /** Runs a task that changes nothing, on the named scenario or else on today's actuals. */
+  read<Name extends TaskName>(
+    name: string | undefined,
+    signal: AbortSignal | undefined,
+    task: Task<Name>,
+  ): Promise<TaskResult<Name>> {
+    return this.#reading(signal, () => this.#dispatch(this.#desk(this.store.actuals(), signal), this.view(name), task));
+  }
+
+  /** The same on this thread, for work whose result is no plain data. */
+  readHere<Result>(
     name: string | undefined,
     signal: AbortSignal | undefined,
     work: (environment: Environment) => Promise<Result>,
   ): Promise<Result> {
-    return this.shared(() => this.evaluate(this.view(name), signal, work));
+    return this.#reading(signal, () => evaluate(this.#desk(this.store.actuals(), signal), this.view(name), work));
   }
 
-  /** Gives one MDX statement its cells and its time. */
-  evaluate<Result>(
-    { actuals, scenario, snapshot }: View,
+  /** Runs a task on any view. The caller sees to it that no load is rewritten meanwhile. */
+  run<Name extends TaskName>(
+    actuals: Actuals,
+    view: View,
     signal: AbortSignal | undefined,
-    work: (environment: EditEnvironment) => Promise<Result>,
-  ): Promise<Result> {
-    const { names, lastLoad, saveAmounts } = actuals;
-    const scenarios = new Map([
-      [ACTUALS, actuals.cells({ lastLoad })],
-      ...this.scenarios.all.map((state) => [state.name, cellsOf(actuals, state)] as const),
-    ]);
-    const cells = actuals.cells(snapshot);
-    return withDeadline(this.timeLimit, signal, (deadline) =>
-      work({ ...deadline, model: this.store.model, names, cells, scenario, scenarios, saveAmounts }),
-    );
+    task: Task<Name>,
+  ): Promise<TaskResult<Name>> {
+    return this.queries.run(signal, () => this.#dispatch(this.#desk(actuals, signal), view, task));
   }
 
-  #checkOpen(): void {
-    if (this.#closing) throw new WirecubeError("warehouse_unavailable", "The warehouse is closed. Open it again.");
+  #reading<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+    return this.whileOpen(() => this.queries.run(signal, () => this.rewrites.steady(work)));
+  }
+
+  #dispatch<Name extends TaskName>(desk: Desk, view: View, task: Task<Name>): Promise<TaskResult<Name>> {
+    return this.#threads ? this.#threads.run(desk, view, task) : runTask(desk, view, task);
+  }
+
+  #desk(actuals: Actuals, signal: AbortSignal | undefined): Desk {
+    const states = new Map(this.scenarios.all.map((state) => [state.name, state]));
+    return {
+      actuals,
+      signal,
+      timeLimit: this.timeLimit,
+      scenarioNames: [...states.keys()],
+      snapshotOf: async (name) => snapshotOf(defined(states.get(name))),
+    };
   }
 }

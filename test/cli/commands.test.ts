@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -87,6 +86,15 @@ test.each([
   [["ingest", "x", "--timezone", "Mars"]],
   [["ingest", "x", "--grain", "7m"]],
   [["serve", "--host", "0.0.0.0"]],
+  [["serve", "--tls-cert", "cert.pem"]],
+  [["serve", "--tls-cert", "cert.pem", "--tls-key", "key.pem"]],
+  [["serve", "--max-upload", "lots"]],
+  [["token", "create", "ann"]],
+  [["retention"]],
+  [["retention", "--older-than", "3m"]],
+  [["retention", "--before", "2026-02-31"]],
+  [["loads", "--url", "localhost"]],
+  [["loads", "--url", "http://127.0.0.1:1", "--db", "a.duckdb"]],
 ])("%j is wrong usage, and creates nothing", (args) => {
   const { folder, run } = setUp();
   expect(run(args)).toMatchObject({ status: 2, stdout: "" });
@@ -98,15 +106,6 @@ test("a query does not create the warehouse that WIRECUBE_DB names", () => {
     status: 1,
     stderr: expect.stringContaining("There is no warehouse at typo.duckdb"),
   });
-});
-
-test("the server holds its warehouse, and stops cleanly", async () => {
-  const { run, serve } = setUp();
-  const { child, url } = await serve();
-  expect((await fetch(`${url}/health`)).status).toBe(200);
-  expect(run(["loads"]).stderr).toContain(`is in use by another process (${child.pid})`);
-  child.kill("SIGTERM");
-  expect(await once(child, "exit")).toEqual([0, null]);
 });
 
 test("the demo runs again and again in a warehouse of its own", () => {

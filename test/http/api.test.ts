@@ -3,10 +3,8 @@ import { tableFromIPC } from "apache-arrow";
 import { expect, test } from "vitest";
 import { manyPackets, pcap } from "../support/frames.js";
 import { sharedApi } from "../support/server.js";
-import { sharedWarehouse } from "../support/warehouse.js";
 
-const shared = sharedWarehouse("time,sensor,packets,bytes\n2026-03-02T14:05Z,=cmd,2,9007199254740993");
-const api = sharedApi(shared);
+const api = sharedApi(["time,sensor,packets,bytes\n2026-03-02T14:05Z,=cmd,2,9007199254740993"]);
 const { send, json } = api;
 const SQL = { statement: "SELECT time, sensor, bytes, packets AS \"443\" FROM traffic WHERE sensor = '=cmd'" };
 
@@ -123,12 +121,6 @@ test("an upload that breaks off stores nothing, and does not hold up the next", 
       })
     ).rows,
   ).toEqual([{ sensor: "next" }]);
-});
-
-test("a page on another origin gets nothing", async () => {
-  expect((await api.server.inject({ url: "/api/v1/loads", headers: { host: "other.example" } })).statusCode).toBe(403);
-  expect((await send("POST", "/sql", SQL, { origin: "http://other.example" })).status).toBe(403);
-  expect((await send("POST", "/sql", SQL, { origin: new URL(api.base).origin })).status).toBe(200);
 });
 
 test("cubes, dimensions, levels, measures and members are listed", async () => {

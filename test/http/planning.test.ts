@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import { FOUR_CELLS } from "../support/plans.js";
 import { sharedApi } from "../support/server.js";
-import { sharedWarehouse } from "../support/warehouse.js";
 
-const { send, json } = sharedApi(sharedWarehouse(FOUR_CELLS));
+const { send, json } = sharedApi([FOUR_CELLS]);
 const edits = [{ measure: "Bytes", value: "+50%", hold: [["[Protocol].[TCP]"]] }];
 
 test("a scenario is edited, compared, exported and taken back", async () => {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { formatAmount } from "../../src/cube/units.js";
 import { toPivot } from "../../src/output/pivot.js";
-import { tabulate } from "../../src/output/tabulate.js";
 import { toCsv } from "../../src/warehouse/encoding/csv.js";
+import { tabulate } from "../../src/warehouse/encoding/tabulate.js";
 import { sharedWarehouse } from "../support/warehouse.js";
 
 const shared = sharedWarehouse(`time,sensor,interface,direction,packets,bytes

@@ -1,13 +1,21 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
+import { clientOf } from "./client.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../../dist/cli/bin.cjs", import.meta.url));
 
 /** A zone far from UTC, so that any use of local time shows. */
-const ENVIRONMENT = { ...process.env, TZ: "Asia/Kathmandu", WIRECUBE_DB: undefined };
+const ENVIRONMENT = {
+  ...process.env,
+  TZ: "Asia/Kathmandu",
+  WIRECUBE_DB: undefined,
+  WIRECUBE_URL: undefined,
+  WIRECUBE_TOKEN: undefined,
+};
 
 /** Runs the built command in a folder. */
 export function commandIn(cwd) {
@@ -30,8 +38,13 @@ export function commandIn(cwd) {
   };
   const serve = async (...args) => {
     const child = start("serve", "--port", "0", ...args);
-    const [line] = await once(child.stderr, "data");
-    return { child, url: /http:\S+/.exec(line)[0] };
+    const log = [];
+    createInterface({ input: child.stderr }).on("line", (line) => log.push(line));
+    const exited = once(child, "close");
+    const [line] = await Promise.race([once(child.stdout, "data"), exited.then(() => [`failed: ${log}`])]);
+    const origin = /^Listening on (\S+)/.exec(line)?.[1];
+    if (origin === undefined) throw new Error(`${line}`);
+    return { child, log, exited, origin, url: `${origin}/api/v1`, ...clientOf(`${origin}/api/v1`) };
   };
   return { run, json, start, serve };
 }

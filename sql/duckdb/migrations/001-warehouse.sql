@@ -31,7 +31,8 @@ CREATE TABLE warehouse.spans (
 );
 
 -- Rows are only appended, each with cells = 1. Where rows turn out to share an atomic cell, the later load adds a row
--- with no traffic and a negative count, so that `cells` sums to 1 for that cell as of any load.
+-- with no traffic and a negative count, so that `cells` sums to 1 for that cell as of any load. A row whose addresses
+-- have expired stands for several cells, and counts them.
 CREATE TABLE warehouse.traffic_facts (
   load_id UINTEGER NOT NULL,
   time TIMESTAMP NOT NULL,
@@ -43,7 +44,7 @@ CREATE TABLE warehouse.traffic_facts (
   network UTINYINT NOT NULL, -- IPv4, IPv6, ARP, other
   protocol USMALLINT NOT NULL,
   port UINTEGER NOT NULL,
-  src_family UTINYINT NOT NULL, -- IPv4, IPv6, missing
+  src_family UTINYINT NOT NULL, -- IPv4, IPv6, expired, missing
   src_high UBIGINT NOT NULL,
   src_low UBIGINT NOT NULL,
   dst_family UTINYINT NOT NULL,
@@ -55,7 +56,7 @@ CREATE TABLE warehouse.traffic_facts (
   cells INTEGER NOT NULL
 );
 
--- The buckets in which a load has such negative rows. Only these need regrouping to give one row per atomic cell.
+-- The buckets in which a load may repeat coordinates. Only these need regrouping to give one row per atomic cell.
 CREATE TABLE warehouse.shared_buckets (load_id UINTEGER NOT NULL, time TIMESTAMP NOT NULL);
 
 -- Roll-ups: each load's facts, summed to a period and fewer dimensions.
@@ -116,3 +117,12 @@ FROM warehouse.traffic_facts;
 
 -- A scenario is its events, as JSON, in the order of their versions.
 CREATE TABLE warehouse.scenario_events (scenario VARCHAR NOT NULL, version UINTEGER NOT NULL, event VARCHAR NOT NULL);
+
+-- Who may use the server. `hash` is the secret's SHA-256, and the times are ISO 8601.
+CREATE TABLE warehouse.tokens (
+  name VARCHAR NOT NULL,
+  role VARCHAR NOT NULL,
+  hash VARCHAR NOT NULL,
+  created_at VARCHAR NOT NULL,
+  revoked_at VARCHAR
+);

@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseShare } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
-import { tableOfRecords } from "../../output/tables.js";
 import { layOut } from "../../output/text-table.js";
 import type { LinkCapacity } from "../../warehouse/capacities.js";
+import { tableOfRecords } from "../../warehouse/encoding/tables.js";
 import type { HeadroomOptions } from "../../warehouse/headroom.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import { type Connection, withWarehouse } from "../connection.js";
 import { memberOf } from "../member-arguments.js";
-import { cubeOf, withWarehouse } from "../options.js";
+import { cubeOf } from "../options.js";
 import { print } from "../print.js";
 import { printHeadroom, shown } from "../print-plans.js";
 
@@ -18,7 +18,7 @@ function share(text: string): number {
 }
 
 async function setCapacity(
-  warehouse: Warehouse,
+  warehouse: Connection,
   name: string,
   capacity: string,
   scenario?: string,

@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
-import { withWarehouse } from "../options.js";
+import { refuseUrl, withWarehouse } from "../connection.js";
 
 const DEMO_WAREHOUSE = join("wirecube-demo", "demo.duckdb");
 
@@ -14,6 +14,7 @@ export function addDemo(program: Command): void {
       `Write a made-up capture, load it, query it and edit it. Both files go beside ${DEMO_WAREHOUSE}, or beside --db.`,
     )
     .action(async (_, command: Command) => {
+      refuseUrl(command);
       // WIRECUBE_DB names the user's real warehouse, which the demo must leave alone.
       const db: string = program.getOptionValueSource("db") === "cli" ? program.getOptionValue("db") : DEMO_WAREHOUSE;
       try {

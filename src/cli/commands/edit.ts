@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { WirecubeError } from "../../errors.js";
 import type { EditOptions } from "../../warehouse/results.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import { type Connection, withWarehouse } from "../connection.js";
 import { memberNames } from "../member-arguments.js";
-import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags, withWarehouse } from "../options.js";
+import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../options.js";
 import type { TypedEdit } from "../typed-edit.js";
 
 interface Flags extends ActionFlags, Omit<TypedEdit, "value"> {
@@ -20,7 +20,7 @@ Examples:
   wirecube edit --scenario q2 25Gbit/s interface=edge/eth0
   wirecube edit --scenario q2 --file edits.xlsx --dry-run`;
 
-async function applySheet(warehouse: Warehouse, path: string, flags: Flags, options: EditOptions) {
+async function applySheet(warehouse: Connection, path: string, flags: Flags, options: EditOptions) {
   const { readEditSheet } = await import("../edit-sheet.js");
   const scenario = await warehouse.scenarios.get(flags.scenario);
   const rows = await readEditSheet(path, cubeOf(warehouse, flags.cube));
@@ -40,7 +40,7 @@ async function applySheet(warehouse: Warehouse, path: string, flags: Flags, opti
 }
 
 async function applyOne(
-  warehouse: Warehouse,
+  warehouse: Connection,
   value: string,
   members: readonly string[],
   flags: Flags,

@@ -2,9 +2,9 @@ import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import type { IngestOptions, LoadReport } from "../../ingest/load.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import { type Connection, withWarehouse } from "../connection.js";
 import { inputFiles, STDIN } from "../input-files.js";
-import { type GlobalOptions, positiveNumber, withSettings, withWarehouse } from "../options.js";
+import { type GlobalOptions, positiveNumber, withSettings } from "../options.js";
 import { complain } from "../print.js";
 import { printLoads } from "../print-loads.js";
 import { withProgress } from "../progress.js";
@@ -16,7 +16,7 @@ type Flags = IngestOptions & Partial<GlobalOptions> & { readonly memory: number 
 
 /** Undefined for a file that is refused, which does not stop the others. */
 async function loadFile(
-  warehouse: Warehouse,
+  warehouse: Connection,
   path: string,
   position: string,
   options: IngestOptions,
@@ -30,7 +30,11 @@ async function loadFile(
       complain("warning", `${path === STDIN ? name : path}: ${warning}`);
     return report;
   } catch (error) {
-    if (!(error instanceof WirecubeError) || error.code === "warehouse_unavailable") throw error;
+    if (
+      !(error instanceof WirecubeError) ||
+      ["warehouse_unavailable", "unauthorized", "forbidden"].includes(error.code)
+    )
+      throw error;
     complain("error", error.message);
     process.exitCode = 1;
     return undefined;
@@ -46,7 +50,7 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
   const files = inputFiles(paths, db);
   if (files.length === 0) complain("warning", `There is nothing to load in ${paths.join(", ")}.`);
   const reports: LoadReport[] = [];
-  const load = async (warehouse: Warehouse) => {
+  const load = async (warehouse: Connection) => {
     for (const [i, path] of files.entries()) {
       const report = await loadFile(warehouse, path, files.length > 1 ? ` (${i + 1} of ${files.length})` : "", options);
       if (report) reports.push(report);

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { wholeNumber, withWarehouse } from "../options.js";
+import { withWarehouse } from "../connection.js";
+import { wholeNumber } from "../options.js";
 import { printLoads } from "../print-loads.js";
 
 export function addLoads(program: Command): void {

@@ -1,8 +1,11 @@
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { WirecubeError } from "../../errors.js";
+import { type Connection, withWarehouse } from "../connection.js";
 import { STDIN } from "../input-files.js";
-import { type ActionFlags, actionOptions, withActionFlags, withWarehouse } from "../options.js";
+import { type ActionFlags, actionOptions, withActionFlags } from "../options.js";
+import { writeToStdout } from "../output-file.js";
+import type { Format } from "../print.js";
 
 const LANGUAGES = {
   sql: {
@@ -33,6 +36,27 @@ function pointingAt(statement: string, error: unknown): unknown {
   return new WirecubeError(error.code, `${error.message}\n${excerpt}`, error.place);
 }
 
+type Flags = ActionFlags & { readonly scenario?: string };
+
+async function run(
+  warehouse: Connection,
+  language: "sql" | "mdx",
+  statement: string,
+  flags: Flags,
+  format: Format,
+): Promise<void> {
+  const { scenario } = flags;
+  const isForPeople = format === "table" || (format === "json" && process.stdout.isTTY);
+  if (isForPeople || (language === "mdx" && (await import("../../mdx/parse.js")).isEdit(statement))) {
+    const { printResult } = await import("../print-result.js");
+    return printResult(format, await warehouse[language](statement, { ...actionOptions(flags), scenario }));
+  }
+  await writeToStdout(async (write) => {
+    await warehouse.answer(write, { language, statement, format, scenario });
+    if (format === "json") await write(Buffer.from("\n"));
+  });
+}
+
 export function addQueries(program: Command): void {
   for (const language of ["sql", "mdx"] as const) {
     const command = program
@@ -41,16 +65,10 @@ export function addQueries(program: Command): void {
       .description(LANGUAGES[language].description)
       .argument("<statement>", "the statement, or - to read it from standard input")
       .option("--scenario <name>", "run it in a scenario instead of on actuals")
-      .action(async (given: string, flags: ActionFlags & { scenario?: string }) => {
-        const { printResult } = await import("../print-result.js");
+      .action(async (given: string, flags: Flags) => {
         const statement = given === STDIN ? await readStatement() : given;
         try {
-          await withWarehouse(command, async (warehouse, { format }) =>
-            printResult(
-              format,
-              await warehouse[language](statement, { ...actionOptions(flags), scenario: flags.scenario }),
-            ),
-          );
+          await withWarehouse(command, (warehouse, { format }) => run(warehouse, language, statement, flags, format));
         } catch (error) {
           throw pointingAt(statement, error);
         }

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { tableOfRecords } from "../../output/tables.js";
 import { layOut } from "../../output/text-table.js";
-import type { Scenario, ScenarioSummary } from "../../warehouse/scenario.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import { tableOfRecords } from "../../warehouse/encoding/tables.js";
+import type { ScenarioSummary } from "../../warehouse/scenario.js";
+import { type Connection, type ScenarioAccess, withWarehouse } from "../connection.js";
 import { sliceOf } from "../member-arguments.js";
-import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags, withWarehouse } from "../options.js";
-import { complain, type Format, print } from "../print.js";
+import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../options.js";
+import { complain, type Format, print, timeShown } from "../print.js";
 import { printDiff, printLog } from "../print-plans.js";
 
 interface DiffFlags {
@@ -38,7 +38,7 @@ function printScenarios(format: Format, json: ScenarioSummary | ScenarioSummary[
             `${edits}`,
             `${version}`,
             isBehind ? "behind" : "current",
-            createdAt.slice(0, 19).replace("T", " "),
+            timeShown(createdAt),
           ]),
         (column) => column === 2 || column === 3,
       ),
@@ -48,7 +48,7 @@ function printScenarios(format: Format, json: ScenarioSummary | ScenarioSummary[
 function withScenario(
   command: Command,
   name: string,
-  work: (scenario: Scenario, format: Format, warehouse: Warehouse) => Promise<void>,
+  work: (scenario: ScenarioAccess, format: Format, warehouse: Connection) => Promise<void>,
 ): Promise<void> {
   return withWarehouse(command, async (warehouse, { format }) =>
     work(await warehouse.scenarios.get(name), format, warehouse),

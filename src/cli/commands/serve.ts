@@ -1,46 +1,155 @@
-import { once } from "node:events";
-import { type Command, InvalidArgumentError } from "commander";
-import { WirecubeError } from "../../errors.js";
+import { existsSync, readFileSync } from "node:fs";
+import { totalmem } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseShorthand } from "../../allocation/shorthand.js";
+import { messageOf, WirecubeError } from "../../errors.js";
+import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
-import { wholeNumber, withSettings, withWarehouse } from "../options.js";
+import type { ServerOptions } from "../../http/server.js";
+import { openWarehouse, refuseUrl } from "../connection.js";
+import { type GlobalOptions, positiveNumber, wholeNumber, withSettings } from "../options.js";
+import { complain } from "../print.js";
 
-interface Address {
+const MEBIBYTE = 2 ** 20;
+const LEAST_QUERY_MEBIBYTES = 64;
+const MOST_QUERIES = 64;
+
+interface Flags {
   readonly host: string;
   readonly port: number;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly tokens: boolean;
+  readonly logLevel: string;
+  readonly maxUpload?: number;
+  readonly maxQueries: number;
+  readonly memory?: number;
+  readonly queryMemory: number;
 }
 
-function loopbackHost(host: string): string {
-  if (!isLoopback(host))
+function numberFrom(least: number, most = Infinity) {
+  return (text: string) => {
+    if (wholeNumber(text) >= least && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(
-      "The server has no sign-in, so it listens on loopback only. Reach it through an SSH tunnel.",
+      most === Infinity ? `Give at least ${least}.` : `Give a number from ${least} to ${most}.`,
     );
-  return host.replace(/^\[|\]$/g, "");
+  };
 }
 
-function portNumber(text: string): number {
-  if (wholeNumber(text) > 65_535) throw new InvalidArgumentError("A port is at most 65535.");
-  return Number(text);
+function size(text: string): number {
+  const { amount = 0, unit, isChange } = parseShorthand(text) ?? {};
+  if (amount > 0 && unit === "bytes" && !isChange) return amount;
+  throw new InvalidArgumentError("Give a size such as 500MB or 20GB.");
 }
 
-async function serve(warehouse: Warehouse, { host, port }: Address): Promise<void> {
-  const server = (await import("../../http/server.js")).createServer(warehouse);
-  const stopped = Promise.race(["SIGINT", "SIGTERM"].map((signal) => once(process, signal)));
-  const address = await server.listen({ host, port }).catch((error: NodeJS.ErrnoException) => {
-    const cause = error.code === "EADDRINUSE" ? "it is in use" : error.message;
-    throw new WirecubeError("conflict", `Cannot listen on ${host} port ${port}: ${cause}. Choose another with --port.`);
+async function readTls({ tlsCert, tlsKey }: Flags): Promise<ServerOptions["tls"]> {
+  if (tlsCert === undefined && tlsKey === undefined) return undefined;
+  if (tlsCert === undefined || tlsKey === undefined)
+    throw new WirecubeError("invalid_argument", "TLS needs both --tls-cert and --tls-key. Give the other too.");
+  try {
+    const tls = { cert: readFileSync(tlsCert), key: readFileSync(tlsKey) };
+    const { createPrivateKey, X509Certificate } = await import("node:crypto");
+    if (!new X509Certificate(tls.cert).checkPrivateKey(createPrivateKey(tls.key))) throw new Error("they do not match");
+    (await import("node:tls")).createSecureContext(tls);
+    return tls;
+  } catch (error) {
+    throw new WirecubeError(
+      "invalid_argument",
+      `${tlsCert} and ${tlsKey} cannot be used (${messageOf(error)}). Give a certificate and its key as PEM files, with no passphrase.`,
+    );
+  }
+}
+
+function needsTokens(host: string): WirecubeError {
+  return new WirecubeError(
+    "invalid_argument",
+    `Others can reach ${host}, so the server needs tokens there. Create one first: wirecube token create NAME --role admin`,
+  );
+}
+
+/** The first signal asks the server to stop, and a second one to hurry. */
+function stopSignals(): Record<"stop" | "hurry", Promise<void>> {
+  const awaited: (() => void)[] = [];
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => awaited.shift()?.());
+  const next = () => new Promise<void>((resolve) => awaited.push(resolve));
+  return { stop: next(), hurry: next() };
+}
+
+async function serve(flags: Flags, command: Command): Promise<void> {
+  refuseUrl(command);
+  const { db } = command.optsWithGlobals<GlobalOptions>();
+  const { host, port, logLevel, maxUpload, memory } = flags;
+  const isShared = !isLoopback(host);
+  if (isShared && !(flags.tokens && existsSync(db))) throw needsTokens(host);
+  const tls = await readTls(flags);
+  const signals = stopSignals();
+  const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const warehouse = await openWarehouse(command, {
+    create: true,
+    memoryLimit: Math.ceil(memory === undefined ? machine / 2 : memory * MEBIBYTE),
+    sharing: {
+      queriesAtOnce: flags.maxQueries,
+      queriesWaiting: SERVER_LIMITS.queriesWaiting,
+      queryMemory: flags.queryMemory * MEBIBYTE,
+    },
   });
-  process.stderr.write(`Listening on ${address}/api/v1\n`);
-  await stopped;
-  await server.close();
+  try {
+    if (isShared && (await warehouse.tokens.list()).every(({ revokedAt }) => revokedAt)) throw needsTokens(host);
+    if (isShared && !tls)
+      complain(
+        "warning",
+        "Without TLS, tokens and data cross the network as plain text. Give --tls-cert and --tls-key.",
+      );
+    const tokens = isShared ? "always" : flags.tokens ? undefined : "never";
+    const { listen } = await import("../../http/listen.js");
+    const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload });
+    process.stdout.write(`Listening on ${server.url}\n`);
+    await signals.stop;
+    await server.stop(signals.hurry);
+  } finally {
+    await warehouse.close();
+  }
 }
 
 export function addServe(program: Command): void {
   const command = program
     .command("serve")
-    .description("serve the HTTP API")
-    .option("--host <address>", "a loopback address to listen on", loopbackHost, "127.0.0.1")
-    .option("--port <number>", "the port; 0 takes any free one", portNumber, 8323)
-    .action((address: Address) => withWarehouse(command, (warehouse) => serve(warehouse, address), { create: true }));
+    .summary("serve the HTTP API")
+    .description("Serve the HTTP API. Meanwhile, other commands on the same --db go through this server.")
+    .option(
+      "--host <address>",
+      "the address to listen on; any but loopback needs tokens",
+      (host) => host.replace(/^\[|\]$/g, ""),
+      "127.0.0.1",
+    )
+    .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), 8323)
+    .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM")
+    .option("--tls-key <file>", "and this private key")
+    .option("--no-tokens", "on loopback, ask for no token although the warehouse has some")
+    .addOption(
+      new Option("--log-level <level>", "the least that is logged")
+        .choices(["debug", "info", "warn", "error", "silent"])
+        .default("info"),
+    )
+    .optionsGroup("Limits:")
+    .option("--max-upload <size>", `the largest upload (default: ${SERVER_LIMITS.uploadBytes / 1e9}GB)`, size)
+    .option(
+      "--max-queries <number>",
+      "how many queries run at once",
+      numberFrom(1, MOST_QUERIES),
+      SERVER_LIMITS.queriesAtOnce,
+    )
+    .option(
+      "--memory <MiB>",
+      "what the engine may use before it spills to disk (default: half of the machine's)",
+      positiveNumber,
+    )
+    .option(
+      "--query-memory <MiB>",
+      "what one MDX statement may use besides",
+      numberFrom(LEAST_QUERY_MEBIBYTES),
+      SERVER_LIMITS.queryMemory / MEBIBYTE,
+    )
+    .action(serve);
   withSettings(command);
 }

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { WirecubeError } from "../../errors.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import { type Connection, withWarehouse } from "../connection.js";
 import { sliceOf } from "../member-arguments.js";
-import { cubeOf, withWarehouse } from "../options.js";
+import { cubeOf } from "../options.js";
 import { STDOUT, writeOutput } from "../output-file.js";
 import { printComparison, printProfile } from "../print-sketches.js";
 
@@ -12,7 +12,7 @@ const FILE = "the file to write, or - for standard output";
 function exportSketch(
   command: Command,
   path: string,
-  read: (warehouse: Warehouse) => Promise<{ serialize(): Uint8Array; retained: number }>,
+  read: (warehouse: Connection) => Promise<{ serialize(): Uint8Array; retained: number }>,
 ): Promise<void> {
   if (path === STDOUT && process.stdout.isTTY)
     throw new WirecubeError("invalid_argument", "A sketch is binary. Send it to a file or a pipe.");
@@ -68,7 +68,7 @@ export function addSketches(program: Command): void {
     .argument("[member...]", `periods and interfaces: ${SLICE}`)
     .option("--export <file>", `write a DataSketches density sketch instead: ${FILE}`)
     .action((members: string[], { export: path }: { export?: string }, command: Command) => {
-      const slice = (warehouse: Warehouse) => sliceOf(cubeOf(warehouse), members);
+      const slice = (warehouse: Connection) => sliceOf(cubeOf(warehouse), members);
       if (path !== undefined)
         return exportSketch(command, path, (warehouse) => warehouse.sketches.packets(slice(warehouse)));
       return withWarehouse(command, async (warehouse, { format }) =>

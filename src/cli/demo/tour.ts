@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { WirecubeError } from "../../errors.js";
-import type { Warehouse } from "../../warehouse/warehouse.js";
+import type { Connection } from "../connection.js";
 import type { Format } from "../print.js";
 import { printLoads } from "../print-loads.js";
 import { printResult } from "../print-result.js";
@@ -18,7 +18,7 @@ const EDIT = `UPDATE CUBE [Traffic]
 const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 /** Shows each step as the command that does it. In a format other than a table, only the last pivot is printed. */
-export async function runTour(warehouse: Warehouse, db: string, format: Format): Promise<void> {
+export async function runTour(warehouse: Connection, db: string, format: Format): Promise<void> {
   if ((await warehouse.loads()).some(({ name }) => name !== CAPTURE)) {
     throw new WirecubeError(
       "conflict",

@@ -2,7 +2,8 @@ import { Type } from "typebox";
 import { parseShare } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
 import type { Warehouse } from "../../warehouse/warehouse.js";
-import { type Api, cancellation, Fields, Text } from "../api.js";
+import { type Api, cancellation, Fields, route, Text } from "../api.js";
+import { Capacity, Headroom } from "../replies.js";
 
 const NewCapacity = Fields({
   member: Type.String(),
@@ -22,19 +23,30 @@ function shareOf(text: string): number {
 }
 
 export function capacityRoutes(api: Api, warehouse: Warehouse): void {
-  api.get("/capacities", { schema: { querystring: Fields({ scenario: Text }) } }, ({ query }) =>
-    warehouse.capacities(query),
+  api.get(
+    "/capacities",
+    route(
+      "read",
+      { summary: "Each interface's capacity", json: Type.Array(Capacity) },
+      { querystring: Fields({ scenario: Text }) },
+    ),
+    ({ query }, reply) => warehouse.capacities({ ...query, signal: cancellation(reply) }),
   );
 
-  api.post("/capacities", { schema: { body: NewCapacity } }, ({ body }) =>
-    warehouse.setCapacity(body.member, body.capacity),
+  api.post(
+    "/capacities",
+    route("admin", { summary: "Set a capacity in the actuals", json: Type.Array(Capacity) }, { body: NewCapacity }),
+    ({ body }) => warehouse.setCapacity(body.member, body.capacity),
   );
 
-  api.get("/headroom", { schema: { querystring: HeadroomQuery } }, ({ query: { above, ...options } }, reply) =>
-    warehouse.headroom({
-      ...options,
-      above: above === undefined ? undefined : shareOf(above),
-      signal: cancellation(reply),
-    }),
+  api.get(
+    "/headroom",
+    route("read", { summary: "How full each link is", json: Headroom }, { querystring: HeadroomQuery }),
+    ({ query: { above, ...options } }, reply) =>
+      warehouse.headroom({
+        ...options,
+        above: above === undefined ? undefined : shareOf(above),
+        signal: cancellation(reply),
+      }),
   );
 }

@@ -1,8 +1,10 @@
 import { Type } from "typebox";
-import { INGEST_CHOICES } from "../../ingest/check-options.js";
+import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import { loadNumbered } from "../../warehouse/remove-load.js";
 import type { Warehouse } from "../../warehouse/warehouse.js";
-import { type Api, Fields, Flag, isSet, Text, WholeNumber } from "../api.js";
+import { type Api, cancellation, Fields, Flag, fromClient, isSet, route, Text, WholeNumber } from "../api.js";
+import { Load, LoadReport, Removal } from "../replies.js";
+import type { Uploads } from "../uploads.js";
 
 const DateOrder = Type.Optional(Type.Enum(INGEST_CHOICES.dateOrder));
 const params = Fields({ id: WholeNumber });
@@ -20,41 +22,49 @@ const LoadQuery = Fields({
   encoding: Text,
   cumulative: Flag,
   sketches: Flag,
+  modified: Type.Optional(
+    Type.String({ pattern: "^-?[0-9]{1,11}(\\.[0-9]+)?$", description: "The file's date, in seconds since 1970" }),
+  ),
 });
 
-export function loadRoutes(api: Api, warehouse: Warehouse): void {
-  api.get("/loads", () => warehouse.loads());
+export function loadRoutes(api: Api, warehouse: Warehouse, uploads: Uploads): void {
+  api.get("/loads", route("read", { summary: "The loads, oldest first", json: Type.Array(Load) }), () =>
+    warehouse.loads(),
+  );
 
-  api.get("/loads/:id", { schema: { params } }, async (request) =>
+  api.get("/loads/:id", route("read", { summary: "One load", json: Load }, { params }), async (request) =>
     loadNumbered(await warehouse.loads(), Number(request.params.id)),
   );
 
-  api.delete("/loads/:id", { schema: { params, querystring: Fields({ rebase: Flag }) } }, (request) =>
-    warehouse.removeLoad(Number(request.params.id), { rebase: isSet(request.query.rebase), author: "anonymous" }),
+  api.delete(
+    "/loads/:id",
+    route(
+      "admin",
+      { summary: "Remove a load", json: Removal },
+      { params, querystring: Fields({ rebase: Flag, author: Text }) },
+    ),
+    ({ params: { id }, query: { rebase, ...given } }, reply) =>
+      warehouse.removeLoad(Number(id), { rebase: isSet(rebase), author: fromClient(given, reply).author }),
   );
 
-  api.register(async (uploads: Api) => {
-    // The body is the file whatever its declared type, and it is read as it arrives.
-    uploads.removeAllContentTypeParsers();
-    uploads.addContentTypeParser("*", (_request, _body, done) => done(null));
-    uploads.post("/loads", { schema: { querystring: LoadQuery } }, async ({ raw, query }) => {
-      const { "date-order": dateOrder, cumulative, sketches = "true", ...options } = query;
-      const body = raw.iterator({ destroyOnReturn: false });
-      try {
-        return await warehouse.ingest(body, {
-          name: "upload",
-          dateOrder,
-          ...options,
-          cumulative: isSet(cumulative),
-          sketches: isSet(sketches),
-        });
-      } finally {
-        // Many clients read the reply only once they have sent the whole of a file that was refused.
-        body.return?.().then(
-          () => raw.resume(),
-          () => {},
-        );
-      }
+  api.register(async (files: Api) => {
+    // The body is the file, whatever its declared type.
+    files.removeAllContentTypeParsers();
+    files.addContentTypeParser("*", (_request, _body, done) => done(null));
+    const description = { summary: "Load a capture or a table", json: LoadReport, takesFile: true };
+    files.post("/loads", route("admin", description, { querystring: LoadQuery }), async ({ query }, reply) => {
+      const { "date-order": dateOrder, cumulative, sketches = "true", modified, ...given } = query;
+      const options = {
+        name: "upload",
+        dateOrder,
+        ...given,
+        cumulative: isSet(cumulative),
+        sketches: isSet(sketches),
+        modified: modified === undefined ? undefined : Number(modified),
+        signal: cancellation(reply),
+      };
+      await checkOptions(options);
+      return uploads.receive(reply, (file) => warehouse.ingest(file, options));
     });
   });
 }

@@ -9,10 +9,14 @@ export const CHUNK_BYTES = 1 << 19;
 
 /** Content that can be read at any place, and more than once. */
 export class ContentFile {
-  private constructor(private readonly descriptor: number) {}
+  private constructor(
+    private readonly descriptor: number,
+    private readonly isBorrowed = false,
+  ) {}
 
-  static open(path: string): ContentFile {
-    return new ContentFile(openSync(path, "r"));
+  /** By its path, or by a descriptor that stays its owner's to close. */
+  static open(file: string | number): ContentFile {
+    return typeof file === "number" ? new ContentFile(file, true) : new ContentFile(openSync(file, "r"));
   }
 
   /** Writes a stream to a temporary file. That is unlinked at once, so not even a kill leaves it behind. */
@@ -50,6 +54,6 @@ export class ContentFile {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    if (!this.isBorrowed) closeSync(this.descriptor);
   }
 }

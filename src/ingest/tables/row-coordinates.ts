@@ -1,4 +1,4 @@
-import { Family, NO_ADDRESS, parseAddress } from "../../cube/addresses.js";
+import { EXPIRED, Family, NO_ADDRESS, parseAddress } from "../../cube/addresses.js";
 import type { Key } from "../../cube/keys.js";
 
 import { Missing, servicePort } from "../../cube/protocols.js";
@@ -127,7 +127,7 @@ export class RowCoordinates {
   #parseAddress(text: string): Key {
     const isPacketList = this.columns.layout.rows === "packets";
     const address = parseAddress(isPacketList ? text.replace(/,.*/, "") : text);
-    if (address !== undefined || isMissing(text)) return address ?? NO_ADDRESS;
+    if (address !== undefined || isMissing(text) || text === EXPIRED) return address ?? NO_ADDRESS;
     // A packet list shows a link address where there is no IP header, and a host's name where it has looked one up.
     if (!isPacketList || /^[\d.]+$/.test(text))
       throw badInput(`${quoted(text)} is not an IPv4 or IPv6 address. Correct it, or leave it empty.`);

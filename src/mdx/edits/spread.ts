@@ -9,6 +9,7 @@ import {
 } from "../../allocation/allocate.js";
 import { type AllocationPolicy, isWeighted, shareOut } from "../../allocation/policy.js";
 import type { RuleStep, Step } from "../../allocation/step.js";
+import { EXPIRED_ADDRESS } from "../../cube/addresses.js";
 import { CELLS, type LinearForm, type Selection, withoutNoise } from "../../cube/cell-request.js";
 import { leafLevels } from "../../cube/model.js";
 import { regionOf } from "../../cube/region.js";
@@ -88,6 +89,11 @@ async function byCellWeights(target: Target, share: Share, weight: Node): Promis
     groupBy: leafLevels(cube),
     reading: { kind: "sums", columns: [] },
   });
+  if (keys.some((column) => column.includes(EXPIRED_ADDRESS))) {
+    refuse(
+      "some of these cells have lost their addresses, so they cannot be weighed one by one. Use a weight that is linear in the stored measures, or a later period.",
+    );
+  }
   const members = schema.stored.map((hierarchy, i) =>
     defined(keys[i]).map((key) => hierarchy.member(defined(hierarchy.levels.at(-1)), key)),
   );

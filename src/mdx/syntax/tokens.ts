@@ -54,6 +54,15 @@ function nextToken(
   );
 }
 
+export function firstWord(text: string): string | undefined {
+  for (let at = 0; at < text.length; ) {
+    const token = nextToken(text, at, (start, end) => ({ source: text, start, end }));
+    if (token.kind !== "space") return token.kind === "word" ? token.text.toUpperCase() : undefined;
+    at = token.end;
+  }
+  return undefined;
+}
+
 /** The tokens of a text, and a position among them. */
 export class Tokens {
   readonly #tokens: Token[] = [];

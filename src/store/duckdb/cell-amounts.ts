@@ -37,7 +37,7 @@ export async function insertAmounts(
 }
 
 export async function deleteAmounts(session: Session, ids: readonly number[]): Promise<void> {
-  if (ids.length > 0) await session.run(`DELETE FROM warehouse.step_amounts WHERE id IN (${ids})`);
+  await session.run(`DELETE FROM warehouse.step_amounts WHERE id IN (${ids})`);
 }
 
 export async function storedAmountIds(session: Session): Promise<number[]> {

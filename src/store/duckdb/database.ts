@@ -1,14 +1,14 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { rmdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { DuckDBInstance } from "@duckdb/node-api";
 import { WirecubeError } from "../../errors.js";
-import type { Engine, NumberColumns } from "../sql/engine.js";
-import { dialect } from "./dialect.js";
+import { IN_MEMORY } from "../store.js";
 import { api } from "./driver.js";
+import { diskFull, isDiskFull } from "./failures.js";
 import { Session } from "./session.js";
-
-export const IN_MEMORY = ":memory:";
 
 /** The oldest DuckDB release that can read the file. */
 const STORAGE_VERSION = "v1.4.0";
@@ -18,6 +18,8 @@ const openFiles = new Set<string>();
 
 /** A thread with less than this fails on a large join, where it should spill to disk. */
 const THREAD_MEMORY = 128 * 2 ** 20;
+
+const PATIENCE = { tries: 250, milliseconds: 20 };
 
 function withinMemory(bytes: number): Record<string, string> {
   const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(bytes / THREAD_MEMORY)));
@@ -33,19 +35,31 @@ function realPath(path: string): string {
   );
 }
 
+const spillFolderOf = (file: string) => (file === IN_MEMORY ? undefined : `${file}.tmp`);
+
+export function attachment(file: string, name: string): string {
+  return `ATTACH '${file.replaceAll("'", "''")}' AS ${name} (TYPE duckdb, STORAGE_VERSION '${STORAGE_VERSION}')`;
+}
+
 /**
  * A DuckDB instance that can reach no file but the warehouse. That is attached beside the default catalog, so a name
  * without a qualifier never means a stored table.
  */
-export class Database implements Engine {
-  readonly dialect = dialect;
+export class Database {
+  readonly spillFolder: string | undefined;
+  #sessions = 0;
+  /** A checkpoint that fails, as on a full disk, leaves the file whole but of no use until it is attached again. */
+  #isInvalid = false;
+  #reattaching: Promise<void> | undefined;
 
   private constructor(
     private readonly instance: DuckDBInstance,
     private readonly file: string,
     /** Whether the process that last had the file open did not close it. */
     readonly wasKilled: boolean,
-  ) {}
+  ) {
+    this.spillFolder = spillFolderOf(file);
+  }
 
   static async open(path: string, memoryLimit?: number): Promise<Database> {
     const file = path === IN_MEMORY ? path : realPath(path);
@@ -62,18 +76,19 @@ export class Database implements Engine {
       instance = await api.DuckDBInstance.create(IN_MEMORY, {
         autoinstall_known_extensions: "false",
         autoload_known_extensions: "false",
-        temp_directory: file === IN_MEMORY ? "" : `${file}.tmp`,
+        temp_directory: spillFolderOf(file) ?? "",
         ...(memoryLimit ? withinMemory(memoryLimit) : {}),
       });
       const database = new Database(instance, file, wasKilled);
       await database.use((session) =>
         session.run(`
-          ATTACH '${file.replaceAll("'", "''")}' AS warehouse (TYPE duckdb, STORAGE_VERSION '${STORAGE_VERSION}');
+          ${attachment(file, "warehouse")};
           SET GLOBAL TimeZone = 'UTC';
           SET enable_external_access = false;
-          SET allowed_configs = ['enable_optimistic_write'];
+          SET allowed_configs = ['enable_optimistic_write', 'current_transaction_invalidation_policy'];
           SET lock_configuration = true`),
       );
+      database.#clearLeftovers();
       return database;
     } catch (error) {
       instance?.closeSync();
@@ -83,7 +98,17 @@ export class Database implements Engine {
   }
 
   async connect(): Promise<Session> {
-    return new Session(await this.instance.connect());
+    if (this.#isInvalid) {
+      this.#reattaching ??= this.#reattach();
+      await this.#reattaching;
+    }
+    this.#sessions++;
+    return new Session(await this.instance.connect(), {
+      closed: () => this.#sessions--,
+      invalidated: () => {
+        this.#isInvalid = true;
+      },
+    });
   }
 
   /** Runs `work` on a connection of its own. */
@@ -96,17 +121,47 @@ export class Database implements Engine {
     }
   }
 
-  numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
-    return this.use((session) => session.numbers(sql, signal));
-  }
-
   /** Results that await garbage collection keep the instance alive, so the file is let go of first. */
   async close(): Promise<void> {
     try {
-      await this.use((session) => session.run("DETACH warehouse"));
+      await this.#runAlone("DETACH DATABASE IF EXISTS warehouse");
+    } catch (error) {
+      // What the last checkpoint had no room for is safe in the log.
+      if (!isDiskFull(error)) throw error;
     } finally {
       this.instance.closeSync();
+      // The engine removes the folder only if it made it. One that is not empty stays.
+      if (this.spillFolder) await rmdir(this.spillFolder).catch(() => {});
       openFiles.delete(this.file);
     }
+  }
+
+  /** With the lock held, whatever is in the spill folder was left by a process that was killed. */
+  #clearLeftovers(): void {
+    if (this.spillFolder === undefined || !existsSync(this.spillFolder)) return;
+    for (const name of readdirSync(this.spillFolder))
+      if (/^(copy_|duckdb_temp_)/.test(name)) rmSync(join(this.spillFolder, name), { force: true });
+  }
+
+  async #runAlone(sql: string): Promise<void> {
+    const connection = await this.instance.connect();
+    await connection.run(sql).finally(() => connection.closeSync());
+  }
+
+  /** If this fails, another process may have changed the file, and so it is not tried again. */
+  async #reattach(): Promise<void> {
+    for (let tries = 0; tries < PATIENCE.tries && this.#sessions > 0; tries++) await sleep(PATIENCE.milliseconds);
+    if (this.#sessions > 0) {
+      this.#reattaching = undefined;
+      throw diskFull();
+    }
+    await this.#runAlone(`DETACH warehouse; ${attachment(this.file, "warehouse")}`).catch(() => {
+      throw new WirecubeError(
+        "warehouse_unavailable",
+        "The warehouse could not be opened again after a failed write. Check its disk, and restart Wirecube.",
+      );
+    });
+    this.#isInvalid = false;
+    this.#reattaching = undefined;
   }
 }

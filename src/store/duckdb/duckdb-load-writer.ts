@@ -1,5 +1,5 @@
 import type { Model } from "../../cube/model.js";
-import type { Load } from "../../ingest/load.js";
+import { type Load, loadFromJson, loadToJson } from "../../ingest/load.js";
 import type {
   CounterRow,
   Counters,
@@ -8,8 +8,9 @@ import type {
   LoadWriter,
   RowBatch,
 } from "../../ingest/load-writer.js";
+import type { Catalog } from "../actuals.js";
 import { BatchAppender } from "./batch-appender.js";
-import { type Catalog, loadFromJson, loadToJson, readCatalog } from "./catalog.js";
+import { readCatalog } from "./catalog.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
 import { fillRollUps } from "./fill-roll-ups.js";
@@ -94,7 +95,7 @@ export class DuckDbLoadWriter implements LoadWriter {
       await fillRollUps(this.session, this.model.cubes.Traffic, load.id);
       await setProperty(this.session, "last_load", load.id);
       const catalog = await readCatalog(this.session);
-      await this.session.run("COMMIT");
+      await this.session.commit();
       this.publish(catalog);
       return load;
     } catch (error) {

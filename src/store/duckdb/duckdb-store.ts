@@ -5,43 +5,33 @@ import { type Key, unpackKey } from "../../cube/keys.js";
 import { createModel, INTERFACE, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
-import type { Load } from "../../ingest/load.js";
+import { type Load, loadFromJson } from "../../ingest/load.js";
 import type { LoadWriter } from "../../ingest/load-writer.js";
-import type { Engine } from "../sql/engine.js";
-import { FactTables } from "../sql/fact-tables.js";
-import { SampleReader } from "../sql/sample-reader.js";
-import { SnapshotReader } from "../sql/snapshot-reader.js";
-import { SnapshotRows } from "../sql/snapshot-rows.js";
-import type { Actuals, OpenOptions, RowConsumer, Store } from "../store.js";
-import { type Catalog, loadFromJson, readCatalog } from "./catalog.js";
+import { Actuals, type Catalog } from "../actuals.js";
+import {
+  IN_MEMORY,
+  type OpenOptions,
+  type Publisher,
+  type RowConsumer,
+  type Store,
+  type StoredToken,
+} from "../store.js";
+import { readCatalog } from "./catalog.js";
 import { deleteAmounts, insertAmounts, storedAmountIds } from "./cell-amounts.js";
-import { Database, IN_MEMORY } from "./database.js";
+import { copyOf, readEverything } from "./copy-file.js";
+import { Database } from "./database.js";
 import { deleteLoad } from "./delete-load.js";
 import { DuckDbLoadWriter } from "./duckdb-load-writer.js";
-import { explainOpenFailure } from "./failures.js";
+import { expireAddresses } from "./expire-addresses.js";
+import { explainOpenFailure, isDiskFull } from "./failures.js";
 import { migrate } from "./schema.js";
 import type { Session } from "./session.js";
 import { sqlFile } from "./sql-files.js";
+import { readTokens, saveToken } from "./tokens.js";
 import { deleteUnfinishedLoad, settleReplay, withRowsInLog } from "./torn-commits.js";
 import { runUserSelect } from "./user-select.js";
 
-function rowsOf(engine: Engine, catalog: Catalog, snapshot: Snapshot): SnapshotRows {
-  return new SnapshotRows(engine, new FactTables(engine.dialect, snapshot.lastLoad, catalog), snapshot);
-}
-
-/** Over the whole database, or within one session's transaction. */
-function actualsOf(access: Database | Session, model: Model, catalog: Catalog): Actuals {
-  const use = <Result>(work: (session: Session) => Promise<Result>) =>
-    access instanceof Database ? access.use(work) : work(access);
-  return {
-    lastLoad: catalog.lastLoad,
-    names: catalog.names,
-    samples: new SampleReader(rowsOf(access, catalog, { lastLoad: catalog.lastLoad }), model.cubes.Traffic),
-    cells: (snapshot) => new SnapshotReader(rowsOf(access, catalog, snapshot)),
-    saveAmounts: (cube, amounts) => use((session) => insertAmounts(session, model, cube, amounts)),
-    deleteAmounts: (ids) => use((session) => deleteAmounts(session, ids)),
-  };
-}
+type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
 
 function insertEvent(session: Session, scenario: string, event: ScenarioEvent): Promise<void> {
   return session.insert("scenario_events", [[scenario, event.version, eventToJson(event)]]);
@@ -49,13 +39,17 @@ function insertEvent(session: Session, scenario: string, event: ScenarioEvent): 
 
 export class DuckDbStore implements Store {
   #hasLoaded = false;
+  #isSettled: boolean;
   #macros: Promise<unknown> | undefined;
 
   private constructor(
     private readonly database: Database,
     readonly model: Model,
+    /** One process writes the file, so this is kept in memory. */
     private catalog: Catalog,
-  ) {}
+  ) {
+    this.#isSettled = !database.wasKilled;
+  }
 
   static async open(path: string, { create = true, memoryLimit, ...chosen }: OpenOptions): Promise<DuckDbStore> {
     if (!create && path !== IN_MEMORY && !existsSync(path)) {
@@ -70,8 +64,10 @@ export class DuckDbStore implements Store {
     try {
       database = await Database.open(path, memoryLimit);
       const settings = await database.use((session) => migrate(session, path, chosen));
-      if (database.wasKilled) await database.use(settleReplay);
-      return new DuckDbStore(database, createModel(settings), await database.use(readCatalog));
+      const store = new DuckDbStore(database, createModel(settings), await database.use(readCatalog));
+      // On a full disk it can still be read.
+      await store.#settle().catch((error) => isDiskFull(error) || Promise.reject(error));
+      return store;
     } catch (error) {
       await database?.close();
       throw explainOpenFailure(path, error);
@@ -79,24 +75,23 @@ export class DuckDbStore implements Store {
   }
 
   actuals(): Actuals {
-    return actualsOf(this.database, this.model, this.catalog);
+    return this.#actuals(this.catalog, (work) => this.database.use(work));
   }
 
   async select(statement: string, snapshot: Snapshot, consume: RowConsumer, signal?: AbortSignal): Promise<void> {
-    this.#macros ??= this.database.use((session) => session.run(sqlFile("macros.sql")));
-    await this.#macros;
-    return this.database.use((session) => {
-      const source = {
-        cubes: Object.values(this.model.cubes),
-        names: this.catalog.names,
-        rows: rowsOf(session, this.catalog, snapshot),
-      };
+    const { catalog } = this;
+    return this.database.use(async (session) => {
+      this.#macros ??= session.run(sqlFile("macros.sql"));
+      await this.#macros;
+      const rows = this.#actuals(catalog, (work) => work(session)).rows(snapshot);
+      const source = { cubes: Object.values(this.model.cubes), names: catalog.names, rows };
       return runUserSelect(session, statement, source, consume, signal);
     });
   }
 
   async beginLoad(): Promise<LoadWriter> {
-    if (!this.#hasLoaded) await this.database.use((session) => deleteUnfinishedLoad(session, this.catalog.lastLoad));
+    await this.#settle();
+    if (!this.#hasLoaded) await this.#write((session) => deleteUnfinishedLoad(session, this.catalog.lastLoad));
     this.#hasLoaded = true;
     const session = await this.database.connect();
     await session.run("BEGIN");
@@ -112,17 +107,20 @@ export class DuckDbStore implements Store {
     return rows.map(({ summary }) => loadFromJson(summary));
   }
 
-  async removeLoad(id: number, replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>): Promise<void> {
-    const remove = async (session: Session) => {
+  removeLoad(
+    id: number,
+    replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>,
+    publish: Publisher,
+  ): Promise<void> {
+    return this.#rewrite(publish, async (session) => {
       await deleteLoad(session, this.model, id);
-      const catalog = await readCatalog(session);
-      for (const [scenario, event] of await replan(actualsOf(session, this.model, catalog)))
-        await insertEvent(session, scenario, event);
-      return catalog;
-    };
-    this.catalog = await this.database.use((session) =>
-      withRowsInLog(session, () => session.transaction(() => remove(session))),
-    );
+      const events = await replan(this.#actuals(await readCatalog(session), (work) => work(session)));
+      for (const [scenario, event] of events) await insertEvent(session, scenario, event);
+    });
+  }
+
+  expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void> {
+    return this.#rewrite(publish, (session) => expireAddresses(session, this.model.cubes.Traffic, before, signal));
   }
 
   async scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
@@ -134,12 +132,12 @@ export class DuckDbStore implements Store {
     return new Map(rows.map(({ scenario, events }) => [scenario, events.map(eventFromJson)]));
   }
 
-  async appendEvent(scenario: string, event: ScenarioEvent): Promise<void> {
-    await this.database.use((session) => insertEvent(session, scenario, event));
+  appendEvent(scenario: string, event: ScenarioEvent): Promise<void> {
+    return this.#write((session) => insertEvent(session, scenario, event));
   }
 
   async dropScenario(scenario: string): Promise<void> {
-    await this.database.use((session) =>
+    await this.#write((session) =>
       session.run("DELETE FROM warehouse.scenario_events WHERE scenario = $1", [scenario]),
     );
   }
@@ -150,20 +148,74 @@ export class DuckDbStore implements Store {
 
   setCapacity(links: readonly Key[], bitsPerSecond: number | undefined): Promise<void> {
     const ids = links.map((link) => unpackKey(INTERFACE.columns, link).slice(0, 2).map(Number));
-    return this.database.use((session) =>
-      session.transaction(async () => {
-        for (const link of ids)
-          await session.run("DELETE FROM warehouse.capacities WHERE sensor = $1 AND interface = $2", link);
-        if (bitsPerSecond !== undefined)
-          await session.insert(
-            "capacities",
-            ids.map((link) => [...link, bitsPerSecond]),
-          );
-      }),
-    );
+    return this.#write(async (session) => {
+      for (const link of ids)
+        await session.run("DELETE FROM warehouse.capacities WHERE sensor = $1 AND interface = $2", link);
+      if (bitsPerSecond !== undefined)
+        await session.insert(
+          "capacities",
+          ids.map((link) => [...link, bitsPerSecond]),
+        );
+    });
+  }
+
+  tokens(): Promise<StoredToken[]> {
+    return this.database.use(readTokens);
+  }
+
+  saveToken(token: StoredToken): Promise<void> {
+    return this.#write((session) => saveToken(session, token));
+  }
+
+  copy(signal?: AbortSignal): AsyncIterable<Uint8Array> {
+    return copyOf(this.database, signal);
+  }
+
+  verify(): Promise<void> {
+    return this.database.use(readEverything);
   }
 
   close(): Promise<void> {
     return this.database.close();
+  }
+
+  /** Over the whole database, or within one session's transaction. */
+  #actuals(catalog: Catalog, use: Use): Actuals {
+    const { model } = this;
+    const change: Use = (work) => this.#settle().then(() => use(work));
+    return new Actuals(model, catalog, {
+      numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
+      saveAmounts: (cube, amounts) => change((session) => insertAmounts(session, model, model.cubes[cube], amounts)),
+      deleteAmounts: async (ids) => (ids.length > 0 ? change((session) => deleteAmounts(session, ids)) : undefined),
+    });
+  }
+
+  async #settle(): Promise<void> {
+    if (!this.#isSettled) await this.database.use(settleReplay);
+    this.#isSettled = true;
+  }
+
+  #write<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
+    return this.database.use((session) => session.transaction(() => work(session)));
+  }
+
+  /** Changes the rows of loads that are visible. Queries go on with the old rows until it is published. */
+  async #rewrite(publish: Publisher, work: (session: Session) => Promise<void>): Promise<void> {
+    await this.#settle();
+    await this.database.use((session) =>
+      withRowsInLog(session, async () => {
+        await session.run("BEGIN");
+        try {
+          await work(session);
+          const catalog = await readCatalog(session);
+          await publish(async () => {
+            await session.commit();
+            this.catalog = catalog;
+          });
+        } finally {
+          await session.rollBack();
+        }
+      }),
+    );
   }
 }

@@ -1,15 +1,26 @@
 import { messageOf, WirecubeError } from "../../errors.js";
 
+const DISK_FULL = "The warehouse's disk is full. Free some space and try again.";
+
+export function diskFull(): WirecubeError {
+  return new WirecubeError("warehouse_unavailable", DISK_FULL);
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return (
+    messageOf(error) === DISK_FULL ||
+    /No space left on device|Disk quota exceeded|File too large/.test(messageOf(error))
+  );
+}
+
 /** Turns the engine's failures that a user can mend into errors that say how. Any other is returned as it is. */
 export function explainFailure(error: unknown): unknown {
   const message = messageOf(error);
-  if (/No space left on device|Disk quota exceeded|File too large/.test(message)) {
-    return new WirecubeError("warehouse_unavailable", "The warehouse's disk is full. Free some space and try again.");
-  }
+  if (isDiskFull(error)) return diskFull();
   if (/^Out of Memory Error/.test(message)) {
     return new WirecubeError(
       "limit_exceeded",
-      "The engine ran out of memory. Ask for less at once, or raise its memory limit (for ingest, with --memory).",
+      "The engine ran out of memory. Ask for less at once, or raise its limit with --memory.",
     );
   }
   return error;
@@ -22,9 +33,10 @@ export function explainOpenFailure(path: string, error: unknown): WirecubeError 
   if (/Could not set lock|being used by another process/.test(message)) {
     const holder = /PID (\d+)/.exec(message)?.[1];
     return unavailable(
-      `is in use by another process${holder ? ` (${holder})` : ""}. Stop it, or ask through its HTTP API.`,
+      `is in use by another process${holder ? ` (${holder})` : ""}. Wait for it to end. To share a warehouse, run wirecube serve on it.`,
     );
   }
+  if (isDiskFull(error)) return diskFull();
   if (/not a valid DuckDB database/.test(message))
     return unavailable("is not a Wirecube warehouse. Name another file with --db.");
   if (/newer version of DuckDB|Trying to read a database file with version/.test(message)) {

@@ -1,5 +1,6 @@
 import type { DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
-import type { Engine, NumberColumns } from "../sql/engine.js";
+import { messageOf } from "../../errors.js";
+import type { NumberColumns } from "../sql/engine.js";
 import { dialect } from "./dialect.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
@@ -9,11 +10,19 @@ export type Parameter = string | number | null;
 
 const INTERRUPT_EVERY_MS = 20;
 
+export interface SessionObserver {
+  closed(): void;
+  invalidated(): void;
+}
+
 /** One connection. It runs one statement at a time. */
-export class Session implements Engine {
+export class Session {
   readonly dialect = dialect;
 
-  constructor(readonly connection: DuckDBConnection) {}
+  constructor(
+    readonly connection: DuckDBConnection,
+    private readonly observer: SessionObserver,
+  ) {}
 
   /** Text is bound as VARCHAR and numbers as DOUBLE. */
   run(sql: string, parameters?: readonly Parameter[], signal?: AbortSignal): Promise<DuckDBMaterializedResult> {
@@ -33,6 +42,7 @@ export class Session implements Engine {
     try {
       return await work();
     } catch (error) {
+      if (/been invalidated/.test(messageOf(error))) this.observer.invalidated();
       signal?.throwIfAborted();
       throw explainFailure(error);
     } finally {
@@ -72,11 +82,21 @@ export class Session implements Engine {
     await this.run("BEGIN");
     try {
       const result = await work();
-      await this.run("COMMIT");
+      await this.commit();
       return result;
     } finally {
       await this.rollBack();
     }
+  }
+
+  /** A checkpoint may follow the commit. If only that fails, the change has been made. */
+  commit(): Promise<void> {
+    return this.interruptible(undefined, async () => {
+      await this.connection.run("COMMIT").catch((error) => {
+        if (!/COMMIT succeeded and is durable/.test(messageOf(error))) throw error;
+        this.observer.invalidated();
+      });
+    });
   }
 
   /** Does nothing where no transaction is open. */
@@ -86,5 +106,6 @@ export class Session implements Engine {
 
   close(): void {
     this.connection.closeSync();
+    this.observer.closed();
   }
 }

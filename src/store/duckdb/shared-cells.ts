@@ -2,6 +2,7 @@ import type { KeyRange } from "../../cube/keys.js";
 import { keyColumnNames, type Model } from "../../cube/model.js";
 import { mergeRanges } from "../../cube/region.js";
 import { defined } from "../../errors.js";
+import { IS_EXPIRED } from "../sql/expiry.js";
 import { allOf, KeyExpressions } from "../sql/key-expressions.js";
 import type { Session } from "./session.js";
 
@@ -33,6 +34,7 @@ export async function countSharedCellsOnce(
   const expressions = new KeyExpressions(session.dialect);
   const suspects = `warehouse.traffic_facts WHERE ${allOf([
     `load_id <= ${load}`,
+    `NOT ${IS_EXPIRED}`,
     expressions.inRange(model.time, { first: defined(ranges[0]).first, last: defined(ranges.at(-1)).last }),
     ...(ranges.length <= MAX_RANGES ? [expressions.inRanges(model.time, ranges)] : []),
     `(sensor, interface) IN (SELECT sensor, interface FROM warehouse.spans WHERE load_id = ${load})`,
@@ -46,5 +48,6 @@ export async function countSharedCellsOnce(
     GROUP BY ${keys} HAVING sum(cells) > 1 ORDER BY time;
 
     INSERT INTO warehouse.shared_buckets
-    SELECT DISTINCT load_id, time FROM warehouse.traffic_facts WHERE load_id = ${load} AND cells < 0`);
+    SELECT load_id, time FROM warehouse.traffic_facts WHERE load_id = ${load} AND cells < 0
+    EXCEPT SELECT load_id, time FROM warehouse.shared_buckets WHERE load_id = ${load}`);
 }

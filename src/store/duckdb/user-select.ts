@@ -80,10 +80,11 @@ async function streamRows(session: Session, statement: string, consume: RowConsu
     await consume({ columns, rows });
   }
   // A failure in mid-stream looks like the end but for this, and only a run without streaming tells its cause.
+  // EXPLAIN ANALYZE is one that keeps no rows.
   if (result.returnType === api.ResultReturnType.INVALID) {
     await session.rollBack();
     await session.run(READ_ONLY);
-    await asUsers(session.run(statement));
+    await asUsers(session.run(`EXPLAIN ANALYZE ${statement}`));
     throw new WirecubeError("invalid_query", "The query failed before its last row. Run it again.");
   }
   if (isEmpty) await consume({ columns, rows: [] });

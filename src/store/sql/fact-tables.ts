@@ -6,6 +6,7 @@ import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
 import type { CounterRun } from "../../ingest/load-writer.js";
 import type { Dialect, Engine } from "./engine.js";
+import { asExpired } from "./expiry.js";
 import { allOf } from "./key-expressions.js";
 import { type Detail, FACTS, rollUpFor } from "./roll-ups.js";
 
@@ -19,6 +20,8 @@ export interface StoredCatalog {
   readonly extent?: KeyRange;
   /** The members of the small dimensions, read on first use. They hold no values, and last as long as the catalog. */
   readonly memberLists: Map<string, CellRows>;
+  /** Addresses before this time are read as expired, to learn what would change. */
+  readonly expiringBefore?: Key;
 }
 
 /** Closing lines that repeat the statistics of a pcapng. Each pcapng answers for one run's lines, no more. */
@@ -54,7 +57,9 @@ export class FactTables {
   /** The smallest relation with the cube's stored measures, `CELLS` and the detail; by default with all key columns. */
   rows(cube: Cube, detail?: Detail): string {
     if (cube.name === "Capture") return this.#counters(cube);
-    return `(SELECT * FROM ${this.#visible((detail && rollUpFor(detail)?.table) ?? FACTS)})`;
+    const rollUp = detail && rollUpFor(detail);
+    if (rollUp) return `(SELECT * FROM ${this.#visible(rollUp.table)})`;
+    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS]);
   }
 
   /** The same for a step's amounts. They change cells that exist, so they count none. */
@@ -65,7 +70,11 @@ export class FactTables {
     return `(SELECT ${keyColumnNames(cube.dimensions)}, ${values}, 0 AS ${CELLS} FROM ${this.dialect.table("step_amounts")} WHERE id = ${id})`;
   }
 
-  samples(table: "flow_samples" | "flow_thetas" | "packet_samples"): string {
+  flowSamples(cube: Cube): string {
+    return this.#withAddresses("flow_samples", cube, ["hash", "packets", "bytes"]);
+  }
+
+  samples(table: "flow_thetas" | "packet_samples"): string {
     return `(SELECT * FROM ${this.#visible(table)})`;
   }
 
@@ -95,6 +104,13 @@ export class FactTables {
 
   #visible(table: string, ...conditions: string[]): string {
     return `${this.dialect.table(table)} WHERE ${allOf([`load_id <= ${this.lastLoad}`, ...conditions])}`;
+  }
+
+  #withAddresses(table: string, cube: Cube, values: readonly string[]): string {
+    const rows = `(SELECT * FROM ${this.#visible(table)})`;
+    const before = this.catalog.expiringBefore;
+    const columns = ["load_id", ...keyColumnNames(cube.dimensions), ...values];
+    return before === undefined ? rows : asExpired(this.dialect, rows, columns, before);
   }
 
   /** Counters are few, so their cells are grouped as they are read. */

@@ -52,7 +52,7 @@ export function flowRelations(
   const none = groupedSelect(groups.expressions(), ["min(0)"], `${source.tables.rows(cube)} WHERE ${FALSE}`);
   return {
     thetas: groupedSelect(groups.names, ["min(v0)"], `(${unionAll(parts) ?? none})`),
-    samples: `${source.tables.samples("flow_samples")} WHERE ${recorded?.condition ?? FALSE}`,
+    samples: `${source.tables.flowSamples(cube)} WHERE ${recorded?.condition ?? FALSE}`,
   };
 }
 

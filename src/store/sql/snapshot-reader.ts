@@ -133,8 +133,10 @@ export class SnapshotReader implements CellSource {
           [],
           await source.union(scans, scan, signal),
         );
-        const isKnown = `CASE WHEN g${groups.names.length} = ${Family.none} THEN 0 ELSE 1 END`;
-        return groupedSelect(groups.names, [`sum(${isKnown})`], `(${pairs})`);
+        const count = (test: string) => `sum(CASE WHEN g${groups.names.length} ${test} THEN 1 ELSE 0 END)`;
+        // Without the addresses that have expired, the count would be too low.
+        const known = `CASE WHEN ${count(`= ${Family.expired}`)} = 0 THEN ${count(`< ${Family.expired}`)} ELSE NULL END`;
+        return groupedSelect(groups.names, [known], `(${pairs})`);
       }
       case "pairedSums": {
         const cells = await source.atomicCells({ ...request, columns: reading.columns }, signal);
@@ -144,19 +146,19 @@ export class SnapshotReader implements CellSource {
         );
       }
       case "spread": {
-        const { [CELLS]: constant = 0, ...factors } = reading.form;
-        const cells = await source.atomicCells({ ...request, columns: Object.keys(factors) }, signal);
-        const form = (one: string, of: (column: string) => string) =>
-          [
-            `${constant.toExponential()} * ${one}`,
-            ...Object.entries(factors).map(
-              ([column, factor]) => `${factor.toExponential()} * coalesce(${of(column)}, 0)`,
-            ),
-          ].join(" + ");
-        const each = form("1", (column) => column);
+        const terms = Object.entries({ [CELLS]: 0, ...reading.form });
+        const cells = await source.atomicCells({ ...request, columns: terms.map(([column]) => column) }, signal);
+        const form = (of: (column: string) => string) =>
+          terms.map(([column, factor]) => `${factor.toExponential()} * coalesce(${of(column)}, 0)`).join(" + ");
+        // A row whose addresses have expired stands for several cells, of which only the mean is known.
+        const each = `(${form((column) => column)}) / ${CELLS}`;
         // Summed before the factors apply, since sums of actuals are exact.
-        const total = form("count(*)", (column) => `sum(${column})`);
-        return groupedSelect(groups.expressions(), [total, `min(${each})`, `max(${each})`], `(${cells})`);
+        const total = form((column) => `sum(${column})`);
+        return groupedSelect(
+          groups.expressions(),
+          [total, `min(${each})`, `max(${each})`],
+          `(${cells}) WHERE ${CELLS} > 0`,
+        );
       }
       default:
         return sums(scan.columns, await source.union(scans, scan, signal));

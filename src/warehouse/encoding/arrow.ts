@@ -10,47 +10,44 @@ import {
   type Vector,
   vectorFromArray,
 } from "apache-arrow";
-import type { SqlResult, SqlValue } from "../../store/sql-result.js";
+import { defined, WirecubeError } from "../../errors.js";
+import type { SqlColumn, SqlResult, SqlValue } from "../../store/sql-result.js";
 import type { Encoder } from "./encoder.js";
 import { valueText } from "./value-text.js";
 
-const fitsInt64 = (value: SqlValue) => typeof value !== "bigint" || BigInt.asIntN(64, value) === value;
-
-/** A column that Arrow's own type could not hold exactly is sent as text. */
-function vectorOf(type: string, values: readonly SqlValue[]): Vector {
-  const converted = <Value>(convert: (value: SqlValue) => Value) =>
-    values.map((value) => (value === null ? null : convert(value)));
-  if (/^(U?TINYINT|U?SMALLINT|INTEGER)$/.test(type)) return vectorFromArray(converted(Number), new Int32());
-  if (/^(UINTEGER|U?BIGINT|U?HUGEINT)$/.test(type) && values.every(fitsInt64))
-    return vectorFromArray(
-      converted((value) => BigInt(`${value}`)),
-      new Int64(),
-    );
-  if (/^(DOUBLE|FLOAT|DECIMAL\(.*\))$/.test(type)) return vectorFromArray(converted(Number), new Float64());
-  if (type === "BOOLEAN") return vectorFromArray(converted(Boolean), new Bool());
-  const isTime =
-    /^(TIMESTAMP[\w ]*|DATE)$/.test(type) && values.every((value) => value === null || value instanceof Date);
-  return isTime
-    ? vectorFromArray(converted(Number), new TimestampMillisecond("UTC"))
-    : vectorFromArray(converted(valueText), new Utf8());
+interface Representation {
+  readonly types: RegExp;
+  holds?(value: SqlValue): boolean;
+  vector(converted: <Value>(convert: (value: SqlValue) => Value) => (Value | null)[]): Vector;
 }
 
-/** In Arrow's IPC stream format. */
-export function toArrow({ columns, rows }: SqlResult): Uint8Array {
+/** The first that can hold a column is used. So one that Arrow's own type could not hold exactly goes as text. */
+const REPRESENTATIONS: readonly Representation[] = [
+  { types: /^(U?TINYINT|U?SMALLINT|INTEGER)$/, vector: (converted) => vectorFromArray(converted(Number), new Int32()) },
+  {
+    types: /^(UINTEGER|U?BIGINT|U?HUGEINT)$/,
+    holds: (value) => typeof value !== "bigint" || BigInt.asIntN(64, value) === value,
+    vector: (converted) =>
+      vectorFromArray(
+        converted((value) => BigInt(value as number | bigint)),
+        new Int64(),
+      ),
+  },
+  { types: /^(DOUBLE|FLOAT|DECIMAL\(.*\))$/, vector: (converted) => vectorFromArray(converted(Number), new Float64()) },
+  { types: /^BOOLEAN$/, vector: (converted) => vectorFromArray(converted(Boolean), new Bool()) },
+  {
+    types: /^(TIMESTAMP[\w ]*|DATE)$/,
+    holds: (value) => value === null || value instanceof Date,
+    vector: (converted) => vectorFromArray(converted(Number), new TimestampMillisecond("UTC")),
+  },
+  { types: /^/, vector: (converted) => vectorFromArray(converted(valueText), new Utf8()) },
+];
+
+function streamOf(names: readonly string[], vectors: readonly Vector[]): Uint8Array {
   // The table is built under stand-in names: as an object's keys, names such as "443" would change places.
-  const vectors = columns.map(
-    ({ name, type }, i) =>
-      [
-        `c${i}`,
-        vectorOf(
-          type,
-          rows.map((row) => row[name] ?? null),
-        ),
-      ] as const,
-  );
-  const table = new Table(Object.fromEntries(vectors));
+  const table = new Table(Object.fromEntries(vectors.map((vector, i) => [`c${i}`, vector])));
   for (const { fields } of [table.schema, ...table.batches.map((batch) => batch.schema)]) {
-    for (const [i, field] of fields.entries()) fields[i] = field.clone({ name: columns[i]?.name, nullable: true });
+    for (const [i, field] of fields.entries()) fields[i] = field.clone({ name: names[i], nullable: true });
   }
   return tableToIPC(table, "stream");
 }
@@ -58,17 +55,46 @@ export function toArrow({ columns, rows }: SqlResult): Uint8Array {
 /** A stream is a schema, record batches and an end marker. Each message starts with a mark and its header's length. */
 const END_OF_STREAM = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
 
-/** For results whose types do not depend on their values, as the views' do not. */
+/** Arrow's IPC stream format. The first piece settles the columns' types. */
 export class ArrowEncoder implements Encoder {
+  readonly #chosen: Representation[] = [];
   #pieces = 0;
 
-  encode(piece: SqlResult): Uint8Array {
-    const stream = toArrow(piece);
+  encode({ columns, rows }: SqlResult): Uint8Array {
+    const vectors = columns.map((column, i) =>
+      this.#vector(
+        column,
+        i,
+        rows.map((row) => row[column.name] ?? null),
+      ),
+    );
+    const stream = streamOf(
+      columns.map(({ name }) => name),
+      vectors,
+    );
     const schemaBytes = 8 + new DataView(stream.buffer, stream.byteOffset).getInt32(4, true);
     return stream.subarray(this.#pieces++ === 0 ? 0 : schemaBytes, -END_OF_STREAM.length);
   }
 
   finish(): Uint8Array {
     return END_OF_STREAM;
+  }
+
+  /** Readers need no end marker, so this is a message that is shorter than it claims to be. */
+  spoil(message: string): Uint8Array {
+    return Buffer.concat([Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 1), Buffer.from(`${message}\n`)]);
+  }
+
+  #vector({ name, type }: SqlColumn, index: number, values: readonly SqlValue[]): Vector {
+    const fits = ({ types, holds }: Representation) => types.test(type) && (holds === undefined || values.every(holds));
+    const chosen = this.#chosen[index] ?? defined(REPRESENTATIONS.find(fits));
+    this.#chosen[index] = chosen;
+    if (!fits(chosen)) {
+      throw new WirecubeError(
+        "invalid_query",
+        `The column ${name} has a value that Arrow's type for its first rows cannot hold. Cast it to VARCHAR or DOUBLE.`,
+      );
+    }
+    return chosen.vector((convert) => values.map((value) => (value === null ? null : convert(value))));
   }
 }

@@ -1,4 +1,4 @@
-import type { SqlColumn, SqlResult, SqlValue } from "../store/sql-result.js";
+import type { SqlColumn, SqlResult, SqlValue } from "../../store/sql-result.js";
 
 function typeOf(values: readonly SqlValue[]): string {
   const known = values.filter((value) => value !== null);

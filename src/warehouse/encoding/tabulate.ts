@@ -1,15 +1,15 @@
 // Every result as rows and columns, for the formats that know nothing else.
 
-import type { SqlResult } from "../store/sql-result.js";
-import { CellSet, type CellSetMember } from "../warehouse/cell-set.js";
-import type { MdxResult } from "../warehouse/results.js";
+import type { SqlResult } from "../../store/sql-result.js";
+import type { CellSetData, CellSetMember } from "../cell-set.js";
+import type { ChangeReport } from "../results.js";
 import { hierarchyOf, labelOf } from "./member-labels.js";
 import { tableOf, tableOfRecords } from "./tables.js";
 
 /** A cell set's columns, and as its rows every combination of the other axes, the last axis first. */
 export function gridOf({
   axes: [first, ...others],
-}: CellSet): Record<"columns" | "rows", readonly (readonly CellSetMember[])[]> {
+}: CellSetData): Record<"columns" | "rows", readonly (readonly CellSetMember[])[]> {
   const rows = others.reduce<CellSetMember[][]>(
     (inner, { positions }) => positions.flatMap((outer) => inner.map((members) => [...outer, ...members])),
     [[]],
@@ -17,9 +17,11 @@ export function gridOf({
   return { columns: first?.positions ?? [[]], rows };
 }
 
-export function tabulate(result: MdxResult): SqlResult {
+export type Tabular = CellSetData | ChangeReport | SqlResult;
+
+export function tabulate(result: Tabular): SqlResult {
   if ("edits" in result) return tableOfRecords(result.edits, ["cells", "before", "after"]);
-  if (!(result instanceof CellSet)) return result;
+  if (!("axes" in result)) return result;
   const { columns, rows } = gridOf(result);
   const names = [
     ...(rows[0] ?? []).map(hierarchyOf),

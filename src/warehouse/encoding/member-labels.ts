@@ -1,4 +1,4 @@
-import type { CellSetMember } from "../warehouse/cell-set.js";
+import type { CellSetMember } from "../cell-set.js";
 
 /** In these, a member's own name says where it lies. */
 const SELF_CONTAINED = new Set(["Time", "Source", "Destination"]);

@@ -1,0 +1,48 @@
+import type { Command } from "commander";
+import { formatAmount } from "../../cube/units.js";
+import { WirecubeError } from "../../errors.js";
+import { refuseUrl, withWarehouse } from "../connection.js";
+import type { GlobalOptions } from "../options.js";
+import { STDOUT, writeOutput } from "../output-file.js";
+
+/** A backup holds all addresses, and the tokens' hashes. */
+const OWNER_ONLY = 0o600;
+
+export function addBackup(program: Command): void {
+  program
+    .command("backup")
+    .summary("copy the whole warehouse, even while it is served")
+    .description("Write the whole warehouse as it stands to one file. A server goes on with its work meanwhile.")
+    .argument("<file>", "the file to write, or - for standard output")
+    .action((path: string, _, command: Command) => {
+      if (path === STDOUT && process.stdout.isTTY)
+        throw new WirecubeError("invalid_argument", "A backup is binary. Send it to a file or a pipe.");
+      return withWarehouse(command, (warehouse, { db }) =>
+        writeOutput(
+          path,
+          db,
+          async (write) => {
+            let size = 0;
+            await warehouse.backup((bytes) => {
+              size += bytes.length;
+              return write(bytes);
+            });
+            return `a backup of ${formatAmount(size, "bytes")}`;
+          },
+          OWNER_ONLY,
+        ),
+      );
+    });
+
+  program
+    .command("restore")
+    .summary("make a warehouse from a backup")
+    .description("Check a backup, and make the warehouse that --db names from it. That must not exist yet.")
+    .argument("<file>", "the backup")
+    .action(async (path: string, _, command: Command) => {
+      refuseUrl(command);
+      const { db } = command.optsWithGlobals<GlobalOptions>();
+      await (await import("../../warehouse/warehouse.js")).Warehouse.restore(path, db);
+      process.stderr.write(`Restored ${path} to ${db}.\n`);
+    });
+}

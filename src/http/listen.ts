@@ -1,0 +1,96 @@
+import { randomBytes, timingSafeEqual } from "node:crypto";
+import { once } from "node:events";
+import { createServer as createHttpServer, type IncomingMessage, type RequestListener, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { dirname } from "node:path";
+import { messageOf, WirecubeError } from "../errors.js";
+import { IN_MEMORY } from "../store/store.js";
+import type { Warehouse } from "../warehouse/warehouse.js";
+import type { Api } from "./api.js";
+import { SERVER_LIMITS } from "./limits.js";
+import { createServer, type ServerOptions } from "./server.js";
+import { KEY_HEADER, PROOF_HEADER, removeNote, writeNote } from "./server-note.js";
+
+export interface ListenOptions extends ServerOptions {
+  readonly db: string;
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Listening {
+  readonly url: string;
+  /** Lets the requests under way finish. Those left after the grace period, or at `hurry`, are cancelled. */
+  stop(hurry: Promise<unknown>): Promise<void>;
+}
+
+const IDLE_CHECK_MS = 20;
+
+const portOf = (server: Server) => (server.address() as AddressInfo).port;
+
+/** A second port, on loopback and without TLS, for the commands that can read the note. */
+async function openSideDoor(server: Api, db: string, admitted: WeakSet<IncomingMessage>): Promise<Server> {
+  const [key = "", proof = ""] = [0, 1].map(() => randomBytes(32).toString("hex"));
+  const admit: RequestListener = (request, response) => {
+    const given = Buffer.from(`${request.headers[KEY_HEADER]}`);
+    if (given.length !== key.length || !timingSafeEqual(given, Buffer.from(key))) return response.writeHead(403).end();
+    admitted.add(request);
+    response.setHeader(PROOF_HEADER, proof);
+    return server.routing(request, response);
+  };
+  const door = createHttpServer({ requestTimeout: 0 }, admit).on("checkContinue", admit);
+  await once(door.listen(0, "127.0.0.1"), "listening");
+  try {
+    writeNote(db, { url: `http://127.0.0.1:${portOf(door)}`, pid: process.pid, key, proof });
+  } catch (error) {
+    server.log.warn(`Commands will need --url, since no note could be left beside the warehouse: ${messageOf(error)}`);
+  }
+  return door;
+}
+
+async function drain(listeners: readonly Server[], closed: Promise<unknown>, hurry: Promise<unknown>): Promise<void> {
+  const cutOff = () => {
+    for (const listener of listeners) listener.closeAllConnections();
+  };
+  const closingIdle = setInterval(() => {
+    for (const listener of listeners) listener.closeIdleConnections();
+  }, IDLE_CHECK_MS);
+  const grace = setTimeout(cutOff, SERVER_LIMITS.graceSeconds * 1000);
+  hurry.then(cutOff);
+  await closed;
+  clearInterval(closingIdle);
+  clearTimeout(grace);
+}
+
+export async function listen(warehouse: Warehouse, { db, host, port, ...options }: ListenOptions): Promise<Listening> {
+  const admitted = new WeakSet<IncomingMessage>();
+  const isFile = db !== IN_MEMORY;
+  const server = createServer(warehouse, {
+    ...options,
+    uploadFolder: isFile ? dirname(db) : undefined,
+    isOwnUsers: (request) => admitted.has(request),
+  });
+  await server.ready();
+  const door = isFile ? await openSideDoor(server, db, admitted) : undefined;
+  const stop = async (hurry: Promise<unknown>) => {
+    const closed = Promise.all([server.close(), door && once(door.close(), "close")]);
+    await drain(door ? [server.server, door] : [server.server], closed, hurry);
+    if (isFile) removeNote(db);
+  };
+  // With one address for localhost, there is one listener to stop.
+  await server.listen({ host: /^localhost$/i.test(host) ? "127.0.0.1" : host, port }).catch(async (error) => {
+    await stop(Promise.resolve());
+    const cause = error.code === "EADDRINUSE" ? "it is in use" : error.message;
+    throw new WirecubeError(
+      "conflict",
+      `Cannot listen on ${host} port ${port}: ${cause}. Choose another --host or --port.`,
+    );
+  });
+  return {
+    url: `${options.tls ? "https" : "http"}://${host.includes(":") ? `[${host}]` : host}:${portOf(server.server)}`,
+    async stop(hurry) {
+      server.log.info("stopping");
+      await stop(hurry);
+      server.log.info("stopped");
+    },
+  };
+}

@@ -1,0 +1,71 @@
+import type { CellAmounts, Snapshot } from "../allocation/step.js";
+import { CELLS, type CellSource } from "../cube/cell-request.js";
+import type { Names } from "../cube/dimension.js";
+import type { Key } from "../cube/keys.js";
+import type { CubeName, Model } from "../cube/model.js";
+import type { SampleSource } from "../cube/samples.js";
+import { dialect as duckdb } from "./duckdb/dialect.js";
+import type { Engine } from "./sql/engine.js";
+import { expiring } from "./sql/expiry.js";
+import { FactTables, type StoredCatalog } from "./sql/fact-tables.js";
+import { SampleReader } from "./sql/sample-reader.js";
+import { SnapshotReader } from "./sql/snapshot-reader.js";
+import { SnapshotRows } from "./sql/snapshot-rows.js";
+
+const DIALECTS = { duckdb };
+
+/** The small facts that every query needs. They are plain data, which another thread can be given. */
+export interface Catalog extends StoredCatalog {
+  readonly engine: keyof typeof DIALECTS;
+  readonly lastLoad: number;
+  readonly names: Names;
+}
+
+/** All that reading and editing ask of an engine. It takes and gives plain data, so another thread can call it. */
+export interface EngineAccess extends Pick<Engine, "numbers"> {
+  /** Stores amounts for a step, and gives their id. They show only in snapshots that have that step. */
+  saveAmounts(cube: CubeName, amounts: CellAmounts): Promise<number>;
+  deleteAmounts(ids: readonly number[]): Promise<void>;
+}
+
+/** The loads as they stand at one moment. */
+export class Actuals {
+  readonly #engine: Engine;
+
+  constructor(
+    readonly model: Model,
+    readonly catalog: Catalog,
+    readonly access: EngineAccess,
+  ) {
+    this.#engine = { dialect: DIALECTS[catalog.engine], numbers: (sql, signal) => access.numbers(sql, signal) };
+  }
+
+  get lastLoad(): number {
+    return this.catalog.lastLoad;
+  }
+
+  get samples(): SampleSource {
+    return new SampleReader(this.rows({ lastLoad: this.lastLoad }), this.model.cubes.Traffic);
+  }
+
+  rows(snapshot: Snapshot): SnapshotRows {
+    const tables = new FactTables(this.#engine.dialect, snapshot.lastLoad, this.catalog);
+    return new SnapshotRows(this.#engine, tables, snapshot);
+  }
+
+  cells(snapshot: Snapshot): CellSource {
+    return new SnapshotReader(this.rows(snapshot));
+  }
+
+  /** How many atomic cells before the time still have an address. */
+  async cellsWithAddresses(before: Key, signal?: AbortSignal): Promise<number> {
+    const facts = this.rows({ lastLoad: this.lastLoad }).tables.rows(this.model.cubes.Traffic);
+    const sql = `SELECT sum(${CELLS}) FROM ${facts} WHERE ${expiring(this.#engine.dialect, before)}`;
+    return Number((await this.access.numbers(sql, signal))[0]?.[0] ?? 0);
+  }
+
+  /** The same loads, read as if their addresses before the time had expired. */
+  withoutAddresses(before: Key): Actuals {
+    return new Actuals(this.model, { ...this.catalog, expiringBefore: before }, this.access);
+  }
+}

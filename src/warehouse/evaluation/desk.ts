@@ -1,0 +1,64 @@
+import type { Snapshot } from "../../allocation/step.js";
+import type { CellSource } from "../../cube/cell-request.js";
+import type { EditEnvironment } from "../../mdx/edits/target.js";
+import { ACTUALS } from "../../mdx/members/schema.js";
+import type { Actuals } from "../../store/actuals.js";
+import { withDeadline } from "./deadline.js";
+
+/** What a statement reads. */
+export interface View {
+  /** A scenario's name, or `ACTUALS`. */
+  readonly scenario: string;
+  readonly snapshot: Snapshot;
+}
+
+/** The warehouse as it stood when a task began, on whichever thread that runs. */
+export interface Desk {
+  readonly actuals: Actuals;
+  readonly scenarioNames: readonly string[];
+  snapshotOf(scenario: string): Promise<Snapshot>;
+  readonly timeLimit: number;
+  readonly signal?: AbortSignal;
+  /** Told whenever the time limit starts anew. */
+  onStatement?(): void;
+}
+
+/** Most statements read none of the other scenarios, so those are not prepared until they do. */
+function cellsOf(desk: Desk, scenario: string): CellSource {
+  let cells: Promise<CellSource> | undefined;
+  const source = () => {
+    cells ??= desk.snapshotOf(scenario).then((snapshot) => desk.actuals.cells(snapshot));
+    return cells;
+  };
+  return {
+    read: async (request, signal) => (await source()).read(request, signal),
+    capacities: async (signal) => (await source()).capacities(signal),
+  };
+}
+
+/** Gives one MDX statement its cells and its time. */
+export function evaluate<Result>(
+  desk: Desk,
+  { scenario, snapshot }: View,
+  work: (environment: EditEnvironment) => Promise<Result>,
+): Promise<Result> {
+  const { actuals } = desk;
+  const { model, lastLoad, catalog, access } = actuals;
+  const scenarios = new Map([
+    [ACTUALS, actuals.cells({ lastLoad })],
+    ...desk.scenarioNames.map((name) => [name, cellsOf(desk, name)] as const),
+  ]);
+  desk.onStatement?.();
+  return withDeadline(desk.timeLimit, desk.signal, ({ signal, checkTime }) =>
+    work({
+      signal,
+      checkTime,
+      model,
+      names: catalog.names,
+      cells: actuals.cells(snapshot),
+      scenario,
+      scenarios,
+      saveAmounts: (cube, amounts) => access.saveAmounts(cube.name, amounts),
+    }),
+  );
+}

@@ -1,0 +1,53 @@
+// A thread that runs tasks, one at a time. It reaches the engine only by asking the thread that started it.
+import { type MessagePort, parentPort } from "node:worker_threads";
+import { createModel, type Model } from "../../cube/model.js";
+import { defined } from "../../errors.js";
+import { Actuals, type Catalog } from "../../store/actuals.js";
+import { type FromThread, type Services, type Settled, type Start, settle, type ToThread, unwrap } from "./messages.js";
+import { runTask } from "./tasks.js";
+
+const port = parentPort as MessagePort;
+const send = (message: FromThread, transfer?: ArrayBuffer[]) => port.postMessage(message, transfer);
+
+const awaited = new Map<number, (settled: Settled) => void>();
+let asked = 0;
+let model: Model | undefined;
+let catalog: Catalog | undefined;
+let cancellation = new AbortController();
+
+async function ask<Name extends keyof Services>(
+  service: Name,
+  ...given: Parameters<Services[Name]>
+): Promise<Awaited<ReturnType<Services[Name]>>> {
+  const id = asked++;
+  send({ kind: "ask", id, service, given });
+  const settled = await new Promise<Settled>((resolve) => awaited.set(id, resolve));
+  awaited.delete(id);
+  return unwrap(settled) as Awaited<ReturnType<Services[Name]>>;
+}
+
+async function start({ task, view, settings, scenarioNames, timeLimit, ...message }: Start): Promise<void> {
+  model ??= createModel(settings);
+  catalog = message.catalog ?? defined(catalog);
+  cancellation = new AbortController();
+  const actuals = new Actuals(model, catalog, {
+    numbers: (sql) => ask("numbers", sql),
+    saveAmounts: (cube, amounts) => ask("saveAmounts", cube, amounts),
+    deleteAmounts: (ids) => ask("deleteAmounts", ids),
+  });
+  const desk = {
+    actuals,
+    scenarioNames,
+    timeLimit,
+    signal: cancellation.signal,
+    snapshotOf: (scenario: string) => ask("snapshotOf", scenario),
+    onStatement: () => send({ kind: "statement" }),
+  };
+  send({ kind: "done", settled: await settle(() => runTask(desk, view, task)) });
+}
+
+port.on("message", (message: ToThread) => {
+  if (message.kind === "start") start(message);
+  else if (message.kind === "answer") awaited.get(message.id)?.(message.settled);
+  else cancellation.abort();
+});

@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { commandIn } from "../support/command.js";
+import { manyPackets, pcap } from "../support/frames.js";
+import { FOUR_CELLS } from "../support/plans.js";
+import { tempFolder } from "../support/warehouse.js";
+
+const KILLS = 100;
+/** The last is past the size at which the engine writes a load straight to its file. */
+const SIZES = [100, 20_000, 3_000, 130_000];
+const KEPT_LOADS = 3;
+const PROTOCOLS = "SELECT {[Protocol].[TCP], [Protocol].[UDP]} ON 0 FROM [Traffic] WHERE [Measures].[Bytes]";
+
+/** Two totals that tell the version which set them. Now and then one is stored cell by cell. */
+const editsFor = (version) => [
+  {
+    measure: "Bytes",
+    members: ["[Protocol].[TCP]"],
+    value: version,
+    weight: version % 50 ? undefined : "IIf([Packets] = 4, 0.5, 0.25)",
+  },
+  { measure: "Bytes", members: ["[Protocol].[UDP]"], value: 2 * version },
+];
+
+test(`${KILLS} kills during loads and edits lose nothing acknowledged, and leave nothing half done`, async () => {
+  const { run, serve } = commandIn(tempFolder());
+  run(["ingest", "-"], { input: FOUR_CELLS });
+  run(["scenario", "create", "plan"]);
+  const files = SIZES.map((size) => pcap(manyPackets(size)));
+  const acknowledged = { loads: new Set(), removals: new Set(), version: 1 };
+  const cutShort = { loads: 0, edits: 0 };
+  let sent = 0;
+
+  const check = async ({ must, rows, values }) => {
+    const [loads, { version }, bySensor, [total], planned] = await Promise.all([
+      must("GET", "/loads"),
+      must("GET", "/scenarios/plan"),
+      rows("SELECT sensor, sum(packets) AS packets, count(*) AS cells FROM traffic WHERE sensor <> 'local' GROUP BY 1"),
+      values("SELECT FROM [Traffic]"),
+      values(PROTOCOLS, "plan"),
+    ]);
+    const names = loads.slice(1).map(({ name }) => name);
+    expect([...acknowledged.loads].filter((name) => !names.includes(name))).toEqual([]);
+    expect(names.filter((name) => acknowledged.removals.has(name))).toEqual([]);
+    const sizeOf = (name) => SIZES[name % SIZES.length];
+    expect(bySensor.sort((a, b) => a.sensor - b.sensor)).toEqual(
+      names.map((sensor) => ({ sensor, packets: sizeOf(sensor), cells: sizeOf(sensor) })),
+    );
+    expect(total).toBe(names.reduce((sum, name) => sum + sizeOf(name), 10));
+    expect([0, 1]).toContain(version - acknowledged.version);
+    expect(planned).toEqual(
+      (version === 1 ? [600, 400] : [version, 2 * version]).map((value) => expect.closeTo(value, 6)),
+    );
+    acknowledged.version = version;
+    return loads.slice(1);
+  };
+
+  const keepLoading = async ({ must }, loads) => {
+    for (;;) {
+      for (const { id, name } of loads.splice(0, loads.length - KEPT_LOADS)) {
+        acknowledged.loads.delete(name);
+        await must("DELETE", `/loads/${id}`);
+        acknowledged.removals.add(name);
+      }
+      const name = `${sent++}`;
+      loads.push(await must("POST", `/loads?name=${name}&sensor=${name}`, files[name % files.length]));
+      acknowledged.loads.add(name);
+    }
+  };
+  const keepEditing = async ({ must }) => {
+    for (;;) {
+      const { version } = await must("POST", "/scenarios/plan/edits", { edits: editsFor(acknowledged.version + 1) });
+      acknowledged.version = version;
+      await sleep(10);
+    }
+  };
+
+  for (const delay of fc.sample(fc.noBias(fc.integer({ min: 0, max: 700 })), { seed: 100, numRuns: KILLS })) {
+    const server = await serve("--log-level", "error");
+    const loads = await check(server);
+    const clients = Object.entries({ loads: keepLoading(server, loads), edits: keepEditing(server) }).map(
+      ([kind, client]) =>
+        client.catch((error) => {
+          // Only the kill may end a client, never a refusal.
+          if (!(error instanceof TypeError)) throw error;
+          if (error.cause?.code !== "ECONNREFUSED") cutShort[kind]++;
+        }),
+    );
+    await sleep(delay);
+    server.child.kill("SIGKILL");
+    await Promise.all([server.exited, ...clients]);
+  }
+  await check(await serve());
+  expect(Math.min(cutShort.loads, cutShort.edits)).toBeGreaterThan(KILLS / 3);
+  expect(Math.min(acknowledged.removals.size, acknowledged.version)).toBeGreaterThan(10);
+}, 600_000);
