@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { captures, memory, tables } from "./ingest.mjs";
 import { editedQueries, edits, editsAtScale } from "./planning.mjs";
 import { mondrian, queries, queriesAtScale } from "./queries.mjs";
+import { server } from "./server.mjs";
 import { tuples } from "./sketches.mjs";
 
 const BENCHMARKS = {
@@ -13,6 +14,7 @@ const BENCHMARKS = {
   queries,
   memory,
   mondrian,
+  server,
   edits,
   "edited-queries": editedQueries,
   "queries-at-scale": queriesAtScale,

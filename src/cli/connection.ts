@@ -53,11 +53,19 @@ export function refuseUrl(command: Command): void {
 
 /** Unless told to, it creates no warehouse. */
 export async function openWarehouse(command: Command, opening: Opening): Promise<Warehouse> {
-  const { db: usual, grain, ipv4Prefixes, ipv6Prefixes, timeLimit } = command.optsWithGlobals<GlobalOptions>();
+  const { db: usual, grain, ipv4Prefixes, ipv6Prefixes, timeLimit, memory } = command.optsWithGlobals<GlobalOptions>();
   const { db = usual, ...given } = opening;
   // Loaded here, so that --help and wrong usage answer at once.
   const { Warehouse } = await import("../warehouse/warehouse.js");
-  return Warehouse.open(db, { create: false, grain, ipv4Prefixes, ipv6Prefixes, timeLimit, ...given });
+  return Warehouse.open(db, {
+    create: false,
+    grain,
+    ipv4Prefixes,
+    ipv6Prefixes,
+    timeLimit,
+    memoryLimit: memory && Math.ceil(memory * 2 ** 20),
+    ...given,
+  });
 }
 
 async function throughServer(command: Command, opening: Opening): Promise<Connection | undefined> {

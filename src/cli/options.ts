@@ -13,6 +13,8 @@ export interface GlobalOptions extends Partial<WarehouseSettings> {
   readonly token?: string;
   readonly format: Format;
   readonly timeLimit?: number;
+  /** In MiB. */
+  readonly memory?: number;
 }
 
 export function positiveNumber(text: string): number {
@@ -71,4 +73,17 @@ export function withSettings(command: Command): Command {
     .option("--grain <length>", "the time bucket, such as 10s, 5m or 1h (default: 1m)", duration)
     .option("--ipv4-prefixes <block,subnet>", "prefix lengths of the address levels (default: 16,24)", prefixes)
     .option("--ipv6-prefixes <block,subnet>", "the same for IPv6 (default: 48,64)", prefixes);
+}
+
+/** The engine would otherwise keep all that it reads or writes cached, and so grow with the file. */
+const BULK_MEBIBYTES = 256;
+
+/** For the commands that go through much data once. */
+export function withMemoryFlag(command: Command): Command {
+  return command.option(
+    "--memory <MiB>",
+    "what the engine may use before it spills to disk",
+    positiveNumber,
+    BULK_MEBIBYTES,
+  );
 }

@@ -32,6 +32,12 @@ export type Publisher = (commit: () => Promise<void>) => Promise<void>;
 /** Takes a result piece by piece; an empty one as one piece with no rows. The query waits for it. */
 export type RowConsumer = (piece: SqlResult) => void | Promise<void>;
 
+export interface SelectOptions {
+  readonly signal: AbortSignal;
+  /** The caller wants no more rows than this, so the engine need not work out the rest. */
+  readonly enough?: number;
+}
+
 /**
  * All that the rest of Wirecube knows of an engine. No method exposes a transaction: a load becomes visible when the
  * last load's id moves, and each change to a scenario is one appended event.
@@ -40,7 +46,7 @@ export interface Store {
   readonly model: Model;
   actuals(): Actuals;
   /** Runs a user's one read-only SELECT over the public views. From its first piece on, no change affects it. */
-  select(statement: string, snapshot: Snapshot, consume: RowConsumer, signal?: AbortSignal): Promise<void>;
+  select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void>;
 
   beginLoad(): Promise<LoadWriter>;
   loads(): Promise<Load[]>;

@@ -100,7 +100,10 @@ export class Statements {
           // A client that reads slowly does not use up the query's time.
           return pausedFor(() => taken);
         };
-        return workings.store.select(statement, workings.view(scenario).snapshot, take, signal);
+        return workings.store.select(statement, workings.view(scenario).snapshot, take, {
+          signal,
+          enough: isStreamed ? undefined : MAX_SQL_ROWS + 1,
+        });
       });
     const slots = isStreamed ? workings.streams : workings.queries;
     return workings.whileOpen(() => slots.run(outer, () => workings.rewrites.steady(select)));

@@ -111,6 +111,8 @@ test("a body or an upload past its limit is refused, if it can be before it is s
   });
   announced.on("continue", () => announced.destroy(new Error("The body was asked for")));
   const chunked = request(`${base}/loads`, { method: "POST" });
+  // Neither is ever finished, so the server's end resets both.
+  for (const upload of [announced, chunked]) upload.on("error", () => {});
   chunked.write(pcap(manyPackets(30_000)));
   for (const [reply] of await Promise.all([announced, chunked].map((upload) => once(upload, "response"))))
     expect([reply.statusCode, await text(reply)]).toEqual([413, expect.stringContaining("at most 1 MB")]);

@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { formatAmount } from "../../src/cube/units.js";
 import { toPivot } from "../../src/output/pivot.js";
-import { toCsv } from "../../src/warehouse/encoding/csv.js";
-import { tabulate } from "../../src/warehouse/encoding/tabulate.js";
+import { encodeResult } from "../../src/warehouse/encoding/encoder.js";
 import { sharedWarehouse } from "../support/warehouse.js";
 
 const shared = sharedWarehouse(`time,sensor,interface,direction,packets,bytes

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { manyPackets, pcap } from "../support/frames.js";
 import { rowsOf, sharedWarehouse, warehouseWith } from "../support/warehouse.js";
 
 const shared = sharedWarehouse("time,sensor,packets,bytes\n2026-03-02T14:05Z,o'brien; DROP,1,10");
@@ -63,6 +64,7 @@ test.each([
   "WITH loads AS (SELECT * FROM loads) SELECT * FROM loads",
   "SELECT current_setting('temp_directory')",
   "SELECT nothing FROM traffic",
+  "SELECT [(1, 2)]",
 ])("%j is refused", (statement) =>
   expect(shared.warehouse.sql(statement)).rejects.toMatchObject({ code: "invalid_query" }),
 );
@@ -86,4 +88,19 @@ test("a query ends at the time limit, or when it is cancelled", async () => {
   await expect(shared.warehouse.sql(endless, { signal: AbortSignal.timeout(100) })).rejects.toMatchObject({
     name: "TimeoutError",
   });
+});
+
+test("a large result whose parts wait for each other in the engine is still given, in order", async () => {
+  // With this little memory the engine has one thread, and orders the parts of even a small table.
+  const files = [pcap(manyPackets(150_000)), pcap(manyPackets(100, 149_950))];
+  const warehouse = await warehouseWith(files, { memoryLimit: 200e6 });
+  const plan = await warehouse.scenarios.create("plan");
+  await plan.edit({ measure: "Packets", members: ["[Time].[2026-03-02]"], value: "+100%" });
+  for (const scenario of [undefined, plan]) {
+    expect(await warehouse.export(() => {}, { format: "csv", scenario })).toBe(150_050);
+    const statement =
+      "SELECT time, packets AS n, 1 AS n FROM traffic UNION ALL SELECT NULL, count(*), 2 FROM traffic; -- all";
+    const { rows } = await warehouse.sql(statement, { scenario });
+    expect([rows.length, rows.at(-1)]).toEqual([150_051, { time: null, n: 150_050, "n:1": 2 }]);
+  }
 });

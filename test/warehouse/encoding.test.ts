@@ -1,3 +1,4 @@
+import { tableFromIPC } from "apache-arrow";
 import fc from "fast-check";
 import { unzipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
@@ -44,7 +45,7 @@ test("a sheet has numbers, times and truths as such, and keeps every digit of a 
   ]);
 });
 
-test("any text comes back from a sheet as it was", async () => {
+test("any text comes back from a sheet, or from Arrow, as it was", async () => {
   const texts = [
     ...fc.sample(fc.string({ unit: "binary", minLength: 1 }), { seed: 3, numRuns: 200 }),
     "_x0041_",
@@ -53,6 +54,18 @@ test("any text comes back from a sheet as it was", async () => {
   const names = texts.map((_, i) => `c${i}`);
   const [, values] = await read(await sheetOf(names, [texts]));
   expect(values).toEqual(texts);
+  const column = [null, "", ...texts.slice(0, -1), null];
+  expect([
+    ...tableFromIPC(
+      await encodeResult(
+        "arrow",
+        tableOf(
+          ["a"],
+          column.map((text) => [text]),
+        ),
+      ),
+    ).getChild("a"),
+  ]).toEqual(column);
 });
 
 test("what a sheet cannot hold is refused, not cut", async () => {

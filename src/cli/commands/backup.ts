@@ -2,15 +2,14 @@ import type { Command } from "commander";
 import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
-import type { GlobalOptions } from "../options.js";
+import { type GlobalOptions, withMemoryFlag } from "../options.js";
 import { STDOUT, writeOutput } from "../output-file.js";
 
 /** A backup holds all addresses, and the tokens' hashes. */
 const OWNER_ONLY = 0o600;
 
 export function addBackup(program: Command): void {
-  program
-    .command("backup")
+  withMemoryFlag(program.command("backup"))
     .summary("copy the whole warehouse, even while it is served")
     .description("Write the whole warehouse as it stands to one file. A server goes on with its work meanwhile.")
     .argument("<file>", "the file to write, or - for standard output")

@@ -4,7 +4,7 @@ import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
 import { EXPORT_FORMATS, type ExportFormat } from "../../warehouse/encoding/encoder.js";
 import { withWarehouse } from "../connection.js";
-import type { GlobalOptions } from "../options.js";
+import { type GlobalOptions, withMemoryFlag } from "../options.js";
 import { STDOUT, writeOutput } from "../output-file.js";
 
 function formatOf(path: string, given: string): ExportFormat {
@@ -20,8 +20,7 @@ function formatOf(path: string, given: string): ExportFormat {
 }
 
 export function addExport(program: Command): void {
-  program
-    .command("export")
+  withMemoryFlag(program.command("export"))
     .summary("write the atomic cells as Parquet, Arrow, CSV or xlsx")
     .description(
       "Write every atomic cell, with the columns of its SQL view. The format follows the file's ending, or --format.",
@@ -29,12 +28,12 @@ export function addExport(program: Command): void {
     .argument("<file>", "FILE.parquet, FILE.arrow, FILE.csv, FILE.xlsx, or - for standard output")
     .option("--scenario <name>", "a scenario's cells instead of the actuals")
     .option("--cube <name>", "Traffic or Capture (default: Traffic)")
-    .action(async (path: string, options: { scenario?: string; cube?: string }, command: Command) => {
+    .action(async (path: string, { scenario, cube }: { scenario?: string; cube?: string }, command: Command) => {
       const { db, format: given } = command.optsWithGlobals<GlobalOptions>();
       const format = formatOf(path, given);
       await withWarehouse(command, (warehouse) =>
         writeOutput(path, db, async (write) => {
-          const cells = await warehouse.export(write, { ...options, format });
+          const cells = await warehouse.export(write, { scenario, cube, format });
           // A proxy before a server may drop the count.
           return `${Number.isNaN(cells) ? "the" : formatAmount(cells, "count")} cells`;
         }),

@@ -4,15 +4,12 @@ import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import type { IngestOptions, LoadReport } from "../../ingest/load.js";
 import { type Connection, withWarehouse } from "../connection.js";
 import { inputFiles, STDIN } from "../input-files.js";
-import { type GlobalOptions, positiveNumber, withSettings } from "../options.js";
+import { type GlobalOptions, withMemoryFlag, withSettings } from "../options.js";
 import { complain } from "../print.js";
 import { printLoads } from "../print-loads.js";
 import { withProgress } from "../progress.js";
 
-/** The engine would otherwise keep all that it writes cached, and a load would grow with its file. */
-const ENGINE_MEBIBYTES = 256;
-
-type Flags = IngestOptions & Partial<GlobalOptions> & { readonly memory: number };
+type Flags = IngestOptions & Partial<GlobalOptions>;
 
 /** Undefined for a file that is refused, which does not stop the others. */
 async function loadFile(
@@ -57,7 +54,7 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
     }
   };
   try {
-    await withWarehouse(command, load, { create: true, memoryLimit: Math.ceil(memory * 2 ** 20) });
+    await withWarehouse(command, load, { create: true });
   } finally {
     const isOneFile = paths.length === 1 && files[0] === paths[0];
     if (reports.length > 0) await printLoads(format, reports, isOneFile ? reports[0] : reports);
@@ -65,14 +62,13 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
 }
 
 export function addIngest(program: Command): void {
-  const command = program
-    .command("ingest")
+  const command = withMemoryFlag(program.command("ingest"))
     .summary("load captures, flow exports and counter files")
     .description(
       "Load captures, flow exports and counter files. Each is told by its content, and is loaded whole or not at all.",
     )
     .argument("<path...>", "files, folders, or - for standard input")
-    .option("--memory <MiB>", "what the engine may use before it spills to disk", positiveNumber, ENGINE_MEBIBYTES)
+
     .option("--no-sketches", "keep no flows and no packet profile of a capture")
     .optionsGroup("Labels, where the file gives none:")
     .option("--sensor <name>", "where it was captured (default: local)")

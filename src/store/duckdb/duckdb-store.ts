@@ -13,6 +13,7 @@ import {
   type OpenOptions,
   type Publisher,
   type RowConsumer,
+  type SelectOptions,
   type Store,
   type StoredToken,
 } from "../store.js";
@@ -78,14 +79,14 @@ export class DuckDbStore implements Store {
     return this.#actuals(this.catalog, (work) => this.database.use(work));
   }
 
-  async select(statement: string, snapshot: Snapshot, consume: RowConsumer, signal?: AbortSignal): Promise<void> {
+  async select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void> {
     const { catalog } = this;
     return this.database.use(async (session) => {
       this.#macros ??= session.run(sqlFile("macros.sql"));
       await this.#macros;
       const rows = this.#actuals(catalog, (work) => work(session)).rows(snapshot);
       const source = { cubes: Object.values(this.model.cubes), names: catalog.names, rows };
-      return runUserSelect(session, statement, source, consume, signal);
+      return runUserSelect(session, statement, source, consume, options);
     });
   }
 

@@ -1,16 +1,18 @@
+import type { DuckDBPreparedStatement } from "@duckdb/node-api";
 import type { Names } from "../../cube/dimension.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
 import { Missing, protocolName, SERVICE_NAMES } from "../../cube/protocols.js";
 import { defined, messageOf, WirecubeError } from "../../errors.js";
 import type { SnapshotRows } from "../sql/snapshot-rows.js";
 import type { SqlValue } from "../sql-result.js";
-import type { RowConsumer } from "../store.js";
+import type { RowConsumer, SelectOptions } from "../store.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
 import { checkSelect } from "./select-guard.js";
 import type { Session } from "./session.js";
 import { sqlFile } from "./sql-files.js";
 import { toSqlValue } from "./sql-values.js";
+import { canBeStreamed } from "./stream-hazard.js";
 
 /** A second defence, behind the check of the statement. */
 const READ_ONLY = "BEGIN TRANSACTION READ ONLY";
@@ -64,9 +66,35 @@ async function asUsers<Result>(work: Promise<Result>): Promise<Result> {
   }
 }
 
-async function streamRows(session: Session, statement: string, consume: RowConsumer): Promise<void> {
-  const result = await asUsers(session.connection.stream(statement));
-  const names = result.deduplicatedColumnNames();
+/** As the driver does it, a name that comes again gets a number. */
+function distinctNames(prepared: DuckDBPreparedStatement): string[] {
+  const counts = new Map<string, number>();
+  return Array.from({ length: prepared.columnCount }, (_, i) => {
+    const name = prepared.columnName(i);
+    const count = counts.get(name) ?? 0;
+    counts.set(name, count + 1);
+    return count === 0 ? name : `${name}:${count}`;
+  });
+}
+
+/** What cannot be streamed as it is goes into a temporary table first, which spills to disk. */
+async function startStream(session: Session, statement: string, enough?: number) {
+  const prepared = await session.connection.prepare(statement);
+  const names = distinctNames(prepared);
+  // The driver would keep only the last of its fields.
+  const unnamed = names.find((_, i) => `${prepared.columnType(i)}`.includes('STRUCT("" '));
+  if (unnamed)
+    throw new WirecubeError(
+      "invalid_query",
+      `The column ${unnamed} has fields without names. Name them, as in {'a': 1, 'b': 2}.`,
+    );
+  if (await canBeStreamed(session, statement)) return { names, result: await prepared.stream() };
+  await session.run(`CREATE TEMP TABLE result AS FROM query($1) LIMIT ${enough ?? "ALL"}`, [statement]);
+  return { names, result: await session.connection.stream("FROM temp.result") };
+}
+
+async function streamRows(session: Session, statement: string, consume: RowConsumer, enough?: number): Promise<void> {
+  const { names, result } = await asUsers(startStream(session, statement, enough));
   const columns = names.map((name, i) => ({ name, type: `${result.columnType(i)}` }));
   // Rows start as copies of this, which is fast, and makes even __proto__ a plain column.
   const blank: Record<string, SqlValue> = Object.fromEntries(names.map((name) => [name, null]));
@@ -96,7 +124,7 @@ export async function runUserSelect(
   statement: string,
   source: SelectSource,
   consume: RowConsumer,
-  signal?: AbortSignal,
+  { signal, enough }: SelectOptions,
 ): Promise<void> {
   const named = await checkSelect(
     session,
@@ -106,5 +134,5 @@ export async function runUserSelect(
   await setLookups(session, source.names);
   for (const cube of source.cubes) if (named.has(cube.view)) await createView(session, cube, source, signal);
   await session.run(READ_ONLY);
-  await session.interruptible(signal, () => streamRows(session, statement, consume));
+  await session.interruptible(signal, () => streamRows(session, statement, consume, enough));
 }

@@ -64,8 +64,11 @@ export class SnapshotRows {
     if (shared === undefined) return `SELECT * FROM ${rows}`;
     const names = keyColumnNames(cube.dimensions).join(", ");
     const sums = columns.map((column) => `, sum(${column}) AS ${column}`).join("");
-    return `SELECT * FROM ${rows} WHERE time NOT IN (${shared})
-      UNION ALL SELECT ${names}${sums} FROM ${rows} WHERE time IN (${shared}) GROUP BY ${names}`;
+    const all = [names, ...columns].join(", ");
+    // The test for shared times stands outside the union, whose last part is then a plain scan that can be streamed.
+    return `SELECT ${all} FROM (
+      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows} WHERE time IN (${shared}) GROUP BY ${names}
+      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows}) WHERE is_merged = 1 OR time NOT IN (${shared})`;
   }
 }
 

@@ -3,6 +3,8 @@ import {
   Float64,
   Int32,
   Int64,
+  makeData,
+  makeVector,
   Table,
   TimestampMillisecond,
   tableToIPC,
@@ -19,6 +21,22 @@ interface Representation {
   readonly types: RegExp;
   holds?(value: SqlValue): boolean;
   vector(converted: <Value>(convert: (value: SqlValue) => Value) => (Value | null)[]): Vector;
+}
+
+/** Several times as fast as the library's builder, which encodes each text into an array of its own. */
+function textVector(texts: readonly (string | null)[]): Vector {
+  const valueOffsets = new Int32Array(texts.length + 1);
+  const nullBitmap = new Uint8Array(Math.ceil(texts.length / 8));
+  const data = Buffer.alloc(texts.reduce((size, text) => size + Buffer.byteLength(text ?? ""), 0));
+  let end = 0;
+  for (const [row, text] of texts.entries()) {
+    if (text !== null) {
+      end += data.write(text, end);
+      nullBitmap[row >> 3] = (nullBitmap[row >> 3] ?? 0) | (1 << (row & 7));
+    }
+    valueOffsets[row + 1] = end;
+  }
+  return makeVector(makeData({ type: new Utf8(), length: texts.length, nullBitmap, valueOffsets, data }));
 }
 
 /** The first that can hold a column is used. So one that Arrow's own type could not hold exactly goes as text. */
@@ -40,7 +58,7 @@ const REPRESENTATIONS: readonly Representation[] = [
     holds: (value) => value === null || value instanceof Date,
     vector: (converted) => vectorFromArray(converted(Number), new TimestampMillisecond("UTC")),
   },
-  { types: /^/, vector: (converted) => vectorFromArray(converted(valueText), new Utf8()) },
+  { types: /^/, vector: (converted) => textVector(converted(valueText)) },
 ];
 
 function streamOf(names: readonly string[], vectors: readonly Vector[]): Uint8Array {
