@@ -25,11 +25,7 @@ test("the terminal shows nested headers, indented rows and no control characters
 });
 
 test("CSV has the values in full, under labels that stand alone", async () => {
-  expect(
-    toCsv(tabulate(await shared.warehouse.mdx(QUERY)))
-      .split("\n")
-      .slice(0, 3),
-  ).toEqual([
+  expect(`${await encodeResult("csv", await shared.warehouse.mdx(QUERY))}`.split("\n").slice(0, 3)).toEqual([
     'Interface,"in, Packets","in, Bytes","out, Packets","out, Bytes"',
     "edge,1000,1200000000,2,940",
     "edge/eth0,1000,1200000000,,",

@@ -1,3 +1,4 @@
+import { WirecubeError } from "../../errors.js";
 import type { SqlResult } from "../../store/sql-result.js";
 import { CsvEncoder } from "./csv.js";
 import { JsonEncoder, toJson } from "./json.js";
@@ -28,7 +29,15 @@ export async function createEncoder(format: ExportFormat | ResultFormat): Promis
 
 /** @internal For a result that is there whole. */
 export async function encodeResult(format: ResultFormat, result: Tabular): Promise<Uint8Array> {
-  if (format === "json") return Buffer.from(toJson(result));
   const encoder = await createEncoder(format);
-  return Buffer.concat([encoder.encode(tabulate(result)), encoder.finish()]);
+  try {
+    if (format === "json") return Buffer.from(toJson(result));
+    return Buffer.concat([encoder.encode(tabulate(result)), encoder.finish()]);
+  } catch (error) {
+    if (!(error instanceof RangeError && /string length/.test(error.message))) throw error;
+    throw new WirecubeError(
+      "limit_exceeded",
+      "The result has more than 500 MB of text. Narrow it, or use SQL as CSV or Arrow.",
+    );
+  }
 }
