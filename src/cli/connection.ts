@@ -42,7 +42,7 @@ type Opening = WarehouseOptions & { readonly db?: string };
 export function serverUrl(command: Command): string | undefined {
   const [url, db] = ["url", "db"].map((name) => command.getOptionValueSourceWithGlobals(name) === "cli");
   if (url && db) throw new WirecubeError("invalid_argument", "--db and --url each name a warehouse. Give only one.");
-  return db ? undefined : command.optsWithGlobals<GlobalOptions>().url;
+  return db ? undefined : command.optsWithGlobals<GlobalOptions>().url || undefined;
 }
 
 /** For the commands that work on the file itself. */

@@ -1,6 +1,6 @@
 import type { Unit } from "../cube/measures.js";
 import type { Estimate } from "../cube/samples.js";
-import { formatAmount } from "../cube/units.js";
+import { formatAmount, gapText } from "../cube/units.js";
 import { layOut } from "../output/text-table.js";
 import { tableOf } from "../warehouse/encoding/tables.js";
 import type { FlowComparison } from "../warehouse/flows.js";
@@ -46,11 +46,6 @@ export function printComparison(format: Format, comparison: FlowComparison): Pro
         (column) => column > 0,
       ),
   });
-}
-
-function gapText(seconds: number): string {
-  const power = Math.min(3, Math.max(0, Math.ceil(-Math.log10(seconds * 1.001) / 3)));
-  return `${Number((seconds * 1000 ** power).toPrecision(2))} ${["s", "ms", "µs", "ns"][power]}`;
 }
 
 /** Sizes run across, labelled at each doubling, and gaps run down. Each shade is about three times the one before. */

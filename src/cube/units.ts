@@ -45,3 +45,9 @@ export function parseShare(text: string): number | undefined {
   const [, digits, percent] = /^(\d*\.?\d+)(%?)$/.exec(text) ?? [];
   return digits === undefined ? undefined : Number(digits) / (percent || Number(digits) > 1 ? 100 : 1);
 }
+
+/** A time between packets, to two digits. */
+export function gapText(seconds: number): string {
+  const power = Math.min(3, Math.max(0, Math.ceil(-Math.log10(seconds * 1.001) / 3)));
+  return `${Number((seconds * 1000 ** power).toPrecision(2))} ${["s", "ms", "µs", "ns"][power]}`;
+}

@@ -17,7 +17,7 @@ declare module "fastify" {
     role?: Role | "anyone";
   }
   interface FastifyRequest {
-    /** Null on a route that is open to anyone. */
+    /** Null without the token that the server asks for. */
     client: Client | null;
   }
 }
@@ -48,13 +48,16 @@ function isFromOtherOrigin({ headers, routeOptions }: FastifyRequest): boolean {
   return headers.origin !== undefined && !hosts.includes(headers.origin.replace(/^https?:\/\//, ""));
 }
 
-async function holderOf({ headers }: FastifyRequest, tokens: Tokens): Promise<Client> {
+async function holderOf({ headers }: FastifyRequest, tokens: Tokens): Promise<Client | null> {
   const secret = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
   const token = secret === undefined ? undefined : await tokens.identify(secret);
-  if (token) return { name: token.name, role: token.role };
-  throw new WirecubeError(
+  return token ? { name: token.name, role: token.role } : null;
+}
+
+function unauthorized({ headers }: FastifyRequest): WirecubeError {
+  return new WirecubeError(
     "unauthorized",
-    secret === undefined
+    headers.authorization === undefined
       ? "This server asks for a token. Send it as Authorization: Bearer TOKEN, or give the command WIRECUBE_TOKEN."
       : "The token is unknown, or has been revoked. Ask an admin for a new one.",
   );
@@ -87,8 +90,9 @@ export function guardAccess(server: Api, tokens: Tokens, options: AccessOptions)
         "This server answers no page of another origin. Use its own page, or a program.",
       );
     const { role = "read" } = request.routeOptions.config;
-    if (role === "anyone") return;
     request.client = needsToken ? await holderOf(request, tokens) : UNRESTRICTED;
+    if (role === "anyone") return;
+    if (request.client === null) throw unauthorized(request);
     checkRole(request.client, role);
   });
 }

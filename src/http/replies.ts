@@ -21,9 +21,11 @@ export const Failure = Shape("Failure", {
 });
 
 export const Health = Shape("Health", { status: Text });
-export const Session = Shape("Session", { name: OrNull(Text), role: Type.Enum([...ROLES]) });
+export const Session = Shape("Session", { name: OrNull(Text), role: OrNull(Type.Enum([...ROLES])) });
 export const About = Shape("Warehouse", {
   version: Text,
+  lastLoad: Count,
+  loads: Count,
   settings: Shape("Settings", { grain: Count, ipv4Prefixes: List(Count), ipv6Prefixes: List(Count) }),
 });
 

@@ -10,6 +10,7 @@ import { handleError } from "./errors.js";
 import { SERVER_LIMITS } from "./limits.js";
 import { monitor } from "./monitoring.js";
 import { addOpenApi } from "./openapi.js";
+import { pageRoutes } from "./page.js";
 import { capacityRoutes } from "./routes/capacity.js";
 import { cubeRoutes } from "./routes/cubes.js";
 import { loadRoutes } from "./routes/loads.js";
@@ -103,5 +104,6 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
     },
     { prefix: PREFIX },
   );
+  server.register(pageRoutes);
   return server;
 }

@@ -18,6 +18,7 @@ const DIALECTS = { duckdb };
 export interface Catalog extends StoredCatalog {
   readonly engine: keyof typeof DIALECTS;
   readonly lastLoad: number;
+  readonly loadCount: number;
   readonly names: Names;
 }
 

@@ -1,12 +1,12 @@
 import { TIME } from "../cube/time-dimension.js";
-import { WirecubeError } from "../errors.js";
+import { defined, WirecubeError } from "../errors.js";
 import { ACTUALS } from "../mdx/members/schema.js";
 import type { Environment } from "../mdx/query.js";
 import { selectFromText } from "../mdx/select.js";
 import { resolveSlice } from "../mdx/slices.js";
 
 export interface HeadroomOptions {
-  /** The name of a period; by default all time. */
+  /** The name of a period, or a range of them; by default all time. */
   readonly period?: string;
   /** The period for the actuals. By default the same one or, if that is a planned one with no actuals, all time. */
   readonly baseline?: string;
@@ -44,9 +44,12 @@ const ALL_TIME = "[Time].[All]";
 const UNKNOWN: LinkLoad = { p95: null, capacity: null, utilization: null };
 
 async function periodNamed(environment: Environment, name: string): Promise<string> {
-  const [period, ...others] = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
-  if (period?.hierarchy.name === TIME && others.length === 0) return period.uniqueName;
-  throw new WirecubeError("invalid_argument", `${name} is not one period. Name one such as [Time].[2026-Q2].`);
+  const periods = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
+  const [first, last] = [periods[0], periods.at(-1)];
+  const isRange = periods.every((period, i) => i === 0 || period === period.hierarchy.lead(defined(periods[i - 1]), 1));
+  if (first?.hierarchy.name === TIME && isRange)
+    return first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`;
+  throw new WirecubeError("invalid_argument", `${name} is not one period or range. Name one such as [Time].[2026-Q2].`);
 }
 
 async function linkLoads(environment: Environment, scenario: string, name: string) {
@@ -55,7 +58,7 @@ async function linkLoads(environment: Environment, scenario: string, name: strin
     environment,
     `WITH MEMBER [Measures].[Busiest] AS Max([Direction].[Direction].Members, [Measures].[P95 Bits per Second])
     SELECT {[Measures].[Busiest], [Measures].[Capacity], [Measures].[Utilization]} ON 0, [Interface].[Interface].Members ON 1
-    FROM [Traffic] WHERE (${scenario}, ${period})`,
+    FROM [Traffic] WHERE {${scenario}} * {${period}}`,
   );
   const links = (axes[1] ?? []).flat().map((member, row) => {
     const [p95 = null, capacity = null, utilization = null] = values

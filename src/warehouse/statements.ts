@@ -96,9 +96,8 @@ export class Statements {
           confirm();
           count += piece.rows.length;
           if (!isStreamed && count > MAX_SQL_ROWS) throw tooLarge(`${MAX_SQL_ROWS.toLocaleString("en")} rows`);
-          const taken = consume(piece);
-          // A client that reads slowly does not use up the query's time.
-          return pausedFor(() => taken);
+          // Encoding is done when `consume` returns. The wait for a slow reader does not use up the query's time.
+          return pausedFor(consume(piece));
         };
         return workings.store.select(statement, workings.view(scenario).snapshot, take, {
           signal,

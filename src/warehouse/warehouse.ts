@@ -94,6 +94,11 @@ export class Warehouse {
     return this.#workings.store.actuals().lastLoad;
   }
 
+  /** @internal */
+  get loadCount(): number {
+    return this.#workings.store.actuals().catalog.loadCount;
+  }
+
   get settings(): WarehouseSettings {
     return this.#workings.store.model.settings;
   }

@@ -178,3 +178,30 @@ test("on SIGTERM the server finishes what is under way, and on a second one it c
   expect(readdirSync(folder).filter((name) => name.includes("wirecube"))).toEqual(["wirecube.duckdb"]);
   expect(json("loads")).toHaveLength(1);
 });
+
+test("clients that leave in mid-stream, or are refused in mid-upload, are no harm to the server", async () => {
+  const { run, serve } = setUp();
+  const { url, must, child, exited } = await serve("--max-upload", "1MB");
+  const statement = "SELECT md5(range::VARCHAR) FROM range(1000000000)";
+  const stream = () =>
+    fetch(`${url}/sql`, {
+      method: "POST",
+      headers: { accept: "text/csv", "content-type": "application/json" },
+      body: JSON.stringify({ statement }),
+    });
+  for (let chunks = 1; chunks <= 12; chunks++) {
+    const reader = (await stream()).body.getReader();
+    for (let i = 0; i < 4 * chunks; i++) await reader.read();
+    await reader.cancel();
+  }
+  for (const _ of [1, 2, 3, 4])
+    expect(run(["ingest", "-"], { input: Buffer.alloc(30e6) }).stderr).toContain("An upload has at most 1 MB");
+  const late = "SELECT if(range < 300000, md5(range::VARCHAR), repeat('x', 40000)) FROM range(300001)";
+  expect(run(["sql", late, "--format", "xlsx"], { maxBuffer: 1e9 }).stderr).toContain("at most 32,767 characters");
+  expect(await must("GET", "/health")).toEqual({ status: "ok" });
+
+  const reading = (await stream()).body.pipeTo(new WritableStream()).catch(() => "cut off");
+  child.kill("SIGTERM");
+  child.kill("SIGINT");
+  expect([await exited, await reading]).toEqual([[0, null], "cut off"]);
+});

@@ -11,7 +11,7 @@ const ROLES = ["read", "plan", "admin"];
 
 /** Every route that needs other than the role read. */
 const NEEDS = {
-  anyone: [/^GET \/api\/v1\/(health|openapi.json|docs(\/.*)?)$/],
+  anyone: [/^GET \/api\/v1\/(health|session|openapi.json|docs(\/.*)?)$/, /^GET \/(assets\/.*|[\w-]+\.\w+)?$/],
   plan: [/^(POST|DELETE) \/api\/v1\/scenarios/],
   admin: [/^(POST|DELETE) \/api\/v1\/(loads|capacities|retention)/, /\/tokens/, /\/backup$/],
 };
@@ -77,7 +77,8 @@ test("the first token closes the server, and revoking the last one does not open
   const { json, send } = await apiWith([], { location });
   expect(await json("GET", "/session")).toEqual({ name: null, role: "admin" });
   const { token } = await json("POST", "/tokens", { name: "noc", role: "admin" });
-  const refused = await send("GET", "/session");
+  expect(await json("GET", "/session")).toEqual({ name: null, role: null });
+  const refused = await send("GET", "/loads");
   expect([refused.status, refused.headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
   expect(await json("GET", "/session", undefined, bearer(token))).toEqual({ name: "noc", role: "admin" });
   expect((await send("POST", "/tokens", { name: "NOC", role: "read" }, bearer(token))).status).toBe(409);

@@ -30,6 +30,8 @@ test("a capacity is set, and the headroom report uses it", async () => {
   expect(await json("GET", "/capacities")).toMatchObject([{ sensor: "local", interface: "if0", capacity: 1000 }]);
   const { links } = await json("GET", "/headroom?period=[Time].[2026-02]");
   expect(links[0].actuals.utilization).toBe(links[0].actuals.p95 / 1000);
+  const ranged = await json("GET", "/headroom?period=[Time].[2026-02-01]:[Time].[2026-02-28]");
+  expect([ranged.links, ranged.period]).toEqual([links, expect.stringMatching(/02-01] : .*02-28]$/)]);
   expect((await json("GET", "/headroom?above=0.8")).links).toEqual([]);
   expect((await json("GET", "/headroom?above=1.01")).links).toHaveLength(1);
 });
@@ -39,6 +41,7 @@ test.each([
   ["/export?format=xml", 400],
   ["/headroom?period=[Protocol].[TCP]", 400],
   ["/headroom?above=most", 400],
+  ["/headroom?period={[Time].[2026-01],[Time].[2026-03]}", 400],
   ["/headroom?period=[Time].[soon]", 400],
 ])("GET %s is a %d", async (path, status) => {
   const reply = await send("GET", path);

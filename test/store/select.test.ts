@@ -1,4 +1,6 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { placeAt } from "../../src/place.js";
 import { manyPackets, pcap } from "../support/frames.js";
 import { rowsOf, sharedWarehouse, warehouseWith } from "../support/warehouse.js";
 
@@ -27,7 +29,11 @@ test.each([
     "SELECT 1.50, 2::HUGEINT ** 2, 1e999, [1, NULL], {a: 1}, INTERVAL 1 DAY, time::TIMESTAMPTZ FROM traffic",
     [[1.5, 4, Infinity, [1, null], { a: 1 }, "1 day", "2026-03-02T14:05"]],
   ],
-  ["SELECT 1 AS x, 2 AS x, 3 AS __proto__", [[1, 2, 3]]],
+  ['SELECT 1 AS x, 2 AS x, 3 AS __proto__, 4 AS "x:1"', [[1, 2, 3, 4]]],
+  [
+    "SELECT 1234567890123456789.12, 'infinity'::DATE, '-infinity'::TIMESTAMP",
+    [["1234567890123456789.12", "infinity", "-infinity"]],
+  ],
 ])("%s is answered", async (statement, expected) =>
   expect(await rowsOf(shared.warehouse, statement)).toEqual(expected),
 );
@@ -71,6 +77,26 @@ test.each([
 
 test("a syntax error has its place", () =>
   expect(shared.warehouse.sql("SELECT 'é',\n  FROM WHERE")).rejects.toMatchObject({ place: { line: 2, column: 8 } }));
+
+test("an unknown name has its place, however long and wide its line", async () => {
+  const filler = fc.array(
+    fc.constantFrom("'é日本😀' AS a,", "\t1 AS b,", "\n", "\r\n", " ", "'some longer text...' || 2,"),
+    { maxLength: 30 },
+  );
+  for (const [before, after] of fc.sample(fc.tuple(filler, filler), { seed: 5, numRuns: 40 })) {
+    const statement = `SELECT ${before.join("")}nothing, ${after.join("")} 1 FROM traffic`;
+    await expect(shared.warehouse.sql(statement)).rejects.toMatchObject({
+      place: placeAt(statement, statement.indexOf("nothing")),
+    });
+  }
+});
+
+test.each([
+  ["SELECT $1", "takes no parameters"],
+  ["PIVOT traffic ON protocol USING sum(bytes)", "needs its columns listed"],
+])("%s is refused with its way out", (statement, message) =>
+  expect(shared.warehouse.sql(statement)).rejects.toThrow(message),
+);
 
 test("an error late in the result is an error, not its end", () =>
   expect(

@@ -1,10 +1,23 @@
+import { once } from "node:events";
 import { mkdirSync } from "node:fs";
+import { createServer } from "node:net";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
+import { serve, USUAL } from "./serve.js";
 
 const DEMO_WAREHOUSE = join("wirecube-demo", "demo.duckdb");
+
+async function usualOrAnyPort(): Promise<number> {
+  const probe = createServer().listen(USUAL.port, USUAL.host);
+  const port = await once(probe, "listening").then(
+    () => USUAL.port,
+    () => 0,
+  );
+  await new Promise((closed) => probe.close(closed));
+  return port;
+}
 
 export function addDemo(program: Command): void {
   program
@@ -13,7 +26,8 @@ export function addDemo(program: Command): void {
     .description(
       `Write a made-up capture, load it, query it and edit it. Both files go beside ${DEMO_WAREHOUSE}, or beside --db.`,
     )
-    .action(async (_, command: Command) => {
+    .option("--serve", "then serve the web page on that warehouse, until stopped")
+    .action(async (flags: { serve?: boolean }, command: Command) => {
       refuseUrl(command);
       // WIRECUBE_DB names the user's real warehouse, which the demo must leave alone.
       const db: string = program.getOptionValueSource("db") === "cli" ? program.getOptionValue("db") : DEMO_WAREHOUSE;
@@ -25,7 +39,17 @@ export function addDemo(program: Command): void {
           `The demo cannot make its folder (${messageOf(error)}). Run it elsewhere, or give --db.`,
         );
       }
-      const { runTour } = await import("../demo/tour.js");
-      await withWarehouse(command, (warehouse, { format }) => runTour(warehouse, db, format), { create: true, db });
+      const { holdsOtherData, runTour } = await import("../demo/tour.js");
+      await withWarehouse(
+        command,
+        async (warehouse, { format }) => {
+          // Files that were dropped on the demo's page stay, and so does what was planned on them.
+          if (!(flags.serve && (await holdsOtherData(warehouse)))) await runTour(warehouse, db, format);
+        },
+        { create: true, db },
+      );
+      if (!flags.serve) return;
+      process.stdout.write("\nOpen this address in a browser to explore and plan. Ctrl-C stops the server.\n\n");
+      await serve(command, db, { port: await usualOrAnyPort(), logLevel: "warn" });
     });
 }

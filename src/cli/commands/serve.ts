@@ -27,6 +27,15 @@ interface Flags {
   readonly queryMemory: number;
 }
 
+export const USUAL: Flags = {
+  host: "127.0.0.1",
+  port: 8323,
+  tokens: true,
+  logLevel: "info",
+  maxQueries: SERVER_LIMITS.queriesAtOnce,
+  queryMemory: SERVER_LIMITS.queryMemory / MEBIBYTE,
+};
+
 function numberFrom(least: number, most = Infinity) {
   return (text: string) => {
     if (wholeNumber(text) >= least && Number(text) <= most) return Number(text);
@@ -75,9 +84,9 @@ function stopSignals(): Record<"stop" | "hurry", Promise<void>> {
   return { stop: next(), hurry: next() };
 }
 
-async function serve(flags: Flags, command: Command): Promise<void> {
-  refuseUrl(command);
-  const { db } = command.optsWithGlobals<GlobalOptions>();
+/** Serves a warehouse until the process is told to stop. */
+export async function serve(command: Command, db: string, given: Partial<Flags>): Promise<void> {
+  const flags = { ...USUAL, ...given };
   const { host, port, logLevel, maxUpload, memory } = flags;
   const isShared = !isLoopback(host);
   if (isShared && !(flags.tokens && existsSync(db))) throw needsTokens(host);
@@ -85,6 +94,7 @@ async function serve(flags: Flags, command: Command): Promise<void> {
   const signals = stopSignals();
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const warehouse = await openWarehouse(command, {
+    db,
     create: true,
     memoryLimit: Math.ceil(memory === undefined ? machine / 2 : memory * MEBIBYTE),
     sharing: {
@@ -114,31 +124,28 @@ async function serve(flags: Flags, command: Command): Promise<void> {
 export function addServe(program: Command): void {
   const command = program
     .command("serve")
-    .summary("serve the HTTP API")
-    .description("Serve the HTTP API. Meanwhile, other commands on the same --db go through this server.")
+    .summary("serve the web page and the HTTP API")
+    .description(
+      "Serve the web page and the HTTP API. Meanwhile, other commands on the same --db go through this server.",
+    )
     .option(
       "--host <address>",
       "the address to listen on; any but loopback needs tokens",
       (host) => host.replace(/^\[|\]$/g, ""),
-      "127.0.0.1",
+      USUAL.host,
     )
-    .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), 8323)
+    .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), USUAL.port)
     .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM")
     .option("--tls-key <file>", "and this private key")
     .option("--no-tokens", "on loopback, ask for no token although the warehouse has some")
     .addOption(
       new Option("--log-level <level>", "the least that is logged")
         .choices(["debug", "info", "warn", "error", "silent"])
-        .default("info"),
+        .default(USUAL.logLevel),
     )
     .optionsGroup("Limits:")
     .option("--max-upload <size>", `the largest upload (default: ${SERVER_LIMITS.uploadBytes / 1e9}GB)`, size)
-    .option(
-      "--max-queries <number>",
-      "how many queries run at once",
-      numberFrom(1, MOST_QUERIES),
-      SERVER_LIMITS.queriesAtOnce,
-    )
+    .option("--max-queries <number>", "how many queries run at once", numberFrom(1, MOST_QUERIES), USUAL.maxQueries)
     .option(
       "--memory <MiB>",
       "what the engine may use before it spills to disk (default: half of the machine's)",
@@ -148,8 +155,11 @@ export function addServe(program: Command): void {
       "--query-memory <MiB>",
       "what one MDX statement may use besides",
       numberFrom(LEAST_QUERY_MEBIBYTES),
-      SERVER_LIMITS.queryMemory / MEBIBYTE,
+      USUAL.queryMemory,
     )
-    .action(serve);
+    .action((flags: Flags, command: Command) => {
+      refuseUrl(command);
+      return serve(command, command.optsWithGlobals<GlobalOptions>().db, flags);
+    });
   withSettings(command);
 }

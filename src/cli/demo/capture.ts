@@ -8,12 +8,14 @@ const START = Date.UTC(2026, 1, 2) / 1000;
 const WEEKS = 8;
 const STEP = 5 * MINUTE;
 const WEEKLY_GROWTH = 1.03;
+/** Exchanges in five minutes. Past this, the capture drops packets. */
+const CAPTURE_KEEPS_UP_WITH = 11;
 
 /** Three small sites on narrow lines. `busy` is the number of exchanges in five minutes at the top of the day. */
 const LINKS = [
-  { name: "plant", bitsPerSecond: 64_000, busy: 9, subnet: 1, vlan: 10 },
-  { name: "depot", bitsPerSecond: 32_000, busy: 5, subnet: 2, vlan: 20 },
-  { name: "kiosk", bitsPerSecond: 32_000, busy: 1.5, subnet: 3, vlan: undefined },
+  { name: "plant", bitsPerSecond: 19_200, busy: 9, subnet: 1, vlan: 10 },
+  { name: "depot", bitsPerSecond: 9600, busy: 5, subnet: 2, vlan: 20 },
+  { name: "kiosk", bitsPerSecond: 9600, busy: 1.5, subnet: 3, vlan: undefined },
 ];
 
 /** The larger frames are those that the receiving card has joined, as captures on a host show them. */
@@ -49,6 +51,7 @@ export function demoCapture(): Uint8Array {
 
   const writer = new PcapngWriter({ application: "wirecube demo" });
   for (const { name, bitsPerSecond } of LINKS) writer.addInterface({ name, bitsPerSecond });
+  const totals = LINKS.map(() => ({ delivered: 0n, dropped: 0n }));
   for (let step = START; step < START + WEEKS * 7 * DAY; step += STEP) {
     const isBackupTime = Math.floor((step % DAY) / HOUR) === 2;
     const exchanges = LINKS.flatMap((link, index) => {
@@ -81,6 +84,15 @@ export function demoCapture(): Uint8Array {
           originalLength,
           direction,
         });
+      }
+    }
+    for (const [index, total] of totals.entries()) {
+      const count = exchanges.filter((each) => each.index === index).length;
+      total.delivered += BigInt(2 * count);
+      total.dropped += BigInt(Math.max(0, count - CAPTURE_KEEPS_UP_WITH));
+      if ((step + STEP) % HOUR === 0) {
+        const time = BigInt(step + STEP) * 1_000_000_000n - 1n;
+        writer.writeStatistics(index, { time, delivered: total.delivered, interfaceDropped: total.dropped });
       }
     }
   }

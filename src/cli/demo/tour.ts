@@ -17,9 +17,13 @@ const EDIT = `UPDATE CUBE [Traffic]
 
 const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
+export async function holdsOtherData(warehouse: Connection): Promise<boolean> {
+  return (await warehouse.loads()).some(({ name }) => name !== CAPTURE);
+}
+
 /** Shows each step as the command that does it. In a format other than a table, only the last pivot is printed. */
 export async function runTour(warehouse: Connection, db: string, format: Format): Promise<void> {
-  if ((await warehouse.loads()).some(({ name }) => name !== CAPTURE)) {
+  if (await holdsOtherData(warehouse)) {
     throw new WirecubeError(
       "conflict",
       `${db} holds other data, and the demo needs a warehouse of its own. Name another with --db.`,

@@ -1,5 +1,5 @@
-import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
-import { request as httpsRequest } from "node:https";
+import { Agent, request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
+import { request as httpsRequest, Agent as TlsAgent } from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { type ErrorCode, messageOf, WirecubeError } from "../../errors.js";
@@ -37,10 +37,14 @@ function refusalIn(body: string): WirecubeError | undefined {
 
 /** Speaks to one server's API. A failure becomes the error that the same work would give in this process. */
 export class Client {
+  readonly #agent: Agent;
+
   private constructor(
     private readonly base: string,
     private readonly credentials: OutgoingHttpHeaders,
-  ) {}
+  ) {
+    this.#agent = new (base.startsWith("https:") ? TlsAgent : Agent)({ keepAlive: true });
+  }
 
   static at(address: string, token: string | undefined): Client {
     const url = URL.canParse(address) ? new URL(address) : undefined;
@@ -81,7 +85,7 @@ export class Client {
     if (Number(reply.statusCode) >= 300) {
       const body = await text(reply).catch(() => "");
       // The refusal may have come before the whole of an upload was sent.
-      reply.socket?.destroy();
+      this.#agent.destroy();
       throw refusalIn(body) ?? this.#unavailable(`answers ${reply.statusCode}, but not as Wirecube does. Check --url.`);
     }
     let tail = Buffer.alloc(0);
@@ -109,7 +113,8 @@ export class Client {
       const options = {
         method,
         signal,
-        agent: false,
+        // On a connection that is to close, a refusal in mid-upload would be lost to the reset.
+        agent: this.#agent,
         headers: { ...this.credentials, ...(type && { "content-type": type }), ...headers },
       };
       const request = (url.protocol === "https:" ? httpsRequest : httpRequest)(url, options, resolve);

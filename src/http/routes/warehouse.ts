@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { parseInstant } from "../../cube/calendar.js";
-import { defined, WirecubeError } from "../../errors.js";
+import { WirecubeError } from "../../errors.js";
 import { manifest } from "../../manifest.js";
 import { EXPORT_FORMATS } from "../../warehouse/encoding/encoder.js";
 import type { Warehouse } from "../../warehouse/warehouse.js";
@@ -22,15 +22,15 @@ export function warehouseRoutes(api: Api, warehouse: Warehouse): void {
 
   api.get(
     "/session",
-    route("read", { summary: "The name and role of the request's token", json: Session }),
-    ({ client }) => defined(client ?? undefined),
+    route("anyone", { summary: "The name and role of the request's token; no role if it needs one", json: Session }),
+    ({ client }) => client ?? { name: null, role: null },
   );
 
   const about = { version: manifest().version, settings: warehouse.settings };
   api.get(
     "/warehouse",
-    route("read", { summary: "The release, and the warehouse's settings", json: About }),
-    () => about,
+    route("read", { summary: "The release, the settings, and the loads' count and newest number", json: About }),
+    async () => ({ ...about, lastLoad: warehouse.lastLoad, loads: warehouse.loadCount }),
   );
 
   api.get(

@@ -127,6 +127,11 @@ export class RowCoordinates {
   #parseAddress(text: string): Key {
     const isPacketList = this.columns.layout.rows === "packets";
     const address = parseAddress(isPacketList ? text.replace(/,.*/, "") : text);
+    if (text === EXPIRED)
+      this.load.warn(
+        "expired",
+        "Addresses that had expired are loaded as missing ones, so Sources and Destinations do not count them.",
+      );
     if (address !== undefined || isMissing(text) || text === EXPIRED) return address ?? NO_ADDRESS;
     // A packet list shows a link address where there is no IP header, and a host's name where it has looked one up.
     if (!isPacketList || /^[\d.]+$/.test(text))

@@ -33,7 +33,7 @@ export function explainOpenFailure(path: string, error: unknown): WirecubeError 
   if (/Could not set lock|being used by another process/.test(message)) {
     const holder = /PID (\d+)/.exec(message)?.[1];
     return unavailable(
-      `is in use by another process${holder ? ` (${holder})` : ""}. Wait for it to end. To share a warehouse, run wirecube serve on it.`,
+      `is in use by another process${holder ? ` (${holder})` : ""}. If that is a server, reach it with --url. Otherwise wait for it to end.`,
     );
   }
   if (isDiskFull(error)) return diskFull();

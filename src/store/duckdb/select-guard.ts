@@ -41,6 +41,8 @@ function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet
     if (!TABLE_FUNCTIONS.has(name)) return `${name}() is not available. ${onlyViews}; files go in through ingest.`;
   } else if (node.type === "SHOW_REF" && !node.query) {
     return `${onlyViews}. DESCRIBE ${views[0]} lists its columns.`;
+  } else if (node.class === "PARAMETER") {
+    return "A statement takes no parameters. Write the value into it.";
   } else if (node.class === "FUNCTION" && BARRED_FUNCTIONS.test(lower(node.function_name))) {
     return `${node.function_name}() is not available. ${onlyViews}.`;
   }
@@ -65,6 +67,8 @@ export async function checkSelect(session: Session, statement: string, views: re
   const parsed: Parsed = JSON.parse(defined(row).tree.replace(/"value":-?(Infinity|NaN)/g, '"value":null'));
   if (parsed.error_type === "parser")
     refuse(`${parsed.error_message}`, parsed.position ? Number(parsed.position) : undefined);
+  if (parsed.error && /\bpivot(_wider)?\b/i.test(statement))
+    refuse("A PIVOT here needs its columns listed, as in: ON protocol IN ('TCP', 'UDP').");
   if (parsed.error || parsed.statements?.length !== 1) {
     refuse("SQL here is exactly one read-only SELECT. To change figures, use UPDATE CUBE in a scenario.");
   }

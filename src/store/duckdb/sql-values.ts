@@ -4,6 +4,8 @@ import type { SqlValue } from "../sql-result.js";
 import { api } from "./driver.js";
 
 const DAY_MS = 86_400_000;
+/** What a double holds for certain. */
+const SURE_DIGITS = 15;
 
 function milliseconds(value: DuckDBValue): number | undefined {
   if (value instanceof api.DuckDBTimestampValue || value instanceof api.DuckDBTimestampTZValue)
@@ -20,10 +22,12 @@ export function toSqlValue(value: DuckDBValue): SqlValue {
   if (typeof value === "bigint") return toAmount(value);
   if (typeof value !== "object" || value === null) return value;
   const time = milliseconds(value);
+  if (time !== undefined && "isFinite" in value && !value.isFinite) return time < 0 ? "-infinity" : "infinity";
   if (time !== undefined) return Number.isNaN(new Date(time).getTime()) ? `${value}` : new Date(time);
   if (value instanceof api.DuckDBDecimalValue) {
     const unit = 10n ** BigInt(value.scale);
-    return value.value % unit === 0n ? toAmount(value.value / unit) : Number(`${value}`);
+    if (value.value % unit === 0n) return toAmount(value.value / unit);
+    return `${value.value}`.replace(/^-|0+$/g, "").length <= SURE_DIGITS ? Number(`${value}`) : `${value}`;
   }
   if (value instanceof api.DuckDBListValue || value instanceof api.DuckDBArrayValue) return value.items.map(toSqlValue);
   if (value instanceof api.DuckDBStructValue) {

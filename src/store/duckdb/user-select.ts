@@ -12,6 +12,7 @@ import { checkSelect } from "./select-guard.js";
 import type { Session } from "./session.js";
 import { sqlFile } from "./sql-files.js";
 import { toSqlValue } from "./sql-values.js";
+import { statementFailure } from "./statement-failure.js";
 import { canBeStreamed } from "./stream-hazard.js";
 
 /** A second defence, behind the check of the statement. */
@@ -57,24 +58,24 @@ async function createView(session: Session, cube: Cube, { rows }: SelectSource, 
 }
 
 /** A failure of the user's statement, as against one of whoever takes its rows. */
-async function asUsers<Result>(work: Promise<Result>): Promise<Result> {
+async function asUsers<Result>(statement: string, work: Promise<Result>): Promise<Result> {
   try {
     return await work;
   } catch (thrown) {
     const error = explainFailure(thrown);
-    throw error instanceof WirecubeError ? error : new WirecubeError("invalid_query", messageOf(error));
+    throw error instanceof WirecubeError ? error : statementFailure(statement, messageOf(error));
   }
 }
 
-/** As the driver does it, a name that comes again gets a number. */
+/** A name that comes again gets a number. */
 function distinctNames(prepared: DuckDBPreparedStatement): string[] {
-  const counts = new Map<string, number>();
-  return Array.from({ length: prepared.columnCount }, (_, i) => {
-    const name = prepared.columnName(i);
-    const count = counts.get(name) ?? 0;
-    counts.set(name, count + 1);
-    return count === 0 ? name : `${name}:${count}`;
-  });
+  const names = new Set<string>();
+  for (let i = 0; i < prepared.columnCount; i++) {
+    let name = prepared.columnName(i);
+    for (let copy = 1; names.has(name); copy++) name = `${prepared.columnName(i)}:${copy}`;
+    names.add(name);
+  }
+  return [...names];
 }
 
 /** What cannot be streamed as it is goes into a temporary table first, which spills to disk. */
@@ -94,7 +95,7 @@ async function startStream(session: Session, statement: string, enough?: number)
 }
 
 async function streamRows(session: Session, statement: string, consume: RowConsumer, enough?: number): Promise<void> {
-  const { names, result } = await asUsers(startStream(session, statement, enough));
+  const { names, result } = await asUsers(statement, startStream(session, statement, enough));
   const columns = names.map((name, i) => ({ name, type: `${result.columnType(i)}` }));
   // Rows start as copies of this, which is fast, and makes even __proto__ a plain column.
   const blank: Record<string, SqlValue> = Object.fromEntries(names.map((name) => [name, null]));
@@ -112,7 +113,7 @@ async function streamRows(session: Session, statement: string, consume: RowConsu
   if (result.returnType === api.ResultReturnType.INVALID) {
     await session.rollBack();
     await session.run(READ_ONLY);
-    await asUsers(session.run(`EXPLAIN ANALYZE ${statement}`));
+    await asUsers(statement, session.run(`EXPLAIN ANALYZE ${statement}`));
     throw new WirecubeError("invalid_query", "The query failed before its last row. Run it again.");
   }
   if (isEmpty) await consume({ columns, rows: [] });

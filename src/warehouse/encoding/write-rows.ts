@@ -39,9 +39,9 @@ export async function writeRows(
     });
   } catch (error) {
     const cause = error instanceof WirecubeError ? error.message : "Wirecube failed or was stopped.";
-    const spoiled = encoder.spoil?.(CUT_SHORT + cause.replaceAll('"', "'").replace(/\s+/g, " "));
+    const message = CUT_SHORT + cause.replaceAll('"', "'").replace(/\s+/g, " ");
     // The sink itself may be what failed.
-    if (held === undefined && spoiled) await pass(spoiled).catch(() => {});
+    if (held === undefined) await pass(encoder.spoil?.(message) ?? Buffer.from(`${message}\n`)).catch(() => {});
     throw error;
   }
   await pass(encoder.finish());

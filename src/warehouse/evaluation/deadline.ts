@@ -4,7 +4,7 @@ export interface Deadline {
   readonly signal: AbortSignal;
   checkTime(): void;
   /** Stops the clock while something other than the query takes time. */
-  pausedFor(wait: () => unknown): Promise<void>;
+  pausedFor(awaited: unknown): Promise<void>;
 }
 
 /** The longest wait that a timer takes. */
@@ -37,13 +37,13 @@ export async function withDeadline<Result>(
     if (performance.now() > end) expire();
     controller.signal.throwIfAborted();
   };
-  const pausedFor = async (wait: () => unknown) => {
-    checkTime();
+  const pausedFor = async (awaited: unknown) => {
     const left = end - performance.now();
     clearTimeout(timer);
-    await wait();
+    await awaited;
     end = performance.now() + left;
-    timer = after(left, expire);
+    timer = after(Math.max(0, left), expire);
+    checkTime();
   };
   try {
     outer?.throwIfAborted();

@@ -1,0 +1,102 @@
+import { createKeptStore } from "../state/store.js";
+import { cache } from "./cache.js";
+import type { Load, Place } from "./types.js";
+
+type Query = Readonly<Record<string, string | readonly string[] | undefined>>;
+
+export interface Call {
+  readonly method?: "POST" | "DELETE";
+  readonly query?: Query;
+  readonly json?: object;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly signal?: AbortSignal;
+}
+
+export class ApiError extends Error {
+  constructor(
+    message: string,
+    readonly place?: Place,
+  ) {
+    super(message);
+  }
+}
+
+/** Kept only as long as the tab is open. */
+export const token = createKeptStore("sessionStorage", "token");
+
+const UNREACHABLE = "The server does not answer. Check that wirecube serve is running, and try again.";
+
+const credentials = (): Record<string, string> => (token.get() ? { authorization: `Bearer ${token.get()}` } : {});
+
+function urlOf(path: string, query: Query = {}): string {
+  const pairs = Object.entries(query).flatMap(([name, values = []]) => [values].flat().map((value) => [name, value]));
+  return `api/v1/${path}${pairs.length > 0 ? `?${new URLSearchParams(pairs)}` : ""}`;
+}
+
+function refusal(status: number, body: string): ApiError {
+  if (status === 401) cache.invalidateQueries({ queryKey: ["session"] });
+  try {
+    const { message, line, column }: { message: string } & Partial<Place> = JSON.parse(body).error;
+    return new ApiError(message, line && column ? { line, column } : undefined);
+  } catch {
+    return new ApiError(`The server answered ${status}. Try again, or look at its log.`);
+  }
+}
+
+async function send(path: string, { method, query, json, headers, signal }: Call): Promise<Response> {
+  const reply = await fetch(urlOf(path, query), {
+    method: method ?? (json ? "POST" : "GET"),
+    headers: { ...credentials(), ...(json && { "content-type": "application/json" }), ...headers },
+    body: json && JSON.stringify(json),
+    signal,
+  }).catch((error) => Promise.reject(signal?.aborted ? error : new ApiError(UNREACHABLE)));
+  if (!reply.ok) throw refusal(reply.status, await reply.text());
+  return reply;
+}
+
+export async function call<Reply>(path: string, options: Call = {}): Promise<Reply> {
+  return (await send(path, options)).json();
+}
+
+export const scenarioPath = (name: string, rest = "") => `scenarios/${encodeURIComponent(name)}${rest && `/${rest}`}`;
+
+const FILE_TYPES = { csv: "text/csv", xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
+export type FileType = keyof typeof FILE_TYPES;
+
+/** Saves a statement's result as a file, once all of it has come. */
+export async function download(language: "sql" | "mdx", json: object, name: string, type: FileType): Promise<void> {
+  const reply = await send(language, { json, headers: { accept: FILE_TYPES[type] } });
+  const content = await reply.blob().catch(() => {
+    throw new ApiError("The result broke off before its end, so nothing was saved. The server's log has the cause.");
+  });
+  // Excel takes a CSV for UTF-8 only with this mark.
+  const href = URL.createObjectURL(type === "csv" ? new Blob(["\ufeff", content], { type: content.type }) : content);
+  Object.assign(document.createElement("a"), { href, download: `${name}.${type}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Only XMLHttpRequest tells how much has been sent. */
+export function upload(
+  file: File,
+  labels: Query,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<Load> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const request = new XMLHttpRequest();
+    request.open("POST", urlOf("loads", { ...labels, name: file.name, modified: `${file.lastModified / 1000}` }));
+    for (const [name, value] of Object.entries({ ...credentials(), "content-type": "application/octet-stream" }))
+      request.setRequestHeader(name, value);
+    request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    request.onload = () =>
+      request.status === 200
+        ? resolve(JSON.parse(request.responseText))
+        : reject(refusal(request.status, request.responseText));
+    request.onerror = () =>
+      reject(new ApiError("The file could not be sent. Check that it is no folder, and that the server runs."));
+    request.onabort = () => reject(new ApiError("Cancelled."));
+    signal.addEventListener("abort", () => request.abort());
+    request.send(file);
+  });
+}

@@ -1,0 +1,29 @@
+import { useMdx } from "../api/answers.js";
+import { bracketed, setOf } from "../mdx/names.js";
+import { periodMdx } from "../mdx/periods.js";
+import { Problem } from "../ui/panel.js";
+
+const FIGURES = {
+  Bytes: "Traffic",
+  Packets: "Packets",
+  "Bits per Second": "Mean rate",
+  "P95 Bits per Second": "95th percentile",
+  "Peak Bits per Second": "Peak",
+  Utilization: "Fullest link",
+};
+
+export function Figures({ period }: { readonly period: string }) {
+  const measures = setOf(Object.keys(FIGURES).map((name) => bracketed("Measures", name)));
+  const { data, error } = useMdx(`SELECT ${measures} ON 0 FROM [Traffic] WHERE {${periodMdx(period)}}`);
+  if (error) return <Problem error={error} />;
+  return (
+    <dl className="figures">
+      {Object.values(FIGURES).map((title, i) => (
+        <div className="panel" key={title}>
+          <dt>{title}</dt>
+          <dd>{data ? data.cells[i]?.formatted || "–" : "…"}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

@@ -1,0 +1,50 @@
+import { TriangleAlert } from "lucide-react";
+import type { Unit } from "../../../src/cube/measures.js";
+import { useAnswer } from "../api/answers.js";
+import { scenarioPath } from "../api/client.js";
+import type { ChangeReport, Edit } from "../api/types.js";
+import { useWorkspace } from "../state/workspace.js";
+import { capitalized, counted, formatAmount } from "../ui/format.js";
+import { Problem } from "../ui/panel.js";
+import { useSettled } from "../ui/use-settled.js";
+
+/** The server names the tuple first, which the page shows already. */
+export const withoutTuple = (message: string) => capitalized(message.replace(/^\(\[.*?\]\): /s, ""));
+
+export function reportText({ edits: [edit] }: ChangeReport, unit: Unit): string {
+  const { cells = 0, before = 0, after = 0 } = edit ?? {};
+  return `${formatAmount(before, unit)} → ${formatAmount(after, unit)}, over ${counted(cells, "cell")}`;
+}
+
+/** What an edit would do, from a dry run. */
+export function Preview({ edit, unit }: { readonly edit: Edit | undefined; readonly unit: Unit }) {
+  const { scenario } = useWorkspace();
+  const typed = JSON.stringify(edit ?? null);
+  const isSettled = useSettled(typed) === typed;
+  const { data, error } = useAnswer<ChangeReport>(
+    scenarioPath(scenario?.name ?? "", "edits"),
+    { json: { edits: [edit], dryRun: true } },
+    { isEnabled: isSettled && edit !== undefined && scenario !== undefined },
+  );
+  const hint = !scenario
+    ? "Actuals never change. Press Enter to start a scenario for this edit."
+    : edit
+      ? "Working it out…"
+      : "Type a total such as 2.5TB, or a change such as +40%.";
+  return (
+    <div className="preview" role="status">
+      {error ? (
+        <Problem error={new Error(withoutTuple(error.message))} />
+      ) : data ? (
+        <b>{reportText(data, unit)}</b>
+      ) : (
+        <span className="note">{hint}</span>
+      )}
+      {data?.warnings.map((warning) => (
+        <p className="warning" key={warning}>
+          <TriangleAlert aria-hidden /> {withoutTuple(warning)}
+        </p>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,138 @@
+import { Pencil, TriangleAlert } from "lucide-react";
+import { useState } from "react";
+import { cache } from "../api/cache.js";
+import { applyEdit } from "../api/changes.js";
+import { call } from "../api/client.js";
+import type { Headroom, HeadroomRow, LinkLoad } from "../api/types.js";
+import { hrefTo, navigate } from "../state/url.js";
+import { useMay, useWorkspace } from "../state/workspace.js";
+import { Bar, Button } from "../ui/controls.js";
+import { Field, FormDialog } from "../ui/dialog.js";
+import { Answered, Panel } from "../ui/panel.js";
+import { isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+
+function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose(): void }) {
+  const { scenario } = useWorkspace();
+  const [text, setText] = useState("");
+  const save = async () => {
+    if (scenario) return applyEdit(scenario.name, { measure: "Capacity", members: [link.uniqueName], value: text });
+    await call("capacities", { json: { member: link.uniqueName, capacity: text } });
+    return cache.invalidateQueries({ queryKey: ["answer"] });
+  };
+  return (
+    <FormDialog
+      title={`Capacity of ${link.sensor}/${link.interface}`}
+      action="Set capacity"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <p>
+        {scenario
+          ? `This changes it in “${scenario.name}” only.`
+          : "This changes it in the actuals, and in every scenario that has not changed it."}
+      </p>
+      <Field label="Bits per second" value={text} onChange={setText} placeholder="10G" />
+    </FormDialog>
+  );
+}
+
+function LoadCells({ load, threshold }: { readonly load: LinkLoad; readonly threshold: number }) {
+  const tone = isOver(load, threshold) ? "over" : "";
+  return (
+    <>
+      <td className="number">{rateShown(load.p95)}</td>
+      <td className="number">{rateShown(load.capacity)}</td>
+      <td className={`utilization ${tone}`}>
+        <div>
+          <Bar share={load.utilization} tone={tone} />
+          <b>{utilizationShown(load)}</b>
+          {tone && <TriangleAlert role="img" aria-label="over the threshold" />}
+        </div>
+      </td>
+    </>
+  );
+}
+
+interface Props {
+  readonly answer: { readonly data?: Headroom; readonly error: Error | null };
+  readonly selected: string | undefined;
+}
+
+export function HeadroomTable({ answer, selected }: Props) {
+  const threshold = useThreshold();
+  const mayChange = useMay(useWorkspace().scenario ? "plan" : "admin");
+  const [changing, setChanging] = useState<HeadroomRow>();
+  const tools = (
+    <label className="threshold">
+      Mark above
+      <input
+        type="number"
+        min={1}
+        max={1000}
+        defaultValue={threshold}
+        onChange={({ target }) => navigate({ threshold: target.value || undefined })}
+      />
+      %
+    </label>
+  );
+  return (
+    <Panel title="Headroom" note="Fullest first. Pick a link to chart it." tools={tools}>
+      <Answered answer={answer}>
+        {({ links, scenario, period, baseline }) => {
+          const sides = [
+            period === baseline ? "Actuals" : "Actuals, all time",
+            ...(scenario === null ? [] : [scenario]),
+          ];
+          return (
+            <table className="table headroom">
+              <thead>
+                <tr>
+                  <th rowSpan={2}>Link</th>
+                  {sides.map((side) => (
+                    <th key={side} colSpan={3} scope="colgroup" className="side">
+                      {side}
+                    </th>
+                  ))}
+                  {mayChange && <td rowSpan={2} />}
+                </tr>
+                <tr>
+                  {sides.flatMap((side) =>
+                    ["P95", "Capacity", "Utilization"].map((title) => (
+                      <th key={side + title} className={title === "Utilization" ? "utilization" : "number"}>
+                        {title}
+                      </th>
+                    )),
+                  )}
+                </tr>
+              </thead>
+              <tbody>
+                {links.map((link) => (
+                  <tr key={link.uniqueName} className={link.uniqueName === selected ? "selected" : ""}>
+                    <th scope="row">
+                      <a href={hrefTo({ link: link.uniqueName })} aria-current={link.uniqueName === selected}>
+                        {link.sensor}/{link.interface}
+                      </a>
+                    </th>
+                    <LoadCells load={link.actuals} threshold={threshold} />
+                    {link.plan && <LoadCells load={link.plan} threshold={threshold} />}
+                    {mayChange && (
+                      <td className="action">
+                        <Button
+                          kind="quiet"
+                          icon={Pencil}
+                          label={`Set the capacity of ${link.sensor}/${link.interface}`}
+                          onClick={() => setChanging(link)}
+                        />
+                      </td>
+                    )}
+                  </tr>
+                ))}
+              </tbody>
+            </table>
+          );
+        }}
+      </Answered>
+      {changing && <CapacityDialog link={changing} onClose={() => setChanging(undefined)} />}
+    </Panel>
+  );
+}

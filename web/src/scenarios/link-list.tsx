@@ -1,0 +1,35 @@
+import type { HeadroomRow } from "../api/types.js";
+import { hrefTo } from "../state/url.js";
+import { Bar } from "../ui/controls.js";
+import { isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+
+/** How full each link is, and in a scenario how full it was. */
+export function LinkList({ links }: { readonly links: readonly HeadroomRow[] }) {
+  const threshold = useThreshold();
+  return (
+    <ul className="links">
+      {links.map(({ uniqueName, sensor, interface: name, actuals, plan }) => {
+        const load = plan ?? actuals;
+        const tone = isOver(load, threshold) ? "over" : "";
+        const isChanged = actuals.utilization !== null && utilizationShown(actuals) !== utilizationShown(load);
+        return (
+          <li key={uniqueName}>
+            <a href={hrefTo({ link: uniqueName }, "scenarios")}>
+              {sensor}/{name}
+            </a>
+            <span>
+              {isChanged && <small>{utilizationShown(actuals)} → </small>}
+              <b className={tone}>{utilizationShown(load)}</b>
+              {tone && <span className="unseen">, over the threshold</span>}
+            </span>
+            <Bar share={load.utilization} tone={tone} />
+            <span className="note">
+              {load.p95 === null ? "No traffic" : rateShown(load.p95)}
+              {load.capacity === null ? ". Open the link to set its capacity." : ` of ${rateShown(load.capacity)}`}
+            </span>
+          </li>
+        );
+      })}
+    </ul>
+  );
+}

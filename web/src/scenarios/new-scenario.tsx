@@ -1,0 +1,35 @@
+import { useState } from "react";
+import { refreshState } from "../api/cache.js";
+import { call } from "../api/client.js";
+import type { Scenario } from "../api/types.js";
+import { navigate } from "../state/url.js";
+import { useWorkspace } from "../state/workspace.js";
+import { Field, FormDialog } from "../ui/dialog.js";
+
+interface Props {
+  readonly reason: string;
+  /** The scenario to branch from. */
+  readonly from?: string;
+  onClose(): void;
+}
+
+/** Creates a scenario, and switches to it. */
+export function NewScenario({ reason, from, onClose }: Props) {
+  const { scenarios } = useWorkspace();
+  const [name, setName] = useState(() => {
+    let number = from ? 2 : 1;
+    while (scenarios.some((each) => each.name.toLowerCase() === `${from ?? "plan"} ${number}`.toLowerCase())) number++;
+    return `${from ?? "Plan"} ${number}`;
+  });
+  const create = async () => {
+    const created = await call<Scenario>("scenarios", { json: { name: name.trim(), from } });
+    await refreshState();
+    navigate({ scenario: created.name });
+  };
+  return (
+    <FormDialog title={from ? `Branch “${from}”` : "New scenario"} action="Create" onSubmit={create} onClose={onClose}>
+      <p>{reason}</p>
+      <Field label="Name" value={name} onChange={setName} />
+    </FormDialog>
+  );
+}
