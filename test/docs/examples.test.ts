@@ -74,7 +74,7 @@ test("every MDX function is listed with its usage", () => {
 });
 
 test("every link between pages leads to a page and a heading", () => {
-  const pages = ["../README.md", ...readdirSync(join(ROOT, "docs"))];
+  const pages = ["../README.md", ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"))];
   for (const [, name, anchor] of pages.flatMap((each) => [
     ...page(each).matchAll(/\]\((?:docs\/)?([\w-]+\.md)#?(.*?)\)/g),
   ])) {

@@ -1,6 +1,8 @@
+import { spawn } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { createInterface } from "node:readline";
+import { expect, onTestFinished, test } from "vitest";
 import { must, ROOT } from "../support/command.js";
 import { tempFolder } from "../support/warehouse.js";
 
@@ -39,11 +41,24 @@ function expectItWorksFrom(source) {
   });
   expect(must(process.execPath, ["main.js"], { cwd })).toBe("7 0\n");
   expect(must(join(cwd, "node_modules/.bin/wirecube"), ["demo"], { cwd })).toContain("2,000,000,000");
+  expect(existsSync(join(cwd, "node_modules/wirecube/dist/web/index.html"))).toBe(true);
 }
 
-test("npm start alone runs the demo, and its packed form installs elsewhere", { timeout: 400_000 }, () => {
+test("npm start alone runs and serves the demo, and its packed form installs elsewhere", {
+  timeout: 400_000,
+}, async () => {
   const cwd = freshCopy();
-  expect(must("npm", ["start"], { cwd })).toContain("2,000,000,000");
+  const npm = spawn("npm", ["start"], { cwd, detached: true, stdio: ["ignore", "pipe", "inherit"] });
+  onTestFinished(() => void process.kill(-npm.pid, "SIGKILL"));
+  const printed = [];
+  for await (const line of createInterface({ input: npm.stdout })) {
+    printed.push(line);
+    if (line.startsWith("Listening on")) break;
+  }
+  expect(printed.join()).toContain("2,000,000,000");
+  const address = printed.at(-1).split(" ").at(-1);
+  expect(await (await fetch(address)).text()).toContain("<title>Wirecube</title>");
+  expect(await (await fetch(`${address}/api/v1/scenarios`)).json()).toMatchObject([{ name: "growth" }]);
   expectItWorksFrom(join(cwd, must("npm", ["pack", "--silent"], { cwd }).trim()));
 });
 

@@ -17,8 +17,9 @@ export function statementFailure(statement: string, message: string): WirecubeEr
   let column = [...text.slice(0, start)].length + 1;
   let width = prefix.length;
   for (const character of excerpt) {
-    if (width >= indent.length) break;
-    width += character < "\x80" ? 1 : stringWidth(character);
+    // A tab has no width there.
+    width += stringWidth(character);
+    if (width > indent.length) break;
     column++;
   }
   return new WirecubeError("invalid_query", `Line ${line}, column ${column}: ${cause}`, {

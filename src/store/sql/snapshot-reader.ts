@@ -59,7 +59,9 @@ export class SnapshotReader implements CellSource {
     const result = await this.#result(request, scans, groups, signal);
     const length = defined(result[0]).length;
     if (length > request.limit) {
-      const levels = request.groupBy.map((level) => `[${level.dimension.name}].[${level.name}]`).join(" by ");
+      const levels = [...new Set(request.groupBy)]
+        .map((level) => `[${level.dimension.name}].[${level.name}]`)
+        .join(" by ");
       const limit = request.limit.toLocaleString("en");
       throw new WirecubeError(
         "limit_exceeded",

@@ -7,9 +7,11 @@ export const setOf = (items: readonly string[]) => `{${items.join(", ")}}`;
 
 const SEGMENT = /&?\[((?:[^\]]|\]\])*)\]/g;
 
+const NAME = new RegExp(`^${SEGMENT.source}(\\.${SEGMENT.source})+$`);
+
 /** Whether text from the address is a member's name and nothing more, and so can stand in a statement. */
 export function isName(text: string): boolean {
-  return /^x(\.x)+$/.test(text.replaceAll("x", "").replace(SEGMENT, "x"));
+  return NAME.test(text);
 }
 
 function segmentsOf(uniqueName: string): string[] {

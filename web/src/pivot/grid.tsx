@@ -62,7 +62,7 @@ export function Grid({ sheet, place, holds, ref, editor, isBusy, onSelect, onAct
     scrollPaddingStart: left,
     rangeExtractor: including(place.column),
   });
-  // biome-ignore lint/correctness/useExhaustiveDependencies: the virtualizers read the sizes only when told to
+  // The virtualizers read the sizes again only when told to.
   useEffect(() => {
     rows.measure();
     columns.measure();

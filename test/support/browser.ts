@@ -1,0 +1,86 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { commandIn, must } from "./command.js";
+import { tempFolder } from "./warehouse.js";
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+const QUIET = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--disable-gpu",
+];
+
+/** What a browser prints for any refusal by the server. */
+const REFUSAL = /^Failed to load resource: the server responded with a status of 4/;
+
+export const eventually = (read) => expect.poll(read, { timeout: 20_000 });
+
+/** Gives a function that serves a new warehouse and opens the page on it. A test fails if the console shows an error. */
+export function sharedBrowser() {
+  let browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({
+      executablePath: process.env.CHROMIUM ?? must("which", ["chromium"]).trim(),
+      args: QUIET,
+    });
+  });
+  afterAll(() => browser.close());
+  return async ({ prepare, hash = "", refusals = 0, ...options } = {}) => {
+    const commands = commandIn(tempFolder());
+    prepare?.(commands);
+    const server = await commands.serve();
+    // A zone far from UTC, so that any use of local time shows.
+    const page = await browser.newPage({
+      viewport: { width: 1280, height: 720 },
+      timezoneId: "America/Adak",
+      ...options,
+    });
+    page.setDefaultTimeout(20_000);
+    const complaints = [];
+    page.on("console", (message) => ["error", "warning"].includes(message.type()) && complaints.push(message.text()));
+    page.on("pageerror", (error) => complaints.push(error.message));
+    page.on("request", (request) => request.url().includes(server.origin) || complaints.push(request.url()));
+    onTestFinished(async () => {
+      await page.close();
+      expect(complaints).toEqual(Array(refusals).fill(expect.stringMatching(REFUSAL)));
+    });
+    await page.goto(`${server.origin}/${hash}`);
+    return { ...commands, ...server, page, ...gestures(page) };
+  };
+}
+
+function gestures(page) {
+  const settled = () =>
+    page.waitForFunction(() => document.querySelector("main") && !document.querySelector(".loading, [aria-busy=true]"));
+  return {
+    settled,
+    async press(...keys) {
+      for (const key of keys) await page.keyboard.press(key);
+    },
+    button: (name) => page.getByRole("button", { name, exact: true }),
+    async go(view) {
+      await page.getByRole("navigation").getByRole("link", { name: view }).click();
+      await page.getByRole("heading", { level: 1, name: view }).waitFor();
+      await settled();
+    },
+    /** The values in the row of the pivot with this heading. */
+    cells: (name) =>
+      page
+        .getByRole("row")
+        .filter({ has: page.getByRole("rowheader", { name }) })
+        .getByRole("gridcell"),
+    /** By the rules of WCAG, contrast included. */
+    async accessibilityFaults() {
+      await settled();
+      await page.evaluate(AXE);
+      const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false }));
+      return violations.flatMap(({ id, nodes }) =>
+        nodes.map(({ html, failureSummary }) => `${id}: ${html.slice(0, 120)} ${failureSummary}`),
+      );
+    },
+  };
+}
