@@ -175,3 +175,91 @@ test("a scenario is branched, given more capacity, rebased and deleted, and full
     "q2",
   ]);
 });
+
+/** Holds edits back until the function that it returns is called. */
+async function delayEdits(page) {
+  let release;
+  const released = new Promise((resolve) => {
+    release = resolve;
+  });
+  await page.route("**/edits", async (route) => {
+    if (!route.request().postDataJSON().dryRun) await released;
+    await route.continue();
+  });
+  return release;
+}
+
+test("values that are typed faster than the server answers each land whole in their own cell", async () => {
+  const session = await open({ prepare: withCapture("q2"), hash: "#pivot?scenario=q2" });
+  const { page, press, cells } = session;
+  const plan = planOn(session, "q2");
+  const release = await delayEdits(page);
+  await cells("Total").first().click();
+  const order = await page.getByRole("rowheader").allInnerTexts();
+  await page.keyboard.type("2000");
+  await press("Enter", "ArrowDown");
+  await page.keyboard.type("70");
+  await press("ArrowDown");
+  await page.keyboard.type("12");
+  release();
+  await eventually(plan).toEqual([200, 600, 70]);
+  await eventually(() => page.locator(".changed").count()).toBeGreaterThan(0);
+  await page.keyboard.type("00");
+  expect(await page.getByLabel("New value").inputValue()).toBe("1200");
+  await press("Enter");
+  await eventually(plan).toEqual([300, 900, 70]);
+  expect(await page.getByRole("rowheader").allInnerTexts()).toEqual(order);
+});
+
+test("edits that wait behind a refused one are not applied, and the page says so", async () => {
+  const session = await open({ prepare: withCapture("q2"), hash: "#pivot?scenario=q2", refusals: 1 });
+  const { page, press, cells } = session;
+  const release = await delayEdits(page);
+  await cells("Total").first().click();
+  await page.keyboard.type(",5GB");
+  await press("ArrowDown", "7", "ArrowDown");
+  release();
+  await page.getByText(/7 was not applied to .* A change before it was refused/).waitFor();
+  expect(await planOn(session, "q2")()).toEqual([100, 300, 600]);
+});
+
+test("a draft stays in its scenario, and Ctrl+Z does not reach past it", async () => {
+  const session = await open({ prepare: withCapture("q2", "q3"), hash: "#pivot?scenario=q2" });
+  const { page, press, cells } = session;
+  const plan = planOn(session, "q2");
+  await cells("Total").first().click();
+  await page.keyboard.type("2000");
+  await press("Enter");
+  await eventually(plan).toEqual([200, 600, 1200]);
+  await page.keyboard.type("3000");
+  await page.getByLabel("Equal allocation").check();
+  await press("Control+z", "Escape");
+  await page.keyboard.type("+50%");
+  await press("Enter");
+  await eventually(plan).toEqual([300, 900, 1800]);
+  await page.keyboard.type("5");
+  await page.getByRole("combobox", { name: "Scenario" }).selectOption("q3");
+  await eventually(() => page.getByLabel("New value").count()).toBe(0);
+});
+
+test("a blank value beside other measures is not copied over, and a copy respects holds on any measure", async () => {
+  const counters = "time,interface,dropped,delivered\n2026-01-05T00:00Z,eth0,10,1000\n2026-02-05T00:00Z,eth0,,5000\n";
+  const session = await open({
+    prepare({ run }) {
+      run(["ingest", "-"], { input: counters });
+      run(["scenario", "create", "q2"]);
+    },
+    hash: "#pivot?scenario=q2&cube=Capture&rows=Interface:Interface&columns=Time:Month&measure=Dropped&measure=Delivered&totals=0",
+    refusals: 1,
+  });
+  const { page, press, rows } = session;
+  const plan = () => rows("SELECT dropped, delivered FROM capture_counters ORDER BY time", "q2");
+  await page.getByRole("gridcell").nth(2).click();
+  await press("4");
+  await page.getByLabel("Equal allocation").check();
+  await press("Enter");
+  await eventually(async () => (await plan())[1]).toEqual({ dropped: 4, delivered: 5000 });
+  await press("ArrowRight", "h", "ArrowLeft", "9");
+  await page.getByLabel("Shaped like").selectOption("2026-01");
+  await page.getByRole("alert").getByText("holds nothing").waitFor();
+});

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toJson } from "../../src/warehouse/encoding/json.js";
 import { pathOf } from "../../web/src/mdx/names.js";
-import { holdOf, holdsOn, isHeld } from "../../web/src/pivot/holds.js";
+import { holdOf, holdsOn, isHeld, ofMeasure } from "../../web/src/pivot/holds.js";
 import { Sheet } from "../../web/src/pivot/sheet.js";
 import { paramsOf, specFrom } from "../../web/src/pivot/spec.js";
 import { statementOf } from "../../web/src/pivot/statement.js";
@@ -178,7 +178,7 @@ test("a hold goes along with the edits that overlap it, and covers the cells und
   const [bytes, packets] = ["Bytes", "Packets"].map((name) => ({ uniqueName: `[Measures].[${name}]` }));
   const holds = [holdOf({ measure: bytes, members: ["[Protocol].[TCP]", "[Time].[2026]"] })];
   const outcome = (members, measure = bytes) => [
-    holdsOn(holds, { measure, members }).length,
+    holdsOn(ofMeasure(holds, { measure }), { measure, members }).length,
     isHeld(holds, { measure, members }),
   ];
   expect(outcome([])).toEqual([1, false]);

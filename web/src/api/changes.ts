@@ -4,20 +4,35 @@ import { call, scenarioPath } from "./client.js";
 import type { ChangeReport, Edit, Scenario } from "./types.js";
 
 let last: Promise<unknown> = Promise.resolve();
+let waiting = 0;
 
-/** Changes take turns, and each names the version that the page shows, so that none lands on top of another's unseen. */
+/**
+ * Changes take turns, and each names the version that the page shows, so that none lands on top of another's unseen. One
+ * that is refused takes those behind it along, since they were typed in the belief that it went through.
+ */
 function change<Reply>(name: string, work: (scenario: Scenario) => Promise<Reply>): Promise<Reply> {
-  const result = last.then(() => {
-    const scenario = cache.getQueryData<Scenario[]>(["state", "scenarios"])?.find((each) => each.name === name);
-    if (scenario === undefined) throw new Error(`The scenario ${name} has been deleted.`);
-    return work(scenario).finally(refreshState);
-  });
-  last = result.catch(() => {});
+  const ahead = waiting++ === 0 ? Promise.resolve() : last;
+  const result = ahead
+    .then(
+      () => {
+        const scenario = cache.getQueryData<Scenario[]>(["state", "scenarios"])?.find((each) => each.name === name);
+        if (scenario === undefined) throw new Error(`The scenario ${name} has been deleted.`);
+        return work(scenario).finally(refreshState);
+      },
+      (error: Error) => {
+        const cause = error.cause instanceof Error ? error.cause : error;
+        throw new Error(`A change before it was refused, and so was each one since: ${cause.message}`, { cause });
+      },
+    )
+    .finally(() => waiting--);
+  last = result;
   return result;
 }
 
-export function applyEdit(name: string, edit: Edit): Promise<ChangeReport> {
-  return change(name, ({ version }) => call(scenarioPath(name, "edits"), { json: { edits: [edit], version } }));
+export function applyEdit(name: string, inTurn: () => Promise<Edit | undefined>): Promise<ChangeReport> {
+  return change(name, async ({ version }) =>
+    call(scenarioPath(name, "edits"), { json: { edits: [await inTurn()], version } }),
+  );
 }
 
 const DONE = {

@@ -7,7 +7,8 @@ import { between, LEVELS, levelOf, periodMdx, startOf } from "./periods.js";
 const MOST_STEPS = 400;
 
 export interface Timeline {
-  readonly level: string;
+  /** The length of a step, such as "day" or "5 minutes". */
+  readonly stepName: string;
   /** Every step from the first with traffic to the last, so that a gap shows as one. */
   readonly steps: readonly string[];
   /** The same as MDX. */
@@ -15,6 +16,12 @@ export interface Timeline {
 }
 
 const rangeOf = (first: string, last: string) => `{${bracketed("Time", first)} : ${bracketed("Time", last)}}`;
+
+function stepNameOf(level: string, grain: number): string {
+  const unit = LEVELS.find(({ name }) => name === level);
+  const count = unit && "seconds" in unit ? grain / unit.seconds : 1;
+  return count > 1 ? `${count} ${level.toLowerCase()}s` : level.toLowerCase();
+}
 
 function useExtent(set: string | undefined, scenarios: string) {
   const ends =
@@ -52,5 +59,12 @@ export function useTimeline(period: string, withActuals = false): { data?: Timel
   const error = days.answer.error ?? hours.answer.error ?? fine.answer.error;
   if (!level) return { data: answer.data && null, error };
   if (!fine.first || !fine.last) return { data: fine.answer.data && null, error };
-  return { data: { level, steps: between(fine.first, fine.last, grain), set: rangeOf(fine.first, fine.last) }, error };
+  return {
+    data: {
+      stepName: stepNameOf(level, grain),
+      steps: between(fine.first, fine.last, grain),
+      set: rangeOf(fine.first, fine.last),
+    },
+    error,
+  };
 }

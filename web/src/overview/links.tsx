@@ -6,7 +6,9 @@ export function Links({ period }: { readonly period: string }) {
   return (
     <Panel title="Link utilization" note="P95 of the busier direction">
       <Answered answer={useHeadroom(period)}>
-        {({ links }) => (links.length === 0 ? <Nothing>No link has traffic yet.</Nothing> : <LinkList links={links} />)}
+        {(headroom) =>
+          headroom.links.length === 0 ? <Nothing>No link has traffic yet.</Nothing> : <LinkList headroom={headroom} />
+        }
       </Answered>
     </Panel>
   );

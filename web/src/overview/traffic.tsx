@@ -87,7 +87,7 @@ export function Traffic({ period }: { readonly period: string }) {
     <Panel
       title="Traffic by service"
       className="wide"
-      note={timeline ? `By ${timeline.level.toLowerCase()}. Click a bar to zoom in.` : undefined}
+      note={timeline ? `By ${timeline.stepName}. Click a bar to zoom in.` : undefined}
       tools={<Choice label="Measure" options={CHOICES} value={choice} onChange={(chart) => navigate({ chart })} />}
     >
       {timeline === null ? (

@@ -15,7 +15,9 @@ export function FullestLinks({ cell }: { readonly cell: SheetCell }) {
   return (
     <section className="fullest" aria-label="The fullest links">
       <h3>Fullest links: {periodTitle(period)}</h3>
-      <Answered answer={useHeadroom(period)}>{({ links }) => <LinkList links={links.slice(0, MOST_LINKS)} />}</Answered>
+      <Answered answer={useHeadroom(period)}>
+        {(headroom) => <LinkList headroom={headroom} most={MOST_LINKS} />}
+      </Answered>
     </section>
   );
 }

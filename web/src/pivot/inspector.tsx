@@ -5,7 +5,7 @@ import { dimensionOf, labelOf } from "../mdx/names.js";
 import { Button } from "../ui/controls.js";
 import { inFull } from "../ui/format.js";
 import { FullestLinks } from "./fullest-links.js";
-import { type Hold, holdOf, holdText } from "./holds.js";
+import { type Hold, holdOf, holdText, labelOfHold } from "./holds.js";
 import { type SheetCell, signed } from "./sheet.js";
 import { isSpread, POLICIES } from "./typed-edit.js";
 
@@ -101,7 +101,7 @@ export function Inspector({ cell, obstacle, holds, children, onEdit, onToggle }:
         <section className="holds" aria-label="Held cells">
           <h3>Held while others are edited</h3>
           {holds.map((hold) => {
-            const label = hold.map(labelOf).join(", ");
+            const label = labelOfHold(hold);
             return (
               <p key={holdText(hold)}>
                 <Lock aria-hidden />

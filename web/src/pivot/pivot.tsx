@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { Code, RotateCcw, SquareTerminal } from "lucide-react";
-import { useState } from "react";
+import { Code, SquareTerminal } from "lucide-react";
+import { useRef, useState } from "react";
 import { useStamp } from "../api/answers.js";
 import { call } from "../api/client.js";
 import type { CellSet } from "../api/types.js";
@@ -42,19 +42,22 @@ function Switch({
 }
 
 export function Pivot() {
-  const { cubes, scenario } = useWorkspace();
+  const { about, cubes, scenario } = useWorkspace();
   const spec = specFrom(useUrl().params, cubes);
   const [showsMdx, setShowsMdx] = useState(false);
   const isCompared = scenario !== undefined;
   const statement = statementOf(spec, { isCompared });
+  // An edit does not sort the rows again, or the next value typed down a column would land in another.
+  const view = JSON.stringify([statement, scenario?.name, about.lastLoad]);
+  const last = useRef<{ view: string; sheet: Sheet }>(undefined);
   const answer = useQuery({
     queryKey: ["answer", useStamp(), statement, paramsOf(spec)],
-    queryFn: async ({ signal }) =>
-      new Sheet(
-        spec,
-        isCompared,
-        await call<CellSet>("mdx", { json: { statement, scenario: scenario?.name }, signal }),
-      ),
+    async queryFn({ signal }) {
+      const cellSet = await call<CellSet>("mdx", { json: { statement, scenario: scenario?.name }, signal });
+      const sheet = new Sheet(spec, isCompared, cellSet, last.current?.view === view ? last.current.sheet : undefined);
+      last.current = { view, sheet };
+      return sheet;
+    },
     placeholderData: keepPreviousData,
     structuralSharing: false,
     gcTime: 30_000,
@@ -76,7 +79,9 @@ export function Pivot() {
           {sheet && !answer.error && sizeOf(sheet)}
         </p>
         <UndoButtons />
-        <Button icon={RotateCcw} label="Back to the usual pivot" onClick={() => navigate(blankParams())} />
+        <Button title="Back to the usual rows, columns and filters" onClick={() => navigate(blankParams())}>
+          Reset view
+        </Button>
         <Button icon={Code} aria-expanded={showsMdx} onClick={() => setShowsMdx(!showsMdx)}>
           MDX
         </Button>
@@ -102,7 +107,9 @@ export function Pivot() {
       <Answered answer={answer}>
         {(shown) =>
           shown.rows.length * shown.columns.length === 0 ? (
-            <Nothing>Nothing matches. Remove a filter, or turn on empty periods to plan one.</Nothing>
+            <Nothing>
+              Nothing matches. Remove a filter, choose the other cube, or turn on empty periods to plan one.
+            </Nothing>
           ) : (
             <Workbench sheet={shown} spec={spec} isBusy={answer.isPlaceholderData} />
           )

@@ -7,20 +7,32 @@ import { useWorkspace } from "../state/workspace.js";
 import { capitalized, counted, formatAmount } from "../ui/format.js";
 import { Problem } from "../ui/panel.js";
 import { useSettled } from "../ui/use-settled.js";
+import { adviceOn } from "./typed-edit.js";
 
 /** The server names the tuple first, which the page shows already. */
 export const withoutTuple = (message: string) => capitalized(message.replace(/^\(\[.*?\]\): /s, ""));
 
 export function reportText({ edits: [edit] }: ChangeReport, unit: Unit): string {
   const { cells = 0, before = 0, after = 0 } = edit ?? {};
-  return `${formatAmount(before, unit)} → ${formatAmount(after, unit)}, over ${counted(cells, "cell")}`;
+  const [from, to] = [formatAmount(before, unit), formatAmount(after, unit)];
+  const unseen =
+    from === to && before !== after ? ` (${after > before ? "+" : ""}${formatAmount(after - before, unit)})` : "";
+  return `${from} → ${to}${unseen}, over ${counted(cells, "cell")}`;
 }
 
 /** What an edit would do, from a dry run. */
-export function Preview({ edit, unit }: { readonly edit: Edit | undefined; readonly unit: Unit }) {
+export function Preview({
+  edit,
+  typed,
+  unit,
+}: {
+  readonly edit: Edit | undefined;
+  readonly typed: string;
+  readonly unit: Unit;
+}) {
   const { scenario } = useWorkspace();
-  const typed = JSON.stringify(edit ?? null);
-  const isSettled = useSettled(typed) === typed;
+  const asked = JSON.stringify(edit ?? null);
+  const isSettled = useSettled(asked) === asked;
   const { data, error } = useAnswer<ChangeReport>(
     scenarioPath(scenario?.name ?? "", "edits"),
     { json: { edits: [edit], dryRun: true } },
@@ -34,7 +46,7 @@ export function Preview({ edit, unit }: { readonly edit: Edit | undefined; reado
   return (
     <div className="preview" role="status">
       {error ? (
-        <Problem error={new Error(withoutTuple(error.message))} />
+        <Problem error={new Error(adviceOn(typed) ?? withoutTuple(error.message))} />
       ) : data ? (
         <b>{reportText(data, unit)}</b>
       ) : (

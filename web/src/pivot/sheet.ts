@@ -41,11 +41,15 @@ export class Sheet {
   readonly isCut: Readonly<Record<keyof typeof SHOWN, boolean>>;
   readonly #stride: number;
   readonly #width: number;
+  /** Each row's place in the cell set. */
+  readonly #places: readonly number[];
 
   constructor(
     readonly spec: Spec,
     readonly isCompared: boolean,
     private readonly cellSet: CellSet,
+    /** If this has the same rows, their order is kept. */
+    before?: Sheet,
   ) {
     const [{ positions: columns = [] } = {}, { positions: rows = [[]] } = {}] = cellSet.axes;
     const { measures } = spec;
@@ -57,7 +61,11 @@ export class Sheet {
         const measure = measures.find(({ uniqueName }) => uniqueName === position.at(-1)?.uniqueName);
         return measure ? { members: position.slice(0, -1), measure } : [];
       });
-    this.rows = rows.slice(0, SHOWN.rows);
+    const shown = rows.slice(0, SHOWN.rows);
+    const places = new Map(shown.map((row, i) => [keyOf(row), i]));
+    const kept = before?.rows.length === shown.length ? before.rows.flatMap((row) => places.get(keyOf(row)) ?? []) : [];
+    this.#places = kept.length === shown.length ? kept : [...shown.keys()];
+    this.rows = this.#places.map((place) => shown[place] ?? []);
     this.columns = all.slice(0, SHOWN.columns * measures.length);
     this.isCut = { rows: this.rows.length < rows.length, columns: this.columns.length < all.length };
   }
@@ -87,7 +95,7 @@ export class Sheet {
 
   cell(row: number, column: number): SheetCell | undefined {
     const [across, down] = [this.rows[row], this.columns[column]];
-    const at = row * this.#width + column * this.#stride;
+    const at = (this.#places[row] ?? 0) * this.#width + column * this.#stride;
     const [own, actual, difference] = this.cellSet.cells.slice(at, at + this.#stride);
     if (across === undefined || down === undefined || own === undefined) return undefined;
     const shown = [...across, ...down.members]

@@ -1,5 +1,5 @@
 import { ArrowLeftRight, ListFilter, X } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type MouseEvent, type ReactNode, useState } from "react";
 import type { Dimension } from "../api/types.js";
 import { dimensionOf, labelOf } from "../mdx/names.js";
 import { navigate } from "../state/url.js";
@@ -27,7 +27,7 @@ function Shelf({ title, choices, children, onAdd }: ShelfProps) {
         className="add"
         aria-label={`Add to ${title.toLowerCase()}`}
         value=""
-        disabled={choices.length === 0}
+        aria-disabled={choices.length === 0}
         onChange={({ target }) => onAdd(target.value)}
       >
         <option value="" hidden>
@@ -50,10 +50,14 @@ function Chip({
   readonly children: ReactNode;
   onRemove?(): void;
 }) {
+  const remove = ({ currentTarget }: MouseEvent) => {
+    currentTarget.closest(".shelf")?.querySelector<HTMLElement>(".add")?.focus();
+    onRemove?.();
+  };
   return (
     <span className="chip">
       {children}
-      {onRemove && <Button kind="quiet" icon={X} label={`Remove ${name}`} onClick={onRemove} />}
+      {onRemove && <Button kind="quiet" icon={X} label={`Remove ${name}`} onClick={remove} />}
     </span>
   );
 }

@@ -1,7 +1,7 @@
 import type { AllocationPolicy, Edit } from "../api/types.js";
 import { dimensionOf } from "../mdx/names.js";
 import { periodMdx } from "../mdx/periods.js";
-import { type Hold, holdsOn } from "./holds.js";
+import { type Hold, holdsOn, ofMeasure } from "./holds.js";
 import type { SheetCell } from "./sheet.js";
 
 export const POLICIES: Readonly<Record<AllocationPolicy, { title: string; effect: string }>> = {
@@ -14,8 +14,9 @@ export const POLICIES: Readonly<Record<AllocationPolicy, { title: string; effect
 /** An edit while it is being typed. */
 export interface Draft {
   readonly text: string;
-  /** The period to copy from, if any. */
-  readonly like: string;
+  readonly policy: AllocationPolicy;
+  /** The period to copy from. Empty for none, and undefined until one is chosen. */
+  readonly like?: string;
 }
 
 export const periodIn = ({ members }: Pick<SheetCell, "members">) =>
@@ -37,18 +38,24 @@ export function valueIn(typed: string): Edit["value"] | undefined {
   return `${sign}${digits.slice(0, -3)}.${digits.slice(-3)}${fraction}k`;
 }
 
+/** What is likely to be meant by a value that the server could not read. */
+export const adviceOn = (typed: string) =>
+  /^[^=]*(,|\d\s+\d)/.test(`${valueIn(typed)}`) && !typed.trim().startsWith("=")
+    ? "Write the number without spaces, and with a point as its decimal mark."
+    : undefined;
+
 export function editOf(
   cube: string,
   cell: Pick<SheetCell, "measure" | "members">,
-  { text, like }: Draft,
-  policy: AllocationPolicy,
+  { text, like, policy }: Draft,
   holds: readonly Hold[],
 ): Edit | undefined {
   const value = valueIn(text);
   if (value === undefined) return undefined;
   const edit = { cube, measure: cell.measure.name, members: cell.members, value };
   if (!isSpread(cell)) return edit;
-  const hold = holdsOn(holds, cell);
+  // A copy replaces every measure.
+  const hold = holdsOn(like ? holds : ofMeasure(holds, cell), cell);
   return { ...edit, ...(like ? { like: periodMdx(like) } : { policy }), ...(hold.length > 0 && { hold }) };
 }
 

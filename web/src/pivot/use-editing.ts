@@ -1,69 +1,81 @@
-import { useMutation } from "@tanstack/react-query";
-import { useState } from "react";
+import { useRef, useState } from "react";
+import { useMdx } from "../api/answers.js";
 import { applyEdit } from "../api/changes.js";
-import type { AllocationPolicy, Edit } from "../api/types.js";
-import { pathOf } from "../mdx/names.js";
+import { call } from "../api/client.js";
+import type { CellSet, Cube } from "../api/types.js";
 import { announce } from "../state/notices.js";
 import { useWorkspace } from "../state/workspace.js";
-import type { Hold } from "./holds.js";
-import { useModels } from "./like-select.js";
+import { type Hold, holdOf, holdText, labelOfHold } from "./holds.js";
+import { modelsIn, modelsStatement } from "./models.js";
 import { reportText, withoutTuple } from "./preview.js";
 import type { SheetCell } from "./sheet.js";
-import { editOf, isSpread, periodIn } from "./typed-edit.js";
+import { adviceOn, type Draft, editOf, valueIn } from "./typed-edit.js";
 
-/** The edit that is being typed into a cell, up to when it is applied. */
-export function useEditing(cube: string, cell: SheetCell | undefined, holds: readonly Hold[], onApplied: () => void) {
-  const { scenario } = useWorkspace();
-  const [text, setText] = useState<string>();
-  const [chosenLike, setLike] = useState("");
-  const [policy, setPolicy] = useState<AllocationPolicy>("WEIGHTED_ALLOCATION");
+/** What was typed for one cell must never land in another, as it could after a change of filter or scenario. */
+interface PlacedDraft extends Draft {
+  readonly cell: string;
+  readonly scenario: string | undefined;
+}
+
+/** The edit that is being typed into a cell. Once applied it goes its own way, so that the next can be typed at once. */
+export function useEditing(cube: Cube, cell: SheetCell | undefined, holds: readonly Hold[]) {
+  const scenario = useWorkspace().scenario?.name;
+  const [typed, setTyped] = useState<PlacedDraft>();
   const [needsScenario, setNeedsScenario] = useState(false);
-  const target = text === undefined ? undefined : cell;
+  const key = cell && holdText(holdOf(cell));
+  const selected = useRef(key);
+  selected.current = key;
+  const draft = typed?.cell === key && typed?.scenario === scenario ? typed : undefined;
+  const target = draft && cell;
 
-  const models = useModels(cube, target && isSpread(target) ? target : undefined);
-  const own = pathOf((target && periodIn(target)) ?? "").at(-1) ?? "";
-  const nearest = models?.find(({ name }) => name < own) ?? models?.at(-1);
-  const like = chosenLike || (target?.value === null ? (nearest?.name ?? "") : "");
-  const edit = target && editOf(cube, target, { text: text ?? "", like }, policy, holds);
+  const statement = target && modelsStatement(cube, target);
+  const { data } = useMdx(statement);
+  const models = target && data && modelsIn(data, target);
+  const needsModels = statement !== undefined && draft?.like === undefined && target?.value === null;
+  const like = draft?.like ?? (needsModels ? models?.usual : "");
+  const edit = draft && target && like !== undefined ? editOf(cube.name, target, { ...draft, like }, holds) : undefined;
 
-  const stop = () => {
-    setText(undefined);
-    setLike("");
-  };
-  const { mutate, isPending } = useMutation({
-    mutationFn: async ({ name, edit, unit }: { name: string; edit: Edit; unit: SheetCell["measure"]["unit"] }) => {
-      const report = await applyEdit(name, edit);
+  async function send(name: string, sent: PlacedDraft, at: SheetCell): Promise<void> {
+    // An edit that is ahead of this one may fill the period, so whether it is empty is asked in turn.
+    const usual = async () =>
+      needsModels ? modelsIn(await call<CellSet>("mdx", { json: { statement, scenario } }), at).usual : "";
+    try {
+      const report = await applyEdit(name, async () =>
+        editOf(cube.name, at, { ...sent, like: sent.like ?? (await usual()) }, holds),
+      );
       const warnings = report.warnings.map(withoutTuple);
       announce(
         warnings.length > 0 ? "warning" : "done",
-        [`${edit.measure}: ${reportText(report, unit)}.`, ...warnings].join(" "),
+        [`${at.measure.name}: ${reportText(report, at.measure.unit)}.`, ...warnings].join(" "),
       );
-    },
-    onSuccess() {
-      stop();
-      onApplied();
-    },
-    onError: ({ message }) => announce("error", withoutTuple(message)),
-  });
-  const apply = () => {
-    if (edit === undefined || target === undefined || isPending) return;
-    if (scenario) mutate({ name: scenario.name, edit, unit: target.measure.unit });
-    else setNeedsScenario(true);
-  };
+    } catch (error) {
+      const reason = adviceOn(sent.text) ?? withoutTuple(error instanceof Error ? error.message : `${error}`);
+      announce("error", `${sent.text} was not applied to ${labelOfHold(holdOf(at))}. ${reason}`);
+      if (selected.current === sent.cell) setTyped((newer) => newer ?? sent);
+    }
+  }
+
   return {
+    draft,
     target,
-    text,
-    setText,
     like,
-    setLike,
     models,
-    policy,
-    setPolicy,
     edit,
-    apply,
-    stop,
-    isPending,
     needsScenario,
     setNeedsScenario,
+    start: (text: string) => key && setTyped({ cell: key, scenario, text, policy: "WEIGHTED_ALLOCATION" }),
+    change: (changes: Partial<PlacedDraft>) => setTyped((before) => before && { ...before, ...changes }),
+    stop: () => setTyped(undefined),
+    /** False if the draft stays open. */
+    apply(): boolean {
+      if (draft === undefined || target === undefined || valueIn(draft.text) === undefined) return false;
+      if (scenario === undefined) {
+        setNeedsScenario(true);
+        return false;
+      }
+      setTyped(undefined);
+      send(scenario, draft, target);
+      return true;
+    },
   };
 }

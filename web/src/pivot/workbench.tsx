@@ -1,16 +1,15 @@
-import { type KeyboardEvent, useEffect, useMemo, useRef, useState } from "react";
+import { type KeyboardEvent, useLayoutEffect, useMemo, useRef, useState } from "react";
 import { isWithin } from "../mdx/names.js";
 import { NewScenario } from "../scenarios/new-scenario.js";
 import { announce } from "../state/notices.js";
 import { navigate, useUrl } from "../state/url.js";
 import { useMay } from "../state/workspace.js";
-import { Button } from "../ui/controls.js";
+
 import { type Cursor, cursorAt, firstPlace, moved, type Place, placeOf } from "./cursor.js";
+import { EditForm } from "./edit-form.js";
 import { Grid } from "./grid.js";
 import { type Hold, holdOf, holdsFrom, holdText } from "./holds.js";
-import { Inspector, PolicyChoice } from "./inspector.js";
-import { LikeSelect } from "./like-select.js";
-import { Preview } from "./preview.js";
+import { Inspector } from "./inspector.js";
 import type { Sheet } from "./sheet.js";
 import { paramsOf, type Spec } from "./spec.js";
 import { isSpread, obstacleTo } from "./typed-edit.js";
@@ -54,19 +53,15 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
   const place = useMemo(() => placeOf(sheet, cursor), [sheet, cursor]);
   const cell = sheet.cell(place.row, place.column);
   const obstacle = cell && obstacleTo(cell, mayPlan);
-  const [editedKey, setEditedKey] = useState("");
-  // What was typed for one cell must never land in another, as it could after a change of filter.
-  const editing = useEditing(
-    sheet.spec.cube.name,
-    cell && holdText(holdOf(cell)) === editedKey && !obstacle ? cell : undefined,
-    holds,
-    () => grid.current?.focus(),
-  );
+  const editing = useEditing(sheet.spec.cube, obstacle ? undefined : cell, holds);
   const isEditing = editing.target !== undefined;
 
-  useEffect(() => {
-    if (isEditing && !editing.needsScenario) input.current?.focus();
-  }, [isEditing, editing.needsScenario]);
+  // The editor is made anew when its row or column moves.
+  useLayoutEffect(() => {
+    if (!isEditing || editing.needsScenario) return;
+    input.current?.focus();
+    input.current?.setSelectionRange(input.current.value.length, input.current.value.length);
+  }, [isEditing, editing.needsScenario, place.row, place.column]);
 
   const select = (next: Place) => {
     if (next.row !== place.row || next.column !== place.column) editing.stop();
@@ -75,14 +70,17 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
   const startEditing = (text: string) => {
     if (cell === undefined || isEditing) return;
     if (obstacle) return announce("warning", obstacle);
-    editing.stop();
     setCursor(cursorAt(sheet, place));
-    setEditedKey(holdText(holdOf(cell)));
-    editing.setText(text);
+    editing.start(text);
   };
   const cancel = () => {
     editing.stop();
     grid.current?.focus();
+  };
+  const apply = () => {
+    const isApplied = editing.apply();
+    if (isApplied) grid.current?.focus();
+    return isApplied;
   };
   const activate = (at: Place) => {
     const next = activated(sheet, spec, at);
@@ -92,6 +90,7 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
   const toggle = (hold: Hold) => {
     const others = holds.map(holdText).filter((text) => text !== holdText(hold));
     navigate({ hold: others.length < holds.length ? others : [...others, holdText(hold)] });
+    (input.current ?? grid.current)?.focus();
   };
   const onGridKey = (event: KeyboardEvent) => {
     const { key, altKey } = event;
@@ -101,10 +100,21 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
     if (next) select(next);
     else if (hasControl) return;
     else if (["Enter", " ", "F2"].includes(key)) activate(place);
-    else if (/^[\d+\-.=]$/.test(key)) startEditing(key);
-    else if (/^h$/i.test(key) && cell && !obstacle && isSpread(cell)) toggle(holdOf(cell));
+    else if (/^h$/i.test(key)) {
+      if (cell && !obstacle && isSpread(cell)) toggle(holdOf(cell));
+    }
+    // Any character starts the value, since one that was dropped would make it another number.
+    else if ([...key].length === 1) startEditing(key);
     else return;
     event.preventDefault();
+  };
+  const onEditorKey = (event: KeyboardEvent) => {
+    const next = /^Arrow(Up|Down)$/.test(event.key) && moved(place, event.key, false);
+    if (!next) return;
+    event.preventDefault();
+    if (editing.draft?.text === "") cancel();
+    else if (!apply()) return;
+    select(next);
   };
 
   const editor = isEditing && (
@@ -116,9 +126,9 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
       autoComplete="off"
       spellCheck={false}
       placeholder={cell?.formatted}
-      value={editing.text}
-      readOnly={editing.isPending}
-      onChange={({ target }) => editing.setText(target.value)}
+      value={editing.draft?.text}
+      onChange={({ target }) => editing.change({ text: target.value })}
+      onKeyDown={onEditorKey}
     />
   );
   return (
@@ -132,45 +142,12 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
         onKeyDown={onGridKey}
       />
       <Inspector {...{ cell, obstacle, holds }} onEdit={() => startEditing("")} onToggle={toggle}>
-        {editing.target && (
-          <form
-            id="edit"
-            aria-label="Edit"
-            onSubmit={(event) => {
-              event.preventDefault();
-              editing.apply();
-            }}
-          >
-            {editing.models && (
-              <LikeSelect
-                models={editing.models}
-                value={editing.like}
-                hasOwn={editing.target.value !== null}
-                onChange={editing.setLike}
-              />
-            )}
-            {editing.like ? (
-              <p className="note">
-                That period's cells are copied here and scaled. A change such as +40% starts from its total.
-              </p>
-            ) : (
-              isSpread(editing.target) && <PolicyChoice value={editing.policy} onChange={editing.setPolicy} />
-            )}
-            <div id="edit-preview">
-              <Preview edit={editing.edit} unit={editing.target.measure.unit} />
-            </div>
-            <div className="row">
-              <Button type="submit" kind="primary" aria-busy={editing.isPending}>
-                Apply
-              </Button>
-              <Button onClick={cancel}>Cancel</Button>
-            </div>
-          </form>
-        )}
+        {isEditing && <EditForm editing={editing} onApply={apply} onCancel={cancel} />}
       </Inspector>
       {editing.needsScenario && (
         <NewScenario
           reason="Actuals never change. Your edit goes into a scenario, which starts as a copy of them."
+          onCreated={(scenario) => editing.change({ scenario })}
           onClose={() => editing.setNeedsScenario(false)}
         />
       )}

@@ -92,7 +92,7 @@ export function Comparison({ period, link: { data: link, error } }: Props) {
     <Panel
       title={title}
       className="comparison"
-      note={timeline.data ? `P95 of the busier direction, by ${timeline.data.level.toLowerCase()}` : undefined}
+      note={timeline.data ? `P95 of the busier direction, by ${timeline.data.stepName}` : undefined}
     >
       {link === null || timeline.data === null ? (
         <Nothing>There is no traffic in this period.</Nothing>

@@ -15,7 +15,8 @@ function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose
   const { scenario } = useWorkspace();
   const [text, setText] = useState("");
   const save = async () => {
-    if (scenario) return applyEdit(scenario.name, { measure: "Capacity", members: [link.uniqueName], value: text });
+    if (scenario)
+      return applyEdit(scenario.name, async () => ({ measure: "Capacity", members: [link.uniqueName], value: text }));
     await call("capacities", { json: { member: link.uniqueName, capacity: text } });
     return cache.invalidateQueries({ queryKey: ["answer"] });
   };

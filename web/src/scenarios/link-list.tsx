@@ -1,14 +1,20 @@
-import type { HeadroomRow } from "../api/types.js";
+import type { Headroom } from "../api/types.js";
 import { hrefTo } from "../state/url.js";
 import { Bar } from "../ui/controls.js";
 import { isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
 /** How full each link is, and in a scenario how full it was. */
-export function LinkList({ links }: { readonly links: readonly HeadroomRow[] }) {
+export function LinkList({
+  headroom: { links, period, baseline },
+  most,
+}: {
+  readonly headroom: Headroom;
+  readonly most?: number;
+}) {
   const threshold = useThreshold();
   return (
     <ul className="links">
-      {links.map(({ uniqueName, sensor, interface: name, actuals, plan }) => {
+      {links.slice(0, most).map(({ uniqueName, sensor, interface: name, actuals, plan }) => {
         const load = plan ?? actuals;
         const tone = isOver(load, threshold) ? "over" : "";
         const isChanged = actuals.utilization !== null && utilizationShown(actuals) !== utilizationShown(load);
@@ -18,7 +24,12 @@ export function LinkList({ links }: { readonly links: readonly HeadroomRow[] }) 
               {sensor}/{name}
             </a>
             <span>
-              {isChanged && <small>{utilizationShown(actuals)} → </small>}
+              {isChanged && (
+                <small>
+                  {period === baseline ? "" : "all time "}
+                  {utilizationShown(actuals)} →{" "}
+                </small>
+              )}
               <b className={tone}>{utilizationShown(load)}</b>
               {tone && <span className="unseen">, over the threshold</span>}
             </span>

@@ -10,11 +10,13 @@ interface Props {
   readonly reason: string;
   /** The scenario to branch from. */
   readonly from?: string;
+  /** Given where an edit is waiting for the scenario. Its holds then go along. */
+  onCreated?(name: string): void;
   onClose(): void;
 }
 
 /** Creates a scenario, and switches to it. */
-export function NewScenario({ reason, from, onClose }: Props) {
+export function NewScenario({ reason, from, onCreated, onClose }: Props) {
   const { scenarios } = useWorkspace();
   const [name, setName] = useState(() => {
     let number = from ? 2 : 1;
@@ -24,7 +26,8 @@ export function NewScenario({ reason, from, onClose }: Props) {
   const create = async () => {
     const created = await call<Scenario>("scenarios", { json: { name: name.trim(), from } });
     await refreshState();
-    navigate({ scenario: created.name });
+    navigate({ scenario: created.name, ...(!onCreated && { hold: undefined }) });
+    onCreated?.(created.name);
   };
   return (
     <FormDialog title={from ? `Branch “${from}”` : "New scenario"} action="Create" onSubmit={create} onClose={onClose}>

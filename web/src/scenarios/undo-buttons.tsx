@@ -4,7 +4,7 @@ import { move } from "../api/changes.js";
 import { useMay, useWorkspace } from "../state/workspace.js";
 import { Button } from "../ui/controls.js";
 
-const TEXT_FIELDS = "dialog *, textarea, input:not([type=checkbox], [type=radio])";
+const TEXT_FIELDS = "dialog *, .workbench:has(form) *, textarea, input:not([type=checkbox], [type=radio])";
 
 /** While they are shown, the usual keys work too, except where they undo typing. */
 export function UndoButtons() {
@@ -29,14 +29,14 @@ export function UndoButtons() {
         icon={Undo2}
         label="Undo"
         aria-keyshortcuts="Control+Z"
-        disabled={scenario?.edits === 0}
+        aria-disabled={scenario?.edits === 0}
         onClick={() => move(name, "undo")}
       />
       <Button
         icon={Redo2}
         label="Redo"
         aria-keyshortcuts="Control+Y"
-        disabled={!scenario?.canRedo}
+        aria-disabled={!scenario?.canRedo}
         onClick={() => move(name, "redo")}
       />
     </>

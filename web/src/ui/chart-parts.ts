@@ -93,7 +93,7 @@ export function overTime(
     steps.findIndex((name) => /[T:]00$/.test(name)),
   );
   return {
-    grid: { left: 4, right: 16, top: 12, bottom: 0, outerBoundsMode: "same", outerBoundsContain: "axisLabel" },
+    grid: { left: 4, right: 16, top: 12, bottom: 3, outerBoundsMode: "same", outerBoundsContain: "axisLabel" },
     xAxis: categoryAxis(palette, steps, {
       formatter: tickOf,
       interval: (index: number) => (index - round) % every === 0,
