@@ -7,6 +7,7 @@ export type ErrorCode =
   | "not_found"
   | "conflict"
   | "limit_exceeded"
+  | "tool_failed"
   | "busy"
   | "unauthorized"
   | "forbidden"
@@ -31,8 +32,19 @@ export class WirecubeError extends Error {
   }
 }
 
+/** @internal A server that does not answer, which may pass. */
+export class Unreachable extends WirecubeError {
+  constructor(message: string) {
+    super("warehouse_unavailable", message);
+  }
+}
+
+/** @internal */
+export const STOPPING = "The server is stopping. Try again once it is back.";
+
 /** Puts `context` before a user's error, whose place was in some other text. Any other error is left as it is. */
 export function inContext(context: string, error: unknown): unknown {
+  if (error instanceof Unreachable) return new Unreachable(`${context}: ${error.message}`);
   return error instanceof WirecubeError ? new WirecubeError(error.code, `${context}: ${error.message}`) : error;
 }
 

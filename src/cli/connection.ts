@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { Sources } from "../capture/sources.js";
 import { checkSameSettings } from "../cube/settings.js";
 import { WirecubeError } from "../errors.js";
 import { readNote } from "../http/server-note.js";
@@ -36,6 +37,12 @@ export interface Connection extends Pick<Warehouse, Direct | Querying> {
   mdx(statement: string, options: EditOptions & { readonly scenario?: string }): Promise<Tabular>;
 }
 
+export type SourceAccess = Pick<Sources, "list" | "status" | "start" | "stop" | "exit">;
+
+export interface ServerConnection extends Connection {
+  readonly sources: SourceAccess;
+}
+
 type Opening = WarehouseOptions & { readonly db?: string };
 
 /** The server that --url names. A --db on the command line wins over WIRECUBE_URL. */
@@ -68,7 +75,7 @@ export async function openWarehouse(command: Command, opening: Opening): Promise
   });
 }
 
-async function throughServer(command: Command, opening: Opening): Promise<Connection | undefined> {
+export async function throughServer(command: Command, opening: Opening): Promise<ServerConnection | undefined> {
   const options = command.optsWithGlobals<GlobalOptions>();
   const url = opening.db === undefined ? serverUrl(command) : undefined;
   const note = url === undefined ? readNote(opening.db ?? options.db) : undefined;

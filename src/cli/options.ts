@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { parseShorthand } from "../allocation/shorthand.js";
 import { DAY, HOUR, MINUTE } from "../cube/calendar.js";
 import type { WarehouseSettings } from "../cube/settings.js";
 import { findNamed } from "../warehouse/find-named.js";
@@ -31,10 +32,16 @@ export function repeated(value: string, earlier: readonly string[] = []): string
   return [...earlier, value];
 }
 
-function duration(text: string): number {
-  const [, count, unit = ""] = /^(\d+) ?(s|m|min|h|d|)$/.exec(text) ?? [];
-  if (count === undefined) throw new InvalidArgumentError("Give a length of time such as 10s, 5m, 1h or 1d.");
+export function seconds(text: string): number {
+  const [, count, unit = ""] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d|)$/.exec(text) ?? [];
+  if (!(Number(count) > 0)) throw new InvalidArgumentError("Give a length of time such as 10s, 5m, 1h or 1d.");
   return Number(count) * ({ m: MINUTE, min: MINUTE, h: HOUR, d: DAY }[unit] ?? 1);
+}
+
+export function size(text: string): number {
+  const { amount = 0, unit, isChange } = parseShorthand(/^\d+$/.test(text) ? `${text}B` : text) ?? {};
+  if (amount > 0 && unit !== "bitsPerSecond" && !isChange) return amount;
+  throw new InvalidArgumentError("Give a size such as 500MB or 20GB.");
 }
 
 function prefixes(text: string): [number, number] {
@@ -70,7 +77,7 @@ export function cubeOf({ cubes }: { readonly cubes: readonly CubeDescription[] }
 export function withSettings(command: Command): Command {
   return command
     .optionsGroup("Options for a new warehouse:")
-    .option("--grain <length>", "the time bucket, such as 10s, 5m or 1h (default: 1m)", duration)
+    .option("--grain <length>", "the time bucket, such as 10s, 5m or 1h (default: 1m)", seconds)
     .option("--ipv4-prefixes <block,subnet>", "prefix lengths of the address levels (default: 16,24)", prefixes)
     .option("--ipv6-prefixes <block,subnet>", "the same for IPv6 (default: 48,64)", prefixes);
 }

@@ -39,3 +39,8 @@ export function checkFormat(format: Format): void {
 export function complain(kind: "error" | "warning", message: string): void {
   process.stderr.write(`${kind}: ${message.split("\n").map(printable).join("\n")}\n`);
 }
+
+/** Says how it is going, beside the result. */
+export function inform(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}

@@ -2,16 +2,19 @@ import { Command, Option } from "commander";
 import { manifest } from "../manifest.js";
 import { addBackup } from "./commands/backup.js";
 import { addCapacity } from "./commands/capacity.js";
+import { addCapture } from "./commands/capture.js";
 import { addDemo } from "./commands/demo.js";
 import { addEdit } from "./commands/edit.js";
 import { addExport } from "./commands/export.js";
 import { addIngest } from "./commands/ingest.js";
 import { addLoads } from "./commands/loads.js";
 import { addQueries } from "./commands/queries.js";
+import { addReplay } from "./commands/replay.js";
 import { addRetention } from "./commands/retention.js";
 import { addScenario } from "./commands/scenario.js";
 import { addServe } from "./commands/serve.js";
 import { addSketches } from "./commands/sketches.js";
+import { addSource } from "./commands/source.js";
 import { addToken } from "./commands/token.js";
 import { type GlobalOptions, positiveNumber } from "./options.js";
 import { checkFormat, FORMATS } from "./print.js";
@@ -43,6 +46,7 @@ export function createProgram(): Command {
     .addHelpText("after", EXAMPLES);
   for (const add of [
     addIngest,
+    addCapture,
     addLoads,
     addQueries,
     addScenario,
@@ -50,7 +54,9 @@ export function createProgram(): Command {
     addCapacity,
     addSketches,
     addExport,
+    addReplay,
     addServe,
+    addSource,
     addToken,
     addBackup,
     addRetention,

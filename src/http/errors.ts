@@ -11,6 +11,7 @@ const STATUS: Record<ErrorCode, number> = {
   conflict: 409,
   invalid_file: 422,
   edit_refused: 422,
+  tool_failed: 422,
   limit_exceeded: 422,
   busy: 429,
   warehouse_unavailable: 503,

@@ -28,7 +28,12 @@ const IDLE_CHECK_MS = 20;
 const portOf = (server: Server) => (server.address() as AddressInfo).port;
 
 /** A second port, on loopback and without TLS, for the commands that can read the note. */
-async function openSideDoor(server: Api, db: string, admitted: WeakSet<IncomingMessage>): Promise<Server> {
+async function openSideDoor(
+  server: Api,
+  db: string,
+  admitted: WeakSet<IncomingMessage>,
+  isServer: boolean,
+): Promise<Server> {
   const [key = "", proof = ""] = [0, 1].map(() => randomBytes(32).toString("hex"));
   const admit: RequestListener = (request, response) => {
     const given = Buffer.from(`${request.headers[KEY_HEADER]}`);
@@ -40,7 +45,7 @@ async function openSideDoor(server: Api, db: string, admitted: WeakSet<IncomingM
   const door = createHttpServer({ requestTimeout: 0 }, admit).on("checkContinue", admit);
   await once(door.listen(0, "127.0.0.1"), "listening");
   try {
-    writeNote(db, { url: `http://127.0.0.1:${portOf(door)}`, pid: process.pid, key, proof });
+    writeNote(db, { url: `http://127.0.0.1:${portOf(door)}`, pid: process.pid, isServer, key, proof });
   } catch (error) {
     server.log.warn(`Commands will need --url, since no note could be left beside the warehouse: ${messageOf(error)}`);
   }
@@ -61,7 +66,7 @@ async function drain(listeners: readonly Server[], closed: Promise<unknown>, hur
   clearTimeout(grace);
 }
 
-export async function listen(warehouse: Warehouse, { db, host, port, ...options }: ListenOptions): Promise<Listening> {
+async function prepare(warehouse: Warehouse, db: string, options: ServerOptions, isServer: boolean) {
   const admitted = new WeakSet<IncomingMessage>();
   const isFile = db !== IN_MEMORY;
   const server = createServer(warehouse, {
@@ -70,12 +75,23 @@ export async function listen(warehouse: Warehouse, { db, host, port, ...options 
     isOwnUsers: (request) => admitted.has(request),
   });
   await server.ready();
-  const door = isFile ? await openSideDoor(server, db, admitted) : undefined;
+  const door = isFile ? await openSideDoor(server, db, admitted, isServer) : undefined;
   const stop = async (hurry: Promise<unknown>) => {
     const closed = Promise.all([server.close(), door && once(door.close(), "close")]);
     await drain(door ? [server.server, door] : [server.server], closed, hurry);
     if (isFile) removeNote(db);
   };
+  return { server, stop };
+}
+
+/** Lets the commands of this user go through this process, and no one else. Gives the function that ends that. */
+export async function admitCommands(warehouse: Warehouse, db: string): Promise<() => Promise<void>> {
+  const { stop } = await prepare(warehouse, db, { logLevel: "silent" }, false);
+  return () => stop(new Promise(() => {}));
+}
+
+export async function listen(warehouse: Warehouse, { db, host, port, ...options }: ListenOptions): Promise<Listening> {
+  const { server, stop } = await prepare(warehouse, db, options, true);
   // With one address for localhost, there is one listener to stop.
   await server.listen({ host: /^localhost$/i.test(host) ? "127.0.0.1" : host, port }).catch(async (error) => {
     await stop(Promise.resolve());

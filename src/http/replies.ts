@@ -139,3 +139,18 @@ export const Profile = Shape("Profile", {
 const TOKEN = { name: Text, role: Type.Enum([...ROLES]), createdAt: Time, revokedAt: OrNull(Time) };
 export const Token = Shape("Token", TOKEN);
 export const NewToken = Shape("NewToken", { ...TOKEN, token: Text });
+
+const Known = OrNull(Count);
+export const Source = Shape("Source", {
+  id: Text,
+  kind: Type.Enum(["interface", "pdump", "telemetry", "watch"]),
+  status: Type.Enum(["idle", "running"]),
+  since: OrNull(Time),
+  reason: OrNull(Text),
+  failed: Truth,
+  file: OrNull(Text),
+  loads: Count,
+  interfaces: List(
+    Shape("SourceInterface", { interface: Text, packets: Known, received: Known, dropped: Known, ringFull: Known }),
+  ),
+});

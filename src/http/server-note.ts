@@ -6,6 +6,8 @@ export interface ServerNote {
   readonly path: string;
   readonly url: string;
   readonly pid: number;
+  /** False for a capture or a watch, which lets commands in but serves no one else. */
+  readonly isServer: boolean;
   /** A command sends this. */
   readonly key: string;
   /** The server answers with this. After a kill, the note stays and another program may get the port. */

@@ -1,7 +1,8 @@
 import type { ServerOptions as TlsOptions } from "node:https";
 import { tmpdir } from "node:os";
 import Fastify, { type FastifyHttpOptions, type FastifyReply, LogController, type RawServerDefault } from "fastify";
-import { WirecubeError } from "../errors.js";
+import { type SourceSettings, Sources } from "../capture/sources.js";
+import { STOPPING, WirecubeError } from "../errors.js";
 import { toJson } from "../warehouse/encoding/json.js";
 import type { Warehouse } from "../warehouse/warehouse.js";
 import { type AccessOptions, guardAccess } from "./access.js";
@@ -17,6 +18,7 @@ import { loadRoutes } from "./routes/loads.js";
 import { queryRoutes } from "./routes/queries.js";
 import { scenarioRoutes } from "./routes/scenarios.js";
 import { sketchRoutes } from "./routes/sketches.js";
+import { sourceRoutes } from "./routes/sources.js";
 import { tokenRoutes } from "./routes/tokens.js";
 import { warehouseRoutes } from "./routes/warehouse.js";
 import { inviteBody, Uploads } from "./uploads.js";
@@ -39,6 +41,7 @@ export interface ServerOptions extends AccessOptions {
   readonly uploadFolder?: string;
   readonly maxUpload?: number;
   readonly silenceSeconds?: number;
+  readonly sources?: readonly SourceSettings[];
 }
 
 /** A connection may be silent while the server works, but not while it is the client's turn. */
@@ -73,6 +76,11 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
   const { uploadFolder = tmpdir(), maxUpload = SERVER_LIMITS.uploadBytes } = options;
   const uploads = new Uploads(uploadFolder, maxUpload);
   const server = createFastify(options);
+  const sources = new Sources(
+    options.sources ?? [],
+    (source, labels) => warehouse.ingest(source, labels),
+    (level, source, message) => server.log[level]({ source }, message),
+  );
   let isStopping = false;
   server.server.on("checkContinue", server.routing);
   server.setReplySerializer((payload) => toJson(payload));
@@ -84,14 +92,15 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
   });
   addOpenApi(server, PREFIX);
   monitor(server, warehouse, uploads);
+  server.addHook("onListen", () => sources.startDeclared());
   server.addHook("preClose", async () => {
     isStopping = true;
   });
+  server.addHook("onClose", () => sources.exitAll());
   server.addHook("onRequest", async (_, reply) => {
     reply.headers(HEADERS);
     dropIfSilent(reply, options.silenceSeconds ?? SERVER_LIMITS.silenceSeconds);
-    if (isStopping)
-      throw new WirecubeError("warehouse_unavailable", "The server is stopping. Try again once it is back.");
+    if (isStopping) throw new WirecubeError("warehouse_unavailable", STOPPING);
   });
   guardAccess(server, warehouse.tokens, options);
   server.addHook("preParsing", async (request, reply) => {
@@ -101,6 +110,7 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
     async (api: Api) => {
       for (const routes of ROUTES) routes(api, warehouse);
       loadRoutes(api, warehouse, uploads);
+      sourceRoutes(api, sources);
     },
     { prefix: PREFIX },
   );

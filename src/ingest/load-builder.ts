@@ -46,6 +46,8 @@ export class LoadBuilder {
   undecoded = 0;
   /** Whether the load covers only the time from its first packet to its last, rather than whole buckets. */
   coversExactly = false;
+  /** False for content that is known to be complete, which no later file need be compared with as its start. */
+  mayGrow = true;
 
   readonly #names: Map<string, number>;
   readonly #links: Link[] = [];
@@ -92,6 +94,15 @@ export class LoadBuilder {
   observe(first: number, last: number): void {
     this.#first = Math.min(this.#first, first);
     this.#last = Math.max(this.#last, last);
+  }
+
+  /** The link was being recorded all this time, whether or not it had traffic. */
+  cover(index: number, from: number, to: number): void {
+    const link = defined(this.#links[index]);
+    const bucket = Math.floor(from / this.job.grain) * this.job.grain;
+    link.firstBucket = Math.min(link.firstBucket, bucket);
+    link.lastBucket = Math.max(link.lastBucket, bucket);
+    this.observe(from, to);
   }
 
   addCounters({ run, seconds, link, queue, counters }: CounterSample): void {
@@ -154,7 +165,14 @@ export class LoadBuilder {
       continues,
       warnings: [...this.#warnings.values()],
     };
-    return { summary, names: [...this.#names.keys()], spans: this.#spans(), runs: this.#runs, revisited };
+    return {
+      summary,
+      names: [...this.#names.keys()],
+      spans: this.#spans(),
+      runs: this.#runs,
+      revisited,
+      mayGrow: this.mayGrow,
+    };
   }
 
   #spans(): Span[] {

@@ -71,12 +71,13 @@ export interface FinishedLoad {
   readonly runs: readonly CounterRun[];
   /** The times at which two of its batches may hold the same cell. */
   readonly revisited: readonly KeyRange[];
+  readonly mayGrow: boolean;
 }
 
 /** One load in the making. Nothing of it is visible before `commit`. A store has one at a time. */
 export interface LoadWriter {
   readonly names: Names;
-  /** The loads with this head, and those too short to have a whole one. */
+  /** The loads with this head, and those that may grow but are too short to have a whole one. */
   earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]>;
   appendBatch(batch: RowBatch): Promise<void>;
   appendCounters(rows: readonly CounterRow[]): Promise<void>;

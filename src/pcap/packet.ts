@@ -9,6 +9,9 @@ export interface Packet {
   readonly originalLength?: number;
   readonly queue?: number;
   readonly direction?: Direction;
+  readonly comment?: string;
+  /** The Toeplitz hash by which a card spreads packets over its queues. */
+  readonly rssHash?: number;
 }
 
 export const NANOSECONDS_PER_SECOND = 1_000_000_000n;

@@ -64,5 +64,6 @@ export class PcapParser implements RecordParser {
     this.#recordHeaderBytes = magic === MODIFIED_MAGIC ? 24 : 16;
     this.#maxCaptured = Math.min(MAX_RECORD_BYTES, Math.max(snapLength, PLAUSIBLE_PACKET_BYTES));
     this.#record.interface = { index: 0, linkType, snapLength };
+    this.handler.interface?.(this.#record.interface);
   }
 }

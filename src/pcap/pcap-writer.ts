@@ -12,7 +12,7 @@ export interface PcapOptions {
   readonly littleEndian?: boolean;
 }
 
-/** Encodes a classic pcap file. The format has no place for a packet's queue or direction. */
+/** Encodes a classic pcap file. The format has no place for a packet's queue, direction or comment. */
 export class PcapWriter {
   readonly #buffer: PacketBuffer;
   readonly #snapLength: number;
@@ -43,6 +43,11 @@ export class PcapWriter {
     this.#buffer.writeUint32(Number(seconds)).writeUint32(Number(ticks));
     this.#buffer.writeUint32(captured.length).writeUint32(originalLength).writeBytes(captured);
     return this;
+  }
+
+  /** How many bytes `take` would give. */
+  get size(): number {
+    return this.#buffer.readableBytes;
   }
 
   /** The bytes encoded since the last call. */

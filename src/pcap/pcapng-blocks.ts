@@ -1,7 +1,14 @@
 // The pcapng blocks that are rare enough to read with bounds checks. Each function takes a block's body.
 import type { PacketBuffer } from "../bytes/packet-buffer.js";
 import { InterfaceClock } from "./pcapng-clock.js";
-import { END_OF_OPTIONS, InterfaceOption, padded, SectionOption, StatisticsOption } from "./pcapng-format.js";
+import {
+  END_OF_OPTIONS,
+  InterfaceOption,
+  PeriodOption,
+  padded,
+  SectionOption,
+  StatisticsOption,
+} from "./pcapng-format.js";
 import type { CaptureInterface, InterfaceStatistics } from "./records.js";
 
 const MICROSECONDS = 6;
@@ -64,8 +71,17 @@ export function readStatistics(body: PacketBuffer, source: ClockedInterface): In
   const time = { seconds: 0, nanoseconds: 0 };
   source.clock.stamp(time, body.skip(4).readUint32(), body.readUint32());
   const options = new Options(body);
+  const [from, to] = [PeriodOption.start, PeriodOption.end].map((code) => {
+    const value = options.sized(code, 8);
+    const at = { seconds: 0, nanoseconds: 0 };
+    if (value) source.clock.stamp(at, value.getUint32(0), value.getUint32(4));
+    return value && at.seconds + at.nanoseconds / 1e9;
+  });
   return {
     interface: source.interface,
+    period: from === undefined || to === undefined ? undefined : [from, to],
+    ringFull: options.count(StatisticsOption.ringFull),
+    noBuffer: options.count(StatisticsOption.noBuffer),
     seconds: time.seconds,
     received: options.count(StatisticsOption.received),
     interfaceDropped: options.count(StatisticsOption.interfaceDropped),

@@ -132,7 +132,9 @@ export class PcapngParser implements RecordParser {
     } else if (type === Block.interface) {
       const index = this.#interfaces.length;
       if (index === MAX_INTERFACES) throw new DamagedRecord(at, `a section declares over ${index} interfaces`);
-      this.#interfaces.push(this.#readBody(view, at, end, (body) => readInterface(body, index)));
+      const declared = this.#readBody(view, at, end, (body) => readInterface(body, index));
+      this.#interfaces.push(declared);
+      this.handler.interface?.(declared.interface);
     } else if (type === Block.statistics) {
       const statistics = this.#readBody(view, at, end, (body) =>
         readStatistics(body, this.#interface(body.getUint32(0), at)),

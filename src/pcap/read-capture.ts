@@ -1,13 +1,26 @@
 import { WirecubeError } from "../errors.js";
 import { CaptureParser } from "./capture-parser.js";
 import { NANOSECONDS_PER_SECOND, type Packet } from "./packet.js";
-import { ABSENT, type CaptureInterface, DIRECTIONS } from "./records.js";
+import { ABSENT, type CaptureInterface, DIRECTIONS, type PacketRecord } from "./records.js";
 
-export interface CapturedPacket extends Omit<Packet, "time"> {
+export interface CapturedPacket extends Omit<Packet, "time" | "comment" | "rssHash"> {
   /** Nanoseconds since 1970. A pcapng simple packet has none. */
   readonly time?: bigint;
   readonly originalLength: number;
   readonly interface: CaptureInterface;
+}
+
+/** @internal Its data is a window on the record's, not a copy. */
+export function packetOf(record: PacketRecord): CapturedPacket {
+  const { view, offset, capturedLength, originalLength, seconds, nanoseconds, queue } = record;
+  return {
+    time: seconds === ABSENT ? undefined : BigInt(seconds) * NANOSECONDS_PER_SECOND + BigInt(nanoseconds),
+    data: new Uint8Array(view.buffer, view.byteOffset + offset, capturedLength),
+    originalLength,
+    interface: record.interface,
+    queue: queue === ABSENT ? undefined : queue,
+    direction: DIRECTIONS[record.direction],
+  };
 }
 
 /** The packets of an uncompressed pcap or pcapng stream. One that is cut short throws after its last whole packet. */
@@ -16,15 +29,9 @@ export async function* readCapture(
 ): AsyncGenerator<CapturedPacket> {
   const packets: CapturedPacket[] = [];
   const parser = new CaptureParser({
-    packet({ view, offset, capturedLength, seconds, nanoseconds, queue, ...record }) {
-      packets.push({
-        time: seconds === ABSENT ? undefined : BigInt(seconds) * NANOSECONDS_PER_SECOND + BigInt(nanoseconds),
-        data: new Uint8Array(view.buffer, view.byteOffset + offset, capturedLength).slice(),
-        originalLength: record.originalLength,
-        interface: record.interface,
-        queue: queue === ABSENT ? undefined : queue,
-        direction: DIRECTIONS[record.direction],
-      });
+    packet(record) {
+      const packet = packetOf(record);
+      packets.push({ ...packet, data: packet.data.slice() });
     },
   });
   for await (const chunk of chunks) {

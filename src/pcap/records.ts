@@ -46,9 +46,16 @@ export interface InterfaceStatistics {
   readonly systemDropped?: bigint;
   readonly accepted?: bigint;
   readonly delivered?: bigint;
+  /** @internal */
+  readonly ringFull?: bigint;
+  /** @internal */
+  readonly noBuffer?: bigint;
+  /** When the counting began and ended, in seconds. Some writers get these wrong. */
+  readonly period?: readonly [from: number, to: number];
 }
 
 export interface CaptureHandler {
+  interface?(captured: CaptureInterface): void;
   packet(record: PacketRecord): void;
   statistics?(statistics: InterfaceStatistics): void;
 }

@@ -10,6 +10,7 @@ import { type LinkCapacity, parseCapacity } from "./capacities.js";
 import type { ByteSink } from "./encoding/write-rows.js";
 import type { ExportOptions } from "./export.js";
 import type { Headroom, HeadroomOptions } from "./headroom.js";
+import type { KeySelection } from "./key-selection.js";
 import { type CubeDescription, describeCube, type MemberPage, type MemberSearch } from "./metadata.js";
 import { Planner } from "./planner.js";
 import { type Removal, type RemovalOptions, removeLoad } from "./remove-load.js";
@@ -110,6 +111,11 @@ export class Warehouse {
   /** A page of the children of a member, such as `[Source].[10.1.0.0/16]`, or of a dimension's All. */
   members(parent: string, { scenario, signal, ...search }: MemberSearch & QueryOptions = {}): Promise<MemberPage> {
     return this.#workings.read(nameOf(scenario), signal, ["members", parent, search]);
+  }
+
+  /** @internal */
+  keySelection(slice: readonly string[]): Promise<KeySelection> {
+    return this.#workings.read(undefined, undefined, ["keySelection", slice]);
   }
 
   /** Loads one capture or table, whole or not at all. Its format is told by its content. */

@@ -9,7 +9,7 @@ import { complain } from "../print.js";
 import { printLoads } from "../print-loads.js";
 import { withProgress } from "../progress.js";
 
-type Flags = IngestOptions & Partial<GlobalOptions>;
+type Flags = IngestOptions & Partial<GlobalOptions> & { readonly watch?: boolean };
 
 /** Undefined for a file that is refused, which does not stop the others. */
 async function loadFile(
@@ -41,9 +41,18 @@ async function loadFile(
 }
 
 async function run(paths: string[], given: Flags, command: Command): Promise<void> {
-  const { memory, grain, ipv4Prefixes, ipv6Prefixes, ...options } = given;
+  const { memory, grain, ipv4Prefixes, ipv6Prefixes, watch, ...options } = given;
   const { db, format } = command.optsWithGlobals<GlobalOptions>();
   await checkOptions(options);
+  if (watch) {
+    const [folder = "", ...others] = paths;
+    if (others.length > 0 || (options.name ?? options.time) !== undefined || !["table", "json"].includes(format))
+      throw new WirecubeError(
+        "invalid_argument",
+        "--watch takes one folder, and neither --name nor --time. It prints text or JSON.",
+      );
+    return (await import("../watch.js")).watch(command, folder, options);
+  }
   const files = inputFiles(paths, db);
   if (files.length === 0) complain("warning", `There is nothing to load in ${paths.join(", ")}.`);
   const reports: LoadReport[] = [];
@@ -69,6 +78,7 @@ export function addIngest(program: Command): void {
     )
     .argument("<path...>", "files, folders, or - for standard input")
 
+    .option("--watch", "go on loading a folder's files as each is finished, until stopped")
     .option("--no-sketches", "keep no flows and no packet profile of a capture")
     .optionsGroup("Labels, where the file gives none:")
     .option("--sensor <name>", "where it was captured (default: local)")

@@ -1,14 +1,14 @@
 import { existsSync, readFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { parseShorthand } from "../../allocation/shorthand.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
 import type { ServerOptions } from "../../http/server.js";
 import { openWarehouse, refuseUrl } from "../connection.js";
-import { type GlobalOptions, positiveNumber, wholeNumber, withSettings } from "../options.js";
+import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../options.js";
 import { complain } from "../print.js";
+import { stopSignals } from "../stop-signals.js";
 
 const MEBIBYTE = 2 ** 20;
 const LEAST_QUERY_MEBIBYTES = 64;
@@ -17,6 +17,7 @@ const MOST_QUERIES = 64;
 interface Flags {
   readonly host: string;
   readonly port: number;
+  readonly config?: string;
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly tokens: boolean;
@@ -45,12 +46,6 @@ function numberFrom(least: number, most = Infinity) {
   };
 }
 
-function size(text: string): number {
-  const { amount = 0, unit, isChange } = parseShorthand(text) ?? {};
-  if (amount > 0 && unit === "bytes" && !isChange) return amount;
-  throw new InvalidArgumentError("Give a size such as 500MB or 20GB.");
-}
-
 async function readTls({ tlsCert, tlsKey }: Flags): Promise<ServerOptions["tls"]> {
   if (tlsCert === undefined && tlsKey === undefined) return undefined;
   if (tlsCert === undefined || tlsKey === undefined)
@@ -76,14 +71,6 @@ function needsTokens(host: string): WirecubeError {
   );
 }
 
-/** The first signal asks the server to stop, and a second one to hurry. */
-function stopSignals(): Record<"stop" | "hurry", Promise<void>> {
-  const awaited: (() => void)[] = [];
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => awaited.shift()?.());
-  const next = () => new Promise<void>((resolve) => awaited.push(resolve));
-  return { stop: next(), hurry: next() };
-}
-
 /** Serves a warehouse until the process is told to stop. */
 export async function serve(command: Command, db: string, given: Partial<Flags>): Promise<void> {
   const flags = { ...USUAL, ...given };
@@ -91,6 +78,8 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
   const isShared = !isLoopback(host);
   if (isShared && !(flags.tokens && existsSync(db))) throw needsTokens(host);
   const tls = await readTls(flags);
+  const sources =
+    flags.config === undefined ? [] : await (await import("../server-config.js")).readSources(flags.config);
   const signals = stopSignals();
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const warehouse = await openWarehouse(command, {
@@ -112,9 +101,9 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
       );
     const tokens = isShared ? "always" : flags.tokens ? undefined : "never";
     const { listen } = await import("../../http/listen.js");
-    const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload });
+    const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload, sources });
     process.stdout.write(`Listening on ${server.url}\n`);
-    await signals.stop;
+    await signals.stopped;
     await server.stop(signals.hurry);
   } finally {
     await warehouse.close();
@@ -135,6 +124,7 @@ export function addServe(program: Command): void {
       USUAL.host,
     )
     .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), USUAL.port)
+    .option("--config <file>", "declares the capture sources, in JSON")
     .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM")
     .option("--tls-key <file>", "and this private key")
     .option("--no-tokens", "on loopback, ask for no token although the warehouse has some")

@@ -2,7 +2,7 @@ import { Agent, request as httpRequest, type IncomingMessage, type OutgoingHttpH
 import { request as httpsRequest, Agent as TlsAgent } from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
-import { type ErrorCode, messageOf, WirecubeError } from "../../errors.js";
+import { type ErrorCode, messageOf, STOPPING, Unreachable, WirecubeError } from "../../errors.js";
 import { KEY_HEADER, PROOF_HEADER, type ServerNote } from "../../http/server-note.js";
 import { type ByteSink, CUT_SHORT } from "../../warehouse/encoding/write-rows.js";
 
@@ -27,6 +27,7 @@ function refusalIn(body: string): WirecubeError | undefined {
   try {
     const { code, message, line, column }: { code: ErrorCode; message: string; line?: number; column: number } =
       JSON.parse(body).error;
+    if (message === STOPPING) return new Unreachable(message);
     return typeof message === "string"
       ? new WirecubeError(code, message, line ? { line, column } : undefined)
       : undefined;
@@ -140,7 +141,7 @@ export class Client {
   }
 
   #unavailable(cause: string): WirecubeError {
-    return new WirecubeError("warehouse_unavailable", `The server at ${this.base} ${cause}`);
+    return new Unreachable(`The server at ${this.base} ${cause}`);
   }
 }
 

@@ -8,7 +8,7 @@ import type { Removal } from "../../warehouse/remove-load.js";
 import type { ActionOptions } from "../../warehouse/results.js";
 import type { ScenarioSummary } from "../../warehouse/scenario.js";
 import type { QueryOptions } from "../../warehouse/warehouse.js";
-import type { Connection, ScenarioAccess } from "../connection.js";
+import type { Connection, ScenarioAccess, ServerConnection } from "../connection.js";
 import type { Call, Client } from "./client.js";
 import { diffFromJson, withNumbers } from "./revive.js";
 import { upload } from "./upload.js";
@@ -64,7 +64,7 @@ function sketchesOn(client: Client): Connection["sketches"] {
 }
 
 /** The warehouse that a server has open. */
-export async function connect(client: Client): Promise<Connection> {
+export async function connect(client: Client): Promise<ServerConnection> {
   const [{ settings }, cubes] = await Promise.all([
     client.json<Pick<Connection, "settings">>({ path: ["warehouse"] }),
     client.json<Connection["cubes"]>({ path: ["cubes"] }),
@@ -78,6 +78,13 @@ export async function connect(client: Client): Promise<Connection> {
       create: (name, role) => client.json(post({ name, role }, "tokens")),
       list: () => client.json({ path: ["tokens"] }),
       revoke: (name) => client.json({ method: "DELETE", path: ["tokens", name] }),
+    },
+    sources: {
+      list: () => client.json({ path: ["sources"] }),
+      status: (id) => client.json({ path: ["sources", id] }),
+      start: (id) => client.json(post({}, "sources", id, "start")),
+      stop: (id) => client.json(post({}, "sources", id, "stop")),
+      exit: (id) => client.json({ method: "DELETE", path: ["sources", id] }),
     },
     ingest: (source, options) => upload(client, source, options),
     loads: () => client.json({ path: ["loads"] }, loadFromJson<Load[]>),

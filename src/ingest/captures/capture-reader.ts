@@ -1,8 +1,6 @@
-import { Family } from "../../cube/addresses.js";
 import { END_OF_TIME } from "../../cube/calendar.js";
-import { Missing, servicePort } from "../../cube/protocols.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
-import { Headers, IPV4, IPV6, type Layer, OTHER_NETWORK } from "../../pcap/layers/headers.js";
+import { Headers, type Layer, OTHER_NETWORK } from "../../pcap/layers/headers.js";
 import { LINKS } from "../../pcap/layers/link-types.js";
 import {
   ABSENT,
@@ -13,13 +11,14 @@ import {
   UNKNOWN_DIRECTION,
 } from "../../pcap/records.js";
 import { amountsOf, readKey } from "../cells/cell-columns.js";
-import { type Address, CellKey } from "../cells/cell-key.js";
+import { CellKey } from "../cells/cell-key.js";
 import { type CellRows, CellTable } from "../cells/cell-table.js";
 import { StatisticsCounters } from "../counters/statistics-counters.js";
 import type { FormatReader } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
 import type { CaptureSampler } from "../samples/capture-sampler.js";
 import { clientOf } from "../samples/flow-hash.js";
+import { readHeaders } from "./packet-key.js";
 import { labelsInName } from "./spp-name.js";
 
 interface Source {
@@ -28,13 +27,6 @@ interface Source {
 }
 
 const decodeNothing: Layer = () => {};
-
-function readIpv6(address: Address, view: DataView, at: number): void {
-  address.set(Family.ipv6, view.getInt32(at + 12));
-  address.first = view.getInt32(at);
-  address.second = view.getInt32(at + 4);
-  address.third = view.getInt32(at + 8);
-}
 
 /** Counts the packets of a pcap or pcapng file into cells. `packet` is the hot path, and allocates nothing. */
 export class CaptureReader implements FormatReader, CaptureHandler {
@@ -88,25 +80,8 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     key.queue = record.queue === ABSENT ? this.#fromName.queue : record.queue;
     key.direction = record.direction === UNKNOWN_DIRECTION ? headers.direction : record.direction;
     if (key.direction === UNKNOWN_DIRECTION) key.direction = this.#labelledDirection();
-    key.vlan = headers.vlan === ABSENT ? Missing.vlan : headers.vlan;
-    key.network = headers.network;
-    key.protocol = headers.protocol === ABSENT ? Missing.protocol : headers.protocol;
-    key.port =
-      headers.sourcePort === ABSENT
-        ? Missing.port
-        : servicePort(headers.protocol, headers.sourcePort, headers.destinationPort);
-    const { view } = record;
-    if (headers.network === IPV4) {
-      key.source.set(Family.ipv4, view.getInt32(headers.addressOffset));
-      key.destination.set(Family.ipv4, view.getInt32(headers.addressOffset + 4));
-    } else if (headers.network === IPV6) {
-      readIpv6(key.source, view, headers.addressOffset);
-      readIpv6(key.destination, view, headers.addressOffset + 16);
-    } else {
-      key.source.set(Family.none, 0);
-      key.destination.set(Family.none, 0);
-      if (headers.network === OTHER_NETWORK) this.load.undecoded++;
-    }
+    readHeaders(key, headers, record.view);
+    if (headers.network === OTHER_NETWORK) this.load.undecoded++;
 
     const client = clientOf(key.port, headers.sourcePort, headers.destinationPort);
     const size = record.originalLength;

@@ -19,6 +19,11 @@ export class Address {
     this.low = low;
   }
 
+  toKey(): Key {
+    const words = this.family === Family.ipv6 ? [this.first, this.second, this.third, this.low] : [0, 0, 0, this.low];
+    return words.reduce((key, word) => (key << 32n) | BigInt(word >>> 0), BigInt(this.family));
+  }
+
   static of(key: Key): Address {
     const word = (shift: bigint) => Number(BigInt.asIntN(32, key >> shift)) | 0;
     return Object.assign(new Address(), {

@@ -14,7 +14,7 @@ const Flag = {
   contentChecksum: 0x04,
   dictionary: 0x01,
 };
-const STORED_BLOCK = 2 ** 31;
+export const STORED_BLOCK = 2 ** 31;
 /** How far back a linked block may reach. */
 const WINDOW_BYTES = 1 << 16;
 

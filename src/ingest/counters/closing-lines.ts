@@ -65,6 +65,11 @@ function parseRuns(text: string): Run[] {
   return runs;
 }
 
+/** The newest counts in what a running tcpdump has printed. */
+export function tcpdumpReport(text: string): Counters | undefined {
+  return parseRuns(text).at(-1)?.counters;
+}
+
 /** What tcpdump, dumpcap and dpdk-dumpcap print to stderr when they stop. */
 export class ClosingLinesReader implements FormatReader {
   readonly #chunks: Uint8Array[] = [];

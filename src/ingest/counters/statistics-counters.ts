@@ -1,5 +1,6 @@
 import { DAY, END_OF_TIME, HOUR } from "../../cube/calendar.js";
 import { Missing } from "../../cube/protocols.js";
+import { LIVE_APPLICATION } from "../../pcap/pcapng-format.js";
 import type { CaptureInterface, InterfaceStatistics } from "../../pcap/records.js";
 import type { CounterSample, LoadBuilder } from "../load-builder.js";
 import type { Counters } from "../load-writer.js";
@@ -47,6 +48,10 @@ export class StatisticsCounters {
   constructor(private readonly load: LoadBuilder) {}
 
   add(block: InterfaceStatistics, link: number, packets: PacketTimes): void {
+    if (block.application?.startsWith(LIVE_APPLICATION) && block.seconds < END_OF_TIME) {
+      this.#addLive(block, link);
+      return;
+    }
     const run = this.#runs.get(block.interface) ?? { id: this.#runs.size, link, totals: {}, isNew: true };
     this.#runs.set(block.interface, run);
     run.isNew = true;
@@ -76,6 +81,18 @@ export class StatisticsCounters {
     }
     for (const { id, link, totals, isNew } of this.#runs.values())
       if (isNew) this.load.addRun(id, "statistics", link, totals);
+  }
+
+  /** A live capture writes one block for each interface of a file, with what it counted and covered in that file. */
+  #addLive(
+    { seconds, period, received, delivered, interfaceDropped, ringFull, noBuffer }: InterfaceStatistics,
+    link: number,
+  ): void {
+    const counters = { received, delivered, dropped: interfaceDropped, ring_full: ringFull, no_buffer: noBuffer };
+    this.load.mayGrow = false;
+    this.load.addCounters({ run: 0, seconds, link, queue: Missing.queue, counters });
+    if (period && period[0] <= period[1] && period[1] < END_OF_TIME) this.load.cover(link, ...period);
+    else this.load.observe(seconds, seconds);
   }
 
   #store(sample: CounterSample, { first, last }: PacketTimes, nearestPacket: number): void {

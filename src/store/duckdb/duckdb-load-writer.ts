@@ -38,7 +38,7 @@ export class DuckDbLoadWriter implements LoadWriter {
 
   async earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]> {
     const rows = await this.session.rows<{ content_bytes: bigint; head: string; identity: string; summary: string }>(
-      "SELECT content_bytes, head, identity, summary FROM warehouse.loads WHERE head = $1 OR content_bytes < $2 ORDER BY id",
+      "SELECT content_bytes, head, identity, summary FROM warehouse.loads WHERE head = $1 OR content_bytes < $2 AND may_grow ORDER BY id",
       [head, headBytes],
     );
     return rows.map((row) => ({
@@ -120,10 +120,12 @@ export class DuckDbLoadWriter implements LoadWriter {
     this.#appenders.clear();
   }
 
-  async #record(load: Load, { fingerprint, names, spans, runs }: FinishedLoad): Promise<void> {
+  async #record(load: Load, { fingerprint, names, spans, runs, mayGrow }: FinishedLoad): Promise<void> {
     const { contentBytes, head, ...identity } = fingerprint;
     const { id } = load;
-    await this.session.insert("loads", [[id, contentBytes, head, JSON.stringify(identity), loadToJson(load)]]);
+    await this.session.insert("loads", [
+      [id, contentBytes, Number(mayGrow), head, JSON.stringify(identity), loadToJson(load)],
+    ]);
     await this.session.insert("names", names.map((name, i) => [i, name]).slice(this.names.length));
     await this.session.insert(
       "counter_runs",

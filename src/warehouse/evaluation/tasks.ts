@@ -1,4 +1,5 @@
 // All work that evaluates a user's MDX. A task takes and gives plain data, so that a server can run it on another thread.
+
 import type { Selection } from "../../cube/cell-request.js";
 import { membersUnder } from "../../mdx/browse.js";
 import { runDrillthrough } from "../../mdx/drillthrough.js";
@@ -14,6 +15,7 @@ import { diff } from "../diff.js";
 import { encodeResult, type ResultFormat } from "../encoding/encoder.js";
 import { compareFlows, type FlowSketchOptions, flowSketchBytes, known, SLICE_FLOWS } from "../flows.js";
 import { headroom } from "../headroom.js";
+import { keySelection } from "../key-selection.js";
 import { findCube, type MemberSearch, pageOf } from "../metadata.js";
 import { checkProfiled, packetSketchBytes, profileOf, SLICE_PACKETS } from "../packet-profile.js";
 import { type Desk, evaluate, type View } from "./desk.js";
@@ -66,6 +68,7 @@ const TASKS = {
   diff: inEnvironment(diff),
   headroom: inEnvironment(headroom),
   links: inEnvironment(linksUnder),
+  keySelection: inEnvironment(keySelection),
   draft,
   compareFlows: async (desk: Desk, view: View, first: Slice, second: Slice, within: Slice) =>
     compareFlows(await flowsOf(desk, view, first, within), await flowsOf(desk, view, second, within)),

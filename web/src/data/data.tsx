@@ -7,6 +7,7 @@ import { counted, formatAmount } from "../ui/format.js";
 import { Panel, Problem } from "../ui/panel.js";
 import { DropZone } from "./drop-zone.js";
 import { Loads } from "./loads.js";
+import { Sources } from "./sources.js";
 import { isUnderWay, labels, type Upload, uploads } from "./uploads.js";
 
 function Outcome({ upload: { file, sent, load, error } }: { readonly upload: Upload }) {
@@ -74,6 +75,7 @@ export function Data() {
           ))}
         </ul>
       </Panel>
+      <Sources />
       <Loads />
     </>
   );

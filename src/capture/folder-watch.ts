@@ -1,0 +1,119 @@
+import { readdir, realpath, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, WirecubeError } from "../errors.js";
+import type { IngestOptions, LoadReport } from "../ingest/load.js";
+import type { Feed, Listeners, Progress } from "./live-capture.js";
+import { filesBeingWritten, type OpenFiles } from "./open-files.js";
+
+const POLL_MS = 500;
+/** How long the newest file of a series must be left alone, if its writer can be ruled out and if not. */
+const QUIET_SECONDS = { sure: 2, unsure: 60 };
+/** Hidden and unfinished files, Excel's locks, and a warehouse's own. */
+const PASSED_OVER = /^\.|^~\$|\.(tmp|part|duckdb|wal|server)$/;
+/** Failures that are the file's own. Any other would hit every file, and so ends the watch. */
+const OF_THE_FILE = ["invalid_file", "limit_exceeded", "invalid_argument"];
+
+interface Entry {
+  readonly path: string;
+  readonly modified: number;
+  readonly size: number;
+}
+
+const stateOf = ({ size, modified }: Entry) => `${size} ${modified}`;
+
+/** A rotating tool's files differ only in numbers and dates, and in whether they have been compressed yet. */
+const seriesOf = ({ path }: Entry) => path.replace(/\.(gz|lz4|zst)$/, "").replace(/\d{2,}|\d$/g, "");
+
+async function entriesOf(folder: string): Promise<Entry[]> {
+  const names = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !PASSED_OVER.test(name));
+  // A rotating tool may delete a file at any moment.
+  const entries = names.map(async (entry): Promise<Entry[]> => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return entriesOf(path).catch(() => []);
+    const stats = await stat(path).catch(() => undefined);
+    return stats?.isFile() && stats.size > 0 ? [{ path, size: stats.size, modified: stats.mtimeMs / 1000 }] : [];
+  });
+  return (await Promise.all(entries)).flat();
+}
+
+export interface WatchListeners extends Listeners {
+  onLoad?(path: string, report: LoadReport): void;
+}
+
+/**
+ * Loads each file in a folder once it is finished. It keeps no record of its own: after a restart the warehouse knows a
+ * file by its content. Even one that is taken too early counts once, since a file that has grown adds only its new part.
+ */
+export class FolderWatch {
+  #loads = 0;
+  #file: string | null = null;
+  /** Each file's state at the last look, and when it was taken. */
+  #seen = new Map<string, string>();
+  readonly #taken = new Map<string, string>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly options: IngestOptions,
+    private readonly feed: Feed,
+    private readonly listeners: WatchListeners = {},
+  ) {}
+
+  get progress(): Progress {
+    return { interfaces: [], loads: this.#loads, file: this.#file };
+  }
+
+  async run(stop: AbortSignal): Promise<string> {
+    for (let isFirst = true; !stop.aborted; isFirst = false) {
+      const finished = await this.#finishedFiles();
+      if (isFirst) await this.listeners.onStart?.();
+      for (const entry of finished) if (!stop.aborted) await this.#take(entry);
+      await sleep(POLL_MS, undefined, { signal: stop }).catch(() => {});
+    }
+    return "It was stopped.";
+  }
+
+  /** Oldest first. */
+  async #finishedFiles(): Promise<Entry[]> {
+    const { folder, entries } = await realpath(this.folder)
+      .then(async (folder) => ({ folder, entries: await entriesOf(folder) }))
+      .catch((error) => {
+        throw new WirecubeError(
+          "not_found",
+          `${this.folder} cannot be watched (${error.code}). Name a folder that this user may read.`,
+        );
+      });
+    entries.sort((a, b) => a.modified - b.modified || a.path.localeCompare(b.path, "en", { numeric: true }));
+    const before = this.#seen;
+    this.#seen = new Map(entries.map((entry) => [entry.path, stateOf(entry)]));
+    for (const path of this.#taken.keys()) if (!this.#seen.has(path)) this.#taken.delete(path);
+    const steady = entries.filter(
+      (entry) => before.get(entry.path) === stateOf(entry) && this.#taken.get(entry.path) !== stateOf(entry),
+    );
+    if (steady.length === 0) return [];
+    const newest = new Map(entries.map((entry) => [seriesOf(entry), entry]));
+    const { written, isComplete }: OpenFiles = await filesBeingWritten(folder);
+    const isQuiet = ({ modified }: Entry) =>
+      Math.abs(Date.now() / 1000 - modified) > QUIET_SECONDS[isComplete ? "sure" : "unsure"];
+    return steady.filter(
+      (entry) => !written.has(entry.path) && (newest.get(seriesOf(entry)) !== entry || isQuiet(entry)),
+    );
+  }
+
+  async #take(entry: Entry): Promise<void> {
+    const { path } = entry;
+    this.#file = path;
+    try {
+      const report = await this.feed(path, this.options);
+      this.#loads += Number(!report.skipped);
+      for (const warning of report.skipped ? [] : report.warnings) this.listeners.onWarning?.(`${path}: ${warning}`);
+      this.listeners.onLoad?.(path, report);
+    } catch (error) {
+      if (!(error instanceof WirecubeError && OF_THE_FILE.includes(error.code))) throw error;
+      this.listeners.onWarning?.(messageOf(error));
+    } finally {
+      this.#file = null;
+    }
+    this.#taken.set(path, stateOf(entry));
+  }
+}

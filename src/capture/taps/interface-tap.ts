@@ -1,0 +1,165 @@
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, type WirecubeError } from "../../errors.js";
+import { tcpdumpReport } from "../../ingest/counters/closing-lines.js";
+import { CaptureParser } from "../../pcap/capture-parser.js";
+import type { CaptureHandler, CaptureInterface, InterfaceStatistics, PacketRecord } from "../../pcap/records.js";
+import { type Intake, now } from "../intake.js";
+import { Link } from "../link.js";
+import { type CaptureOptions, type CaptureTool, USUAL_CAPTURE } from "../options.js";
+import { Tool, toolFailure } from "../tool.js";
+import { explainExit } from "../tool-failures.js";
+import { isPrimaryGone, PRIMARY_GONE, type Tap } from "./tap.js";
+
+/** The kernel's buffer, which bridges the moments in which this process is busy. */
+const BUFFER_MIB = 64;
+const TICK_MS = 25;
+const REPORT_PATIENCE_MS = 500;
+
+interface Habits {
+  args(options: CaptureOptions): string[];
+  readonly ready: RegExp;
+  /** The kernel holds packets back for up to twice the tool's timeout, and the tool does not fetch them when it stops. */
+  readonly holdsBackMs: number;
+}
+
+const filterFlag = ({ filter }: CaptureOptions) => (filter ? ["-f", filter] : []);
+
+const HABITS: Readonly<Record<CaptureTool, Habits>> = {
+  dumpcap: {
+    args: (options) => ["-q", "-B", `${BUFFER_MIB}`, ...filterFlag(options)],
+    ready: /^File: /m,
+    holdsBackMs: 600,
+  },
+  tcpdump: {
+    args: ({ filter }) => ["-n", "-U", "-B", `${BUFFER_MIB * 1024}`, ...(filter ? ["--", filter] : [])],
+    ready: /listening on .*\n/,
+    holdsBackMs: 2100,
+  },
+  "dpdk-dumpcap": {
+    args: (options) => [
+      "-q",
+      ...(options.filePrefix ? [`--file-prefix=${options.filePrefix}`] : []),
+      ...filterFlag(options),
+    ],
+    ready: /^Capturing on /m,
+    holdsBackMs: 100,
+  },
+};
+
+/** The speed that Linux has for the interface, which becomes its capacity. */
+function speedOf(name: string): number | undefined {
+  try {
+    const megabits = Number(readFileSync(`/sys/class/net/${name}/speed`, "utf8"));
+    return megabits > 0 ? megabits * 1e6 : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The tools count in 32 bits. This is the total, near a known one, that ends in those bits. */
+export function unwrapped(count: number, near: number): number {
+  return count + 2 ** 32 * Math.max(0, Math.round((near - count) / 2 ** 32));
+}
+
+/** dumpcap or tcpdump on one interface, or dpdk-dumpcap on several, writing to a pipe. */
+export class InterfaceTap implements Tap, CaptureHandler {
+  readonly ready: Promise<unknown>;
+  readonly ended: Promise<string | WirecubeError>;
+  readonly #tool: Tool;
+  readonly #links = new Map<CaptureInterface, Link>();
+  #chunks = 0;
+
+  constructor(
+    private readonly toolName: CaptureTool,
+    private readonly names: readonly string[],
+    private readonly options: CaptureOptions,
+    private readonly intake: Intake,
+  ) {
+    const { args, ready } = HABITS[toolName];
+    const snap = ["-s", `${options.snapLength ?? USUAL_CAPTURE.snapLength}`];
+    const tool = new Tool(toolName, [...snap, "-w", "-", ...names.flatMap((name) => ["-i", name]), ...args(options)]);
+    this.#tool = tool;
+    const parser = new CaptureParser(this);
+    let garbled: WirecubeError | undefined;
+    tool.child.stdout.on("data", (chunk: Uint8Array) => {
+      this.#chunks++;
+      try {
+        if (garbled === undefined) parser.push(chunk);
+      } catch (error) {
+        garbled = toolFailure(
+          `The output of ${toolName} cannot be read: ${messageOf(error).replace(/\. .*/, "")}. Check its release.`,
+        );
+        tool.interrupt();
+      }
+    });
+    this.ready = tool.prints(ready).then((isReady) => (isReady ? undefined : this.ended));
+    this.ended = tool.ended.then((how) => {
+      this.#readReport();
+      return garbled ?? (isPrimaryGone(tool.log) ? PRIMARY_GONE : explainExit(tool, how, names.join(", ")));
+    });
+  }
+
+  interface(captured: CaptureInterface): void {
+    // dpdk-dumpcap may list ports that it does not capture, so its links start with their first packet or count.
+    if (this.toolName !== "dpdk-dumpcap") this.#link(captured);
+  }
+
+  packet(record: PacketRecord): void {
+    this.intake.add(this.#link(record.interface), record);
+  }
+
+  statistics({ interface: captured, received, interfaceDropped, systemDropped }: InterfaceStatistics): void {
+    const link = this.#link(captured);
+    const isTold = (interfaceDropped ?? systemDropped) !== undefined;
+    link.toolCounts = {
+      received: received === undefined ? undefined : unwrapped(Number(received), link.packets + link.ringFull),
+      dropped: isTold ? Number((interfaceDropped ?? 0n) + (systemDropped ?? 0n)) : undefined,
+    };
+  }
+
+  /** Only tcpdump tells its counts while it runs. */
+  async refresh(): Promise<void> {
+    if (this.toolName !== "tcpdump") return;
+    this.#tool.log = "";
+    this.#tool.child.kill("SIGUSR1");
+    if (await this.#tool.prints(/dropped by kernel.*\n/, REPORT_PATIENCE_MS)) this.#readReport();
+  }
+
+  async stop(): Promise<void> {
+    const time = now();
+    const hasCaughtUp = () => this.#links.size > 0 && [...this.#links.values()].every(({ newest }) => newest >= time);
+    const { child } = this.#tool;
+    // Ticks are counted, not time, so that a busy moment here is not taken for the tool's silence.
+    for (let quiet = 0; quiet * TICK_MS < HABITS[this.toolName].holdsBackMs && !hasCaughtUp(); ) {
+      if (child.exitCode !== null || child.signalCode !== null) break;
+      const chunks = this.#chunks;
+      await sleep(TICK_MS);
+      quiet = chunks === this.#chunks ? quiet + 1 : 0;
+    }
+    await this.#tool.interrupt();
+    await this.ended;
+  }
+
+  #readReport(): void {
+    const [link] = this.#links.values();
+    const { received, dropped } = (this.toolName === "tcpdump" && tcpdumpReport(this.#tool.log)) || {};
+    if (link === undefined || received === undefined || dropped === undefined) return;
+    const before = link.toolCounts ?? {};
+    link.toolCounts = {
+      received: unwrapped(Number(received), before.received ?? 0),
+      dropped: unwrapped(Number(dropped), before.dropped ?? 0),
+    };
+  }
+
+  #link(captured: CaptureInterface): Link {
+    const known = this.#links.get(captured);
+    if (known) return known;
+    const { name = this.names[0] ?? "", linkType, snapLength, bitsPerSecond = speedOf(name) } = captured;
+    const description = `Captured by ${this.toolName}`;
+    const link = new Link({ name, linkType, snapLength, bitsPerSecond, description, filter: this.options.filter });
+    this.#links.set(captured, link);
+    this.intake.links.push(link);
+    return link;
+  }
+}

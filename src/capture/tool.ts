@@ -1,0 +1,127 @@
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
+import { accessSync, constants } from "node:fs";
+import { delimiter, join } from "node:path";
+import type { Readable } from "node:stream";
+import { fileURLToPath } from "node:url";
+import { WirecubeError } from "../errors.js";
+
+const PACKAGES = {
+  dumpcap: "wireshark-common",
+  tcpdump: "tcpdump",
+  tcpreplay: "tcpreplay",
+  "dpdk-dumpcap": "dpdk-dev",
+  "dpdk-pdump": "dpdk-dev",
+  "dpdk-telemetry.py": "dpdk",
+};
+export type ToolName = keyof typeof PACKAGES;
+
+/** The compiled file, whether this module runs compiled or, under test, from source. */
+const GUARDIAN = fileURLToPath(new URL("../../dist/capture/guardian.js", import.meta.url));
+/** Where Debian keeps some of them, outside an ordinary user's PATH. */
+const SYSTEM_FOLDERS = ["/usr/sbin", "/sbin"];
+const KEPT_CHARACTERS = 16_384;
+const EXIT_PATIENCE_MS = 10_000;
+
+export function findTool(name: ToolName): string | undefined {
+  const folders = [...(process.env.PATH ?? "").split(delimiter).filter(Boolean), ...SYSTEM_FOLDERS];
+  return folders
+    .map((folder) => join(folder, name))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return true;
+      } catch {
+        return false;
+      }
+    });
+}
+
+export function toolFailure(message: string): WirecubeError {
+  return new WirecubeError("tool_failed", message);
+}
+
+let guardian: ChildProcess | undefined;
+let guarded = 0;
+
+/** Gives a function that ends the watch, and with the last one the guardian. */
+function guard(pid: number): () => Promise<unknown> {
+  guardian ??= spawn(process.execPath, [GUARDIAN], { detached: true, stdio: ["pipe", "ignore", "ignore"] });
+  const own = guardian;
+  const tell = (line: string) => own.stdin?.write(line, () => {});
+  if (guarded++ === 0) own.on("error", () => {}).stdin?.on("error", () => {});
+  tell(`+${pid}\n`);
+  return async () => {
+    tell(`-${pid}\n`);
+    if (--guarded > 0) return;
+    guardian = undefined;
+    if (own.kill("SIGKILL")) await once(own, "exit");
+  };
+}
+
+/** One of the programs that do the privileged work. It is started without a shell, and does not outlive Wirecube. */
+export class Tool {
+  readonly child: ChildProcessWithoutNullStreams;
+  /** Once it has exited and all of its output has been read: how it ended, or nothing if it did so with 0. */
+  readonly ended: Promise<string | undefined>;
+  /** The end of what it has printed. */
+  log = "";
+  #hasEnded = false;
+  readonly #listeners = new Set<() => void>();
+
+  constructor(
+    readonly name: ToolName,
+    args: readonly string[],
+  ) {
+    const path = findTool(name);
+    if (path === undefined)
+      throw toolFailure(
+        `${name} is not installed, or not on the PATH. On Debian and Ubuntu: apt install ${PACKAGES[name]}`,
+      );
+    // In a group of its own it does not get the terminal's Ctrl-C, on which it would drop what it has buffered.
+    this.child = spawn(path, args, { detached: true, env: { ...process.env, LC_ALL: "C", PYTHONUNBUFFERED: "1" } });
+    const release = this.child.pid === undefined ? undefined : guard(this.child.pid);
+    this.child.stdin.on("error", () => {});
+    this.logFrom(this.child.stderr);
+    this.ended = once(this.child, "close")
+      .then(
+        ([code, signal]) => (code === 0 ? undefined : signal ? `the signal ${signal}` : `status ${code}`),
+        (error: Error) => error.message,
+      )
+      .finally(async () => {
+        this.#hasEnded = true;
+        for (const listener of this.#listeners) listener();
+        await release?.();
+      });
+  }
+
+  logFrom(output: Readable): void {
+    output.setEncoding("utf8").on("data", (text: string) => {
+      this.log = (this.log + text).slice(-KEPT_CHARACTERS);
+      for (const listener of this.#listeners) listener();
+    });
+  }
+
+  /** Resolves to whether it printed this before it ended, and within the time. */
+  prints(pattern: RegExp, milliseconds?: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const settle = () => {
+        clearTimeout(timer);
+        this.#listeners.delete(look);
+        resolve(pattern.test(this.log));
+      };
+      const look = () => (this.#hasEnded || pattern.test(this.log)) && settle();
+      const timer = milliseconds === undefined ? undefined : setTimeout(settle, milliseconds);
+      this.#listeners.add(look);
+      look();
+    });
+  }
+
+  /** Every one of these tools takes SIGINT as the request to finish, and some take nothing else. */
+  async interrupt(): Promise<void> {
+    this.child.kill("SIGINT");
+    const timer = setTimeout(() => this.child.kill("SIGKILL"), EXIT_PATIENCE_MS);
+    await this.ended;
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,67 @@
+import { type Command, Option } from "commander";
+import { CAPTURE_TOOLS, type CaptureOptions, USUAL_CAPTURE } from "../../capture/options.js";
+import { INGEST_CHOICES } from "../../ingest/check-options.js";
+import { type GlobalOptions, repeated, seconds, size, wholeNumber, withMemoryFlag, withSettings } from "../options.js";
+import { complain, inform } from "../print.js";
+import { printCapture } from "../print-sources.js";
+import { stopSignal } from "../stop-signals.js";
+
+async function run(options: CaptureOptions, command: Command): Promise<void> {
+  const stop = stopSignal();
+  const [{ checkCapture, LiveCapture }, { LongFeed }] = await Promise.all([
+    import("../../capture/live-capture.js"),
+    import("../long-feed.js"),
+  ]);
+  await checkCapture(options);
+  const warehouse = new LongFeed(command);
+  let hasStarted = false;
+  const capture = new LiveCapture(options, warehouse.feed, {
+    // The tools start first, so that no packet is missed meanwhile, and a mistake creates no warehouse.
+    async onStart() {
+      await warehouse.open();
+      hasStarted = true;
+      const names = capture.progress.interfaces.map((link) => link.interface);
+      inform(
+        `Capturing on ${(names.length > 0 ? names : (options.interface ?? ["no port yet"])).join(", ")}. Stop with Ctrl-C.`,
+      );
+    },
+    onWarning: (warning) => complain("warning", warning),
+  });
+  let reason: string | null = null;
+  try {
+    reason = await capture.run(stop);
+    inform(`The capture has ended. ${reason}`);
+  } finally {
+    await warehouse.close();
+    if (hasStarted) await printCapture(command.optsWithGlobals<GlobalOptions>().format, capture.progress, reason);
+  }
+}
+
+export function addCapture(program: Command): void {
+  const command = withMemoryFlag(program.command("capture"))
+    .summary("capture live traffic into the cube")
+    .description(
+      "Capture live traffic into the cube, in small loads, until stopped. Meanwhile, other commands on the same --db go through this one.",
+    )
+    .option("--duration <seconds>", "stop after this long, such as 30 or 5m", seconds)
+    .option("--every <seconds>", `how often to load (default: ${USUAL_CAPTURE.every})`, seconds)
+    .option("--queue <size>", `what may wait to be written (default: ${USUAL_CAPTURE.queue / 1e6}MB)`, size)
+    .option("--sensor <name>", "where it is captured (default: local)")
+    .optionsGroup("Interfaces:")
+    .option("-i, --interface <name>", "the interface; repeat it for several", repeated)
+    .option("--filter <expression>", "a BPF filter, such as 'tcp port 443'")
+    .option("--snap-length <bytes>", "how much of each packet to take; all of it counts either way", wholeNumber)
+    .addOption(new Option("--direction <direction>", "the packets' direction").choices(INGEST_CHOICES.direction))
+    .addOption(new Option("--tool <name>", "the program (default: dumpcap, or else tcpdump)").choices(CAPTURE_TOOLS))
+    .optionsGroup("DPDK:")
+    .option("--pdump <source>", "such as 'port=0,queue=*,rx-dev=rx.pcap'; repeat it for several", repeated)
+    .option("--telemetry", "poll the ports' counters, and take no packets")
+    .option("--file-prefix <name>", "the DPDK application's own (default: rte)")
+    .optionsGroup("Keeping the packets:")
+    .option("-w, --write <file>", "a .pcapng or .pcap, with .lz4 after that to compress it")
+    .option("--rotate-size <size>", "start another file at this size, such as 1GB", size)
+    .option("--rotate-time <seconds>", "start another file this often, such as 1h", seconds)
+    .option("--max-files <number>", "delete the oldest beyond this many", wholeNumber)
+    .action(run);
+  withSettings(command);
+}

@@ -1,0 +1,142 @@
+import { readFileSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
+import { splitName } from "../capture/files/capture-file.js";
+import { checkCapture } from "../capture/live-capture.js";
+import { CAPTURE_TOOLS, wrong } from "../capture/options.js";
+import type { SourceSettings } from "../capture/sources.js";
+import { parsePdump } from "../capture/taps/pdump-source.js";
+import { inContext, messageOf, WirecubeError } from "../errors.js";
+import { badInput, quoted } from "../ingest/bad-input.js";
+import { checkOptions, INGEST_CHOICES } from "../ingest/check-options.js";
+import { explainFileFailure } from "../ingest/file-failures.js";
+import { TextDecoding } from "../ingest/tables/text-decoding.js";
+import { seconds, size, wholeNumber } from "./options.js";
+
+const MOST_BYTES = 1e6;
+
+function text(value: unknown): string {
+  if (typeof value === "string" && value !== "") return value;
+  throw wrong("Give some text, in double quotes.");
+}
+
+function truth(value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw wrong("Give true or false.");
+}
+
+const texts = (value: unknown) => [value].flat().map(text);
+const asFlag = (read: (text: string) => number) => (value: unknown) =>
+  read(typeof value === "number" ? `${value}` : text(value));
+
+function oneOf<Choice extends string>(choices: readonly Choice[]) {
+  return (value: unknown) => {
+    const choice = choices.find((each) => each === value);
+    if (choice === undefined) throw wrong(`Give one of ${choices.join(", ")}.`);
+    return choice;
+  };
+}
+
+const FIELDS: { [Name in keyof SourceSettings]-?: (value: unknown) => SourceSettings[Name] } = {
+  id: (value) => (typeof value === "number" ? `${value}` : text(value)),
+  start: truth,
+  watch: text,
+  interface: texts,
+  tool: oneOf(CAPTURE_TOOLS),
+  filter: text,
+  snapLength: asFlag(wholeNumber),
+  pdump: texts,
+  telemetry: truth,
+  filePrefix: text,
+  sensor: text,
+  direction: oneOf(INGEST_CHOICES.direction),
+  duration: asFlag(seconds),
+  every: asFlag(seconds),
+  queue: asFlag(size),
+  write: text,
+  rotateSize: asFlag(size),
+  rotateTime: asFlag(seconds),
+  maxFiles: asFlag(wholeNumber),
+};
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+function fieldsOf(given: unknown): Partial<SourceSettings> {
+  if (!isRecord(given)) throw wrong('Write it like {"id": "uplink", "interface": "eth0"}.');
+  const fields = Object.entries(given).map(([name, value]) => {
+    if (!Object.hasOwn(FIELDS, name)) throw wrong(`${quoted(name)} is none of ${Object.keys(FIELDS).join(", ")}.`);
+    try {
+      return [name, FIELDS[name as keyof SourceSettings](value)];
+    } catch (error) {
+      throw wrong(`${name}: ${messageOf(error)}`);
+    }
+  });
+  return Object.fromEntries(fields);
+}
+
+async function sourceOf(given: unknown, folder: string): Promise<SourceSettings> {
+  const { id = "", start, watch, ...options } = fieldsOf(given);
+  if (!/^\w[\w.-]{0,63}$/.test(id))
+    throw wrong("Give it an id of up to 64 letters, digits, dots, dashes and underscores.");
+  const { sensor, direction, ...others } = options;
+  if (watch !== undefined) {
+    const [other] = Object.keys(others);
+    if (other) throw wrong(`A watched folder takes no ${other}. Leave one of them out.`);
+    await checkOptions({ sensor, direction });
+    return { id, start, watch: resolve(folder, watch), sensor, direction };
+  }
+  const { write, rotateSize, rotateTime, pdump } = options;
+  if (write) splitName(write);
+  if (write && (rotateSize ?? rotateTime) === undefined)
+    throw wrong("A source can be started many times, so its files need numbers. Add rotateSize or rotateTime.");
+  const paths = {
+    write: write && resolve(folder, write),
+    pdump: pdump && parsePdump(pdump, folder).map(({ text }) => text),
+  };
+  await checkCapture({ ...options, ...paths });
+  return { id, start, ...options, ...paths };
+}
+
+function readJson(path: string): unknown {
+  if (statSync(path).size > MOST_BYTES) throw badInput("it is over 1 MB. Name the server's configuration.");
+  const bytes = readFileSync(path);
+  const decoding = new TextDecoding(bytes);
+  const content = decoding.text(Buffer.from(decoding.toBytes(bytes))).replace(/^\ufeff/, "");
+  const errors: ParseError[] = [];
+  const value: unknown = parse(content, errors, { allowTrailingComma: true });
+  const [first] = errors;
+  if (first === undefined) return value;
+  const line = content.slice(0, first.offset).split(/\r\n?|\n/).length;
+  const cause = printParseErrorCode(first.error)
+    .replace(/\B[A-Z]/g, " $&")
+    .toLowerCase();
+  throw badInput(`line ${line} is not JSON (${cause}). Correct it.`);
+}
+
+const asField = (flag: string) => flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+
+/** The sources in a server's configuration. Paths in it start from its own folder. */
+export async function readSources(path: string): Promise<SourceSettings[]> {
+  const sources: SourceSettings[] = [];
+  try {
+    const config = readJson(path);
+    if (!isRecord(config) || !Array.isArray(config.sources) || Object.keys(config).length > 1)
+      throw badInput('write it like {"sources": [{"id": "uplink", "interface": "eth0"}]}.');
+    for (const [i, given] of config.sources.entries()) {
+      const source = await sourceOf(given, dirname(path)).catch((error) => {
+        throw error instanceof WirecubeError
+          ? badInput(`source ${i + 1}: ${error.message.replace(/--[a-z-]+/g, asField)}`)
+          : error;
+      });
+      for (const name of ["id", "write"] as const) {
+        if (source[name] !== undefined && sources.some((other) => other[name] === source[name]))
+          throw badInput(`two sources have the ${name} ${quoted(source[name])}. Give each its own.`);
+      }
+      sources.push(source);
+    }
+  } catch (error) {
+    throw inContext(path, explainFileFailure(error));
+  }
+  return sources;
+}
