@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { captures, memory, tables } from "./ingest.mjs";
+import { live, replay } from "./live.mjs";
 import { editedQueries, edits, editsAtScale } from "./planning.mjs";
 import { mondrian, queries, queriesAtScale } from "./queries.mjs";
 import { server } from "./server.mjs";
@@ -15,12 +16,14 @@ const BENCHMARKS = {
   memory,
   mondrian,
   server,
+  live,
+  replay,
   edits,
   "edited-queries": editedQueries,
   "queries-at-scale": queriesAtScale,
   "edits-at-scale": editsAtScale,
 };
-/** The others take long, or need tens of gigabytes of disk. */
+/** The others take long, or need root or tens of gigabytes of disk. */
 const BY_DEFAULT = ["captures", "tables", "queries", "edits", "edited-queries", "tuples"];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BY_DEFAULT;

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { capture, FOLDER, printTable, remove, WIRECUBE } from "./measure.mjs";
+import { capture, FOLDER, percentile, printTable, remove, WIRECUBE } from "./measure.mjs";
 import { milliseconds, openWarehouse, QUERIES, ROWS } from "./queries.mjs";
 
 const CLIENTS = 32;
@@ -11,7 +11,6 @@ const SECONDS = { warmUp: 10, measured: 40 };
 const UPLOAD_PACKETS = 10_000;
 const SQL = "SELECT service, sum(bytes) FROM traffic WHERE time >= '2026-02-10' AND time < '2026-02-11' GROUP BY 1";
 
-const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
 const figures = (times) => [0.5, 0.99, 1].map((share) => percentile(times, share).toFixed(0));
 
 /** Serves a copy of the benchmark's warehouse while `work` runs. */

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, WirecubeError } from "../errors.js";
 import type { IngestOptions, LoadReport } from "../ingest/load.js";
 import type { Feed, Listeners, Progress } from "./live-capture.js";
-import { filesBeingWritten, type OpenFiles } from "./open-files.js";
+import { filesBeingWritten } from "./open-files.js";
 
 const POLL_MS = 500;
 /** How long the newest file of a series must be left alone, if its writer can be ruled out and if not. */
@@ -18,6 +18,7 @@ interface Entry {
   readonly path: string;
   readonly modified: number;
   readonly size: number;
+  readonly owner: number;
 }
 
 const stateOf = ({ size, modified }: Entry) => `${size} ${modified}`;
@@ -32,7 +33,9 @@ async function entriesOf(folder: string): Promise<Entry[]> {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) return entriesOf(path).catch(() => []);
     const stats = await stat(path).catch(() => undefined);
-    return stats?.isFile() && stats.size > 0 ? [{ path, size: stats.size, modified: stats.mtimeMs / 1000 }] : [];
+    return stats?.isFile() && stats.size > 0
+      ? [{ path, size: stats.size, owner: stats.uid, modified: stats.mtimeMs / 1000 }]
+      : [];
   });
   return (await Promise.all(entries)).flat();
 }
@@ -92,9 +95,9 @@ export class FolderWatch {
     );
     if (steady.length === 0) return [];
     const newest = new Map(entries.map((entry) => [seriesOf(entry), entry]));
-    const { written, isComplete }: OpenFiles = await filesBeingWritten(folder);
-    const isQuiet = ({ modified }: Entry) =>
-      Math.abs(Date.now() / 1000 - modified) > QUIET_SECONDS[isComplete ? "sure" : "unsure"];
+    const { written, knowsAllOf } = await filesBeingWritten(folder);
+    const isQuiet = ({ modified, owner }: Entry) =>
+      Math.abs(Date.now() / 1000 - modified) > QUIET_SECONDS[knowsAllOf(owner) ? "sure" : "unsure"];
     return steady.filter(
       (entry) => !written.has(entry.path) && (newest.get(seriesOf(entry)) !== entry || isQuiet(entry)),
     );

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { HOUR } from "../cube/calendar.js";
 import { PcapngWriter } from "../pcap/pcapng-writer.js";
 import type { PacketRecord } from "../pcap/records.js";
@@ -21,11 +22,14 @@ export interface Batch {
 
 export const now = () => Date.now() / 1000;
 
+/** Two batches may hold just the same, and the second would then be skipped as a repeat. */
+const newWriter = () => new PcapngWriter({ ...sectionOptions(), comment: randomUUID() });
+
 /** The bounded queue between receiving and writing. It gathers packets into batches, and counts those it cannot hold. */
 export class Intake {
   readonly links: Link[] = [];
   hasWrongClock = false;
-  #writer = new PcapngWriter(sectionOptions());
+  #writer = newWriter();
   #indexes = new Map<Link, number>();
   #chunks: Uint8Array[] = [];
   #packets = 0;
@@ -79,7 +83,7 @@ export class Intake {
     const bytes = this.#openBytes;
     const links = new Map([...this.#indexes.keys()].map((link) => [link, news.get(link) ?? {}]));
     const batch = { chunks: [...this.#chunks, this.#writer.take()], bytes, packets: this.#packets, links, from, to };
-    this.#writer = new PcapngWriter(sectionOptions());
+    this.#writer = newWriter();
     this.#indexes = new Map();
     this.#chunks = [];
     this.#packets = this.#openBytes = 0;

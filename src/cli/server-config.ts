@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
+import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { splitName } from "../capture/files/capture-file.js";
 import { checkCapture } from "../capture/live-capture.js";
 import { CAPTURE_TOOLS, wrong } from "../capture/options.js";
@@ -98,20 +98,33 @@ async function sourceOf(given: unknown, folder: string): Promise<SourceSettings>
   return { id, start, ...options, ...paths };
 }
 
+/** Only the last would count. */
+function repeatedKey({ type, children = [] }: Node): Node | undefined {
+  const keys = type === "object" ? children.flatMap((property) => property.children?.[0] ?? []) : [];
+  const seen = new Set<string>();
+  return keys.find(({ value }) => seen.size === seen.add(value).size) ?? children.map(repeatedKey).find(Boolean);
+}
+
 function readJson(path: string): unknown {
   if (statSync(path).size > MOST_BYTES) throw badInput("it is over 1 MB. Name the server's configuration.");
   const bytes = readFileSync(path);
   const decoding = new TextDecoding(bytes);
   const content = decoding.text(Buffer.from(decoding.toBytes(bytes))).replace(/^\ufeff/, "");
   const errors: ParseError[] = [];
-  const value: unknown = parse(content, errors, { allowTrailingComma: true });
+  const tree = parseTree(content, errors, { allowTrailingComma: true });
+  const refuse = (offset: number, cause: string) =>
+    badInput(`line ${content.slice(0, offset).split(/\r\n?|\n/).length} ${cause}. Correct it.`);
   const [first] = errors;
-  if (first === undefined) return value;
-  const line = content.slice(0, first.offset).split(/\r\n?|\n/).length;
-  const cause = printParseErrorCode(first.error)
-    .replace(/\B[A-Z]/g, " $&")
-    .toLowerCase();
-  throw badInput(`line ${line} is not JSON (${cause}). Correct it.`);
+  if (first)
+    throw refuse(
+      first.offset,
+      `is not JSON (${printParseErrorCode(first.error)
+        .replace(/\B[A-Z]/g, " $&")
+        .toLowerCase()})`,
+    );
+  const repeated = tree && repeatedKey(tree);
+  if (repeated) throw refuse(repeated.offset, `gives ${quoted(repeated.value)} twice`);
+  return tree && getNodeValue(tree);
 }
 
 const asField = (flag: string) => flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());

@@ -43,11 +43,13 @@ async function openSideDoor(
     return server.routing(request, response);
   };
   const door = createHttpServer({ requestTimeout: 0 }, admit).on("checkContinue", admit);
-  await once(door.listen(0, "127.0.0.1"), "listening");
   try {
+    await once(door.listen(0, "127.0.0.1"), "listening");
     writeNote(db, { url: `http://127.0.0.1:${portOf(door)}`, pid: process.pid, isServer, key, proof });
   } catch (error) {
-    server.log.warn(`Commands will need --url, since no note could be left beside the warehouse: ${messageOf(error)}`);
+    server.log.warn(
+      `Commands will need --url, since they cannot be let in through a note beside the warehouse: ${messageOf(error)}`,
+    );
   }
   return door;
 }

@@ -1,15 +1,24 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { PcapWriter, readCapture } from "../../src/pcap/index.js";
-import { block, bytes, enhancedPacket, ethernet, le32, NOON, pcap, pcapng, section } from "../support/frames.js";
+import { PcapWriter } from "../../src/pcap/index.js";
+import {
+  block,
+  bytes,
+  enhancedPacket,
+  ethernet,
+  le32,
+  NOON,
+  packetsIn,
+  pcap,
+  pcapng,
+  section,
+} from "../support/frames.js";
 
 async function read(file, chunkBytes = file.length) {
   const chunks = Array.from({ length: Math.ceil(file.length / chunkBytes) }, (_, i) =>
     file.subarray(i * chunkBytes, (i + 1) * chunkBytes),
   );
-  const packets = [];
-  for await (const packet of readCapture(chunks)) packets.push(packet);
-  return packets;
+  return packetsIn(...chunks);
 }
 
 const anyPacket = fc.record({

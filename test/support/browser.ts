@@ -17,8 +17,6 @@ const QUIET = [
 /** What a browser prints for any refusal by the server. */
 const REFUSAL = /^Failed to load resource: the server responded with a status of 4/;
 
-export const eventually = (read) => expect.poll(read, { timeout: 20_000 });
-
 /** Gives a function that serves a new warehouse and opens the page on it. A test fails if the console shows an error. */
 export function sharedBrowser() {
   let browser;
@@ -29,10 +27,10 @@ export function sharedBrowser() {
     });
   });
   afterAll(() => browser.close());
-  return async ({ prepare, hash = "", refusals = 0, ...options } = {}) => {
+  return async ({ prepare, hash = "", refusals = 0, flags = [], ...options } = {}) => {
     const commands = commandIn(tempFolder());
     prepare?.(commands);
-    const server = await commands.serve();
+    const server = await commands.serve(...flags);
     // A zone far from UTC, so that any use of local time shows.
     const page = await browser.newPage({
       viewport: { width: 1280, height: 720 },

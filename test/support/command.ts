@@ -17,10 +17,11 @@ const ENVIRONMENT = {
   WIRECUBE_TOKEN: undefined,
 };
 
-/** Runs the built command in a folder. */
-export function commandIn(cwd) {
+/** Runs the built command in a folder, perhaps through another program. */
+export function commandIn(cwd, through = []) {
+  const [program, ...first] = [...through, process.execPath, MAIN];
   const run = (args, { env, ...options } = {}) =>
-    spawnSync(process.execPath, [MAIN, ...args], {
+    spawnSync(program, [...first, ...args], {
       cwd,
       encoding: "utf8",
       env: { ...ENVIRONMENT, ...env },
@@ -32,7 +33,7 @@ export function commandIn(cwd) {
     return JSON.parse(stdout);
   };
   const start = (...args) => {
-    const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: ENVIRONMENT });
+    const child = spawn(program, [...first, ...args], { cwd, env: ENVIRONMENT });
     onTestFinished(() => void child.kill("SIGKILL"));
     return child;
   };
@@ -58,4 +59,14 @@ export function must(program, args, options = {}) {
   });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? `${stdout}${stderr}`}`);
   return stdout;
+}
+
+/** Gives a function for all that a process has printed so far. */
+export function outputOf({ stdout, stderr }) {
+  let text = "";
+  for (const stream of [stdout, stderr])
+    stream.on("data", (more) => {
+      text += more;
+    });
+  return () => text;
 }

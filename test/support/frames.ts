@@ -1,5 +1,5 @@
 // Packets built by hand, with none of the product's code.
-import { PcapngWriter, PcapWriter } from "../../src/pcap/index.js";
+import { PcapngWriter, PcapWriter, readCapture } from "../../src/pcap/index.js";
 
 export const hex = (text) => Buffer.from(text.replace(/\s/g, ""), "hex");
 export const u16 = (value) => Buffer.from([value >> 8, value & 255]);
@@ -96,4 +96,10 @@ export function manyPackets(count, from = 0) {
       data: ethernet("0800", ipv4({ src: `10.${(i >> 16) & 255}.${(i >> 8) & 255}.${i & 255}` })),
     };
   });
+}
+
+export async function packetsIn(...chunks) {
+  const packets = [];
+  for await (const packet of readCapture(chunks)) packets.push(packet);
+  return packets;
 }

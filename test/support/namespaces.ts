@@ -31,3 +31,17 @@ export function linkedNamespaces() {
   }
   return ends;
 }
+
+/** A new network namespace in which gen0 leads to cap0 and gen1 to cap1. With no addresses, the kernel sends nothing. */
+export function silentLinks() {
+  const own = namespace();
+  own.run("ip", "link", "set", "lo", "up");
+  for (const n of [0, 1]) {
+    own.run("ip", "link", "add", `gen${n}`, "type", "veth", "peer", "name", `cap${n}`);
+    for (const device of [`gen${n}`, `cap${n}`]) {
+      own.run("ip", "link", "set", device, "addrgenmode", "none");
+      own.run("ip", "link", "set", device, "up");
+    }
+  }
+  return own;
+}

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { eventually, sharedBrowser } from "../support/browser.js";
+import { sharedBrowser } from "../support/browser.js";
+import { eventually } from "../support/eventually.js";
 import { at, ethernet, ipv4, pcapng, ports } from "../support/frames.js";
 
 const open = sharedBrowser();

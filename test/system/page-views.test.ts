@@ -1,9 +1,12 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import readWorkbook from "read-excel-file/node";
 import { expect, test } from "vitest";
-import { eventually, sharedBrowser } from "../support/browser.js";
+import { sharedBrowser } from "../support/browser.js";
+import { eventually } from "../support/eventually.js";
 import { manyPackets, pcap, pcapng } from "../support/frames.js";
 import { FOUR_CELLS } from "../support/plans.js";
+import { tempFolder } from "../support/warehouse.js";
 
 const open = sharedBrowser();
 const VIEWS = ["Overview", "Pivot", "Scenarios", "Console", "Data"];
@@ -199,4 +202,21 @@ test("the page about the API shows its routes", async () => {
   await page.goto(`${url}/docs`);
   await page.getByText("Apply edits, all or nothing").click();
   await page.getByText("Needs the role").waitFor();
+});
+
+test("an admin starts, stops and ends a source, and sees what it has loaded", async () => {
+  const folder = tempFolder();
+  mkdirSync(join(folder, "spool"));
+  writeFileSync(join(folder, "spool/a.pcap"), pcap(manyPackets(3)));
+  writeFileSync(join(folder, "c.json"), JSON.stringify({ sources: [{ id: "spool", watch: "spool" }] }));
+  const { page, button } = await open({ hash: "#data", flags: ["--config", join(folder, "c.json")] });
+  const row = page.getByRole("region", { name: "Sources" }).getByRole("row", { name: /spool/ });
+  await button("Start spool").click();
+  await row.getByRole("cell", { name: "1", exact: true }).waitFor();
+  await button("Stop spool").click();
+  await row.getByText("It was stopped.").waitFor();
+  await page.getByRole("rowheader", { name: "a.pcap" }).waitFor();
+  await button("Exit spool").click();
+  await page.getByRole("dialog").getByRole("button", { name: "Exit" }).click();
+  await row.waitFor({ state: "detached" });
 });

@@ -66,5 +66,16 @@ export function parsePdump(texts: readonly string[], folder = "."): PdumpSource[
   const paths = sources.flatMap(({ files }) => [...files.keys()]);
   const shared = paths.find((path, i) => paths.indexOf(path) < i);
   if (shared) throw wrong(`Two --pdump sources write to ${shared}. Give each its own file.`);
+  const overlap = (a: PdumpSource, b: PdumpSource) =>
+    a.interface === b.interface &&
+    (a.queue === b.queue || a.queue === ABSENT || b.queue === ABSENT) &&
+    [...a.files.values()].some((one) =>
+      [...b.files.values()].some((other) => one === other || [one, other].includes(UNKNOWN_DIRECTION)),
+    );
+  const twice = sources.find((source, i) => sources.slice(0, i).some((other) => overlap(source, other)));
+  if (twice)
+    throw wrong(
+      `Two --pdump sources take the same queue of ${twice.interface}, so its packets would count twice. Name each once.`,
+    );
   return sources;
 }

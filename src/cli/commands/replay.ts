@@ -39,10 +39,11 @@ function rate(text: string): Pace {
   throw new InvalidArgumentError("Give a rate with its unit, such as 100Mbit/s or 5000pps.");
 }
 
-function checkFlags({ interface: name, output, scenario, period, baseline }: Flags): void {
+function checkFlags({ interface: name, output, loop, scenario, period, baseline }: Flags): void {
   if (name !== undefined) checkInterfaceName(name);
   else if (output !== undefined) splitName(output);
   else throw wrong("Say where the packets go, with --interface or --output.");
+  if (output !== undefined && loop === 0) throw wrong("--loop 0 would fill the disk. Give a count with --output.");
   if (output !== undefined && existsSync(output))
     throw new WirecubeError("conflict", `${output} exists, and a replay overwrites nothing. Name another file.`);
   if (scenario === undefined && (period ?? baseline) !== undefined)

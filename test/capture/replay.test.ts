@@ -1,0 +1,148 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { ethernetFrame } from "../../src/capture/replay/ethernet-frame.js";
+import { schedule } from "../../src/capture/replay/schedule.js";
+import { ContentFile } from "../../src/ingest/content/content-file.js";
+import { commandIn } from "../support/command.js";
+import { bytes, ethernet, ipv4, ipv6, NOON, packetsIn, pcap, pcapng, ports, SECOND } from "../support/frames.js";
+import { tempFolder } from "../support/warehouse.js";
+
+const https = (src) => ethernet("0800", ipv4({ src }));
+const DNS = ethernet("0800", ipv4({ protocol: 17 }, ports(40000, 53)));
+const MIXED = pcapng(
+  [
+    { time: NOON, data: https("10.1.0.1"), originalLength: 1000, direction: "in" },
+    { time: NOON + SECOND, data: DNS, originalLength: 100, on: 1, queue: 2 },
+    { time: NOON + 2n * SECOND, data: ethernet("86dd", ipv6()), originalLength: 200 },
+    { time: NOON + 60n * SECOND, data: https("10.2.0.1"), originalLength: 500 },
+  ],
+  { interfaces: [{ name: "eth0" }, { name: "eth1" }] },
+);
+
+async function duesOf(content, pace, loops = 1) {
+  const file = await ContentFile.spool([content]);
+  const dues = [];
+  for await (const run of schedule(file, { pace, loops })) dues.push(...run.map(({ due }) => due));
+  file.close();
+  return dues;
+}
+
+function replayer() {
+  const folder = tempFolder();
+  writeFileSync(join(folder, "a.pcapng"), MIXED);
+  const commands = commandIn(folder);
+  let count = 0;
+  const retimed = async (...args) => {
+    const output = `${count++}.pcapng`;
+    commands.json("replay", "a.pcapng", ...args, "--output", output);
+    const packets = await packetsIn(readFileSync(join(folder, output)));
+    return packets.map(({ time, originalLength }) => [Number(time - packets[0].time) / 1e9, originalLength]);
+  };
+  return { ...commands, folder, retimed };
+}
+
+test("each packet is due by the first one's clock, and never before the packet ahead of it", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.nat(2 ** 31 - 1), { minLength: 1 }),
+      fc.constantFrom(0.5, 1, 8, Infinity),
+      async (offsets, speed) => {
+        const file = pcapng(offsets.map((offset) => ({ time: NOON + BigInt(offset), data: DNS })));
+        const expected = offsets.map((_, i) => (Math.max(...offsets.slice(0, i + 1)) - offsets[0]) / speed);
+        expect(await duesOf(file, { speed })).toEqual(expected);
+      },
+    ),
+    { seed: 9 },
+  ));
+
+test("a fixed rate counts packets or true lengths, and a loop keeps the rate", async () => {
+  const seconds = async (...given) => (await duesOf(MIXED, ...given)).map((due) => due / 1e9);
+  expect(await seconds({ packetsPerSecond: 4 })).toEqual([0, 0.25, 0.5, 0.75]);
+  expect(await seconds({ bitsPerSecond: 800 })).toEqual([0, 10, 11, 13]);
+  expect(await seconds({ speed: 2 }, 2)).toEqual([0, 0.5, 1, 30, 40, 40.5, 41, 70]);
+});
+
+test("a packet of another link is put into an Ethernet frame, and one that was cut gets its length back", () => {
+  const frameOf = (linkType, data, originalLength = data.length) =>
+    ethernetFrame({ data, originalLength, interface: { linkType } });
+  const made = bytes("020000000002 020000000001 0800", ipv4());
+  expect(Buffer.from(frameOf(101, ipv4()))).toEqual(made);
+  expect(Buffer.from(frameOf(113, bytes("0000 0001 0006 0200000000010000 0800", ipv4())))).toEqual(made);
+  expect(Buffer.from(frameOf(1, DNS, 100))).toEqual(bytes(DNS, Buffer.alloc(100 - DNS.length)));
+  expect([frameOf(147, DNS), frameOf(1, DNS, 2 ** 31), frameOf(1, DNS.subarray(0, 9))]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
+});
+
+test("members pick the packets that a query would count under them", async () => {
+  const { retimed, run } = replayer();
+  const lengths = async (...members) => (await retimed(...members)).map(([, length]) => length);
+  expect(await lengths("protocol=TCP/https", "network=IPv4")).toEqual([1000, 500]);
+  expect(await lengths("src=10.2.0.0/16", "src=2001:db8::1")).toEqual([200, 500]);
+  expect(await lengths("[Interface].[edge].[eth1].[2]", "--sensor", "edge")).toEqual([100]);
+  expect(await lengths("2026-03-02T12:00", "direction=out", "--direction", "out")).toEqual([100, 200]);
+  expect(run(["replay", "a.pcapng", "src=192.0.2.1", "-o", "x.pcap"])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^error: a.pcapng: .*192.0.2.1/),
+  });
+});
+
+test("a scenario's ratio for the selection sets the speed", async () => {
+  const { retimed, run, json } = replayer();
+  run(["ingest", "a.pcapng"]);
+  run(["scenario", "create", "plan"]);
+  json("edit", "--scenario", "plan", "+100%", "src=10.1.0.1");
+  json("edit", "--scenario", "plan", "+50%", "2026-04", "--like", "2026-03");
+  const end = async (...args) => (await retimed("--scenario", "plan", ...args)).at(-1)[0];
+  expect(await end("2026-03")).toBeCloseTo((60 * 1800) / 2800, 6);
+  expect(await end("2026-03", "protocol=TCP", "network=IPv4", "--speed", "2")).toBeCloseTo((60 * 1500) / 2500 / 2, 6);
+  expect(await end("--period", "2026-04")).toBeCloseTo((60 * 1800) / 4200, 6);
+  expect(run(["replay", "a.pcapng", "--scenario", "plan", "--period", "2027", "-o", "x.pcap"]).stderr).toMatch(
+    /no traffic in the scenario plan/,
+  );
+});
+
+test("a compressed capture is replayed from a pipe, with a report", () => {
+  const { run } = replayer();
+  const { stdout } = run(["replay", "-", "--rate", "2pps", "--loop", "2", "-o", "x.pcap.lz4", "--format", "json"], {
+    input: gzipSync(MIXED),
+  });
+  expect(JSON.parse(stdout)).toMatchObject({
+    packets: 8,
+    sent: 8,
+    failed: 0,
+    bytes: 3600,
+    seconds: 3.5,
+    packetsPerSecond: 2,
+  });
+});
+
+test("a replay that cannot be made says why, and leaves no file", () => {
+  const { run, folder } = replayer();
+  writeFileSync(
+    join(folder, "two.pcapng"),
+    pcapng([DNS, { data: ipv4(), on: 1 }], { interfaces: [{}, { linkType: 101 }] }),
+  );
+  writeFileSync(join(folder, "t.csv"), "time,bytes\n2026-01-01,5\n");
+  writeFileSync(join(folder, "none.pcap"), pcap([]));
+  for (const [args, message] of [
+    ["two.pcapng -o x.pcap", /classic pcap, which holds one link type.*Write .pcapng/],
+    ["t.csv -o x.pcap", /t.csv: this is neither pcap nor pcapng/],
+    ["none.pcap -o x.pcap", /no packet in it/],
+    ["missing.pcap -o x.pcap", /missing.pcap: there is no such file/],
+    ["a.pcapng -o t.csv", /End the name/],
+    ["a.pcapng -o none.pcap", /overwrites nothing/],
+    ["a.pcapng -o x.pcap --rate 5M", /with its unit/],
+    ["a.pcapng -o x.pcap --loop 0", /--loop 0/],
+    ["a.pcapng", /--interface or --output/],
+  ]) {
+    const { status, stderr } = run(["replay", ...args.split(" ")]);
+    expect([status > 0, stderr]).toEqual([true, expect.stringMatching(message)]);
+  }
+  expect([existsSync(join(folder, "x.pcap")), readdirSync(folder).length]).toEqual([false, 4]);
+});
