@@ -11,7 +11,7 @@ const NAMESPACE = `wirecube-bench-${process.pid}`;
 const INSIDE = ["ip", "netns", "exec", NAMESPACE];
 /** Long enough that no buffer hides a rate that cannot be kept up. */
 const SECONDS = 15;
-const RATES = [50, 100, 150, 200, 300, 400, 600, 800].map((thousands) => thousands * 1000);
+const RATES = [100, 150, 175, 200, 250, 300, 400, 600, 800].map((thousands) => thousands * 1000);
 const DUMPCAP = ["dumpcap", "-q", "-B", "64", "-i", "cap0", "-w", "live.pcapng"];
 const TIMED_PACKETS = 5000;
 
@@ -59,6 +59,7 @@ export async function live() {
   const contenders = [
     ["dumpcap, to a file", DUMPCAP, /Packets captured: (\d+)/],
     ["wirecube capture", wirecube, /"packets":(\d+)/],
+    ["wirecube capture --tool tcpdump", [...wirecube, "--tool", "tcpdump"], /"packets":(\d+)/],
   ];
   const rows = [];
   await withLink(async () => {
