@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { HOUR } from "../cube/calendar.js";
+import { HOUR, MINUTE } from "../cube/calendar.js";
 import { PcapngWriter } from "../pcap/pcapng-writer.js";
 import type { PacketRecord } from "../pcap/records.js";
 import { type Counts, combined, type Link, sectionOptions, statisticsOf } from "./link.js";
@@ -67,11 +67,11 @@ export class Intake {
     if (this.#openBytes >= Math.min(MOST_BATCH_BYTES, this.capacity / 4)) this.cut(Math.min(now(), link.newest));
   }
 
-  /** Ends the open batch. One in which nothing happened goes on, unless it is the last, so that its time still counts. */
+  /** Ends the open batch. One in which nothing happened goes on for up to a minute, and then counts as quiet time. */
   cut(time: number, isLast = false): void {
     const news = new Map(this.links.map((link) => [link, combined(link.counts, this.#stored.get(link) ?? {}, -1)]));
     const isQuiet = this.#packets === 0 && [...news.values()].every((counts) => !Object.values(counts).some(Boolean));
-    if (isQuiet && !isLast) return;
+    if (isQuiet && !isLast && time - this.#from < MINUTE) return;
     const [from, to] = [Math.min(this.#from, time), Math.max(time, this.#from === Infinity ? time : this.#from)];
     for (const [link, counts] of news) {
       this.#writer.writeStatistics(

@@ -151,7 +151,7 @@ export class LiveCapture {
 
   /** On round times, so that with a whole minute between them few loads share a cell. */
   async #keepCutting(signal: AbortSignal): Promise<void> {
-    const every = this.options.every ?? USUAL_CAPTURE.every;
+    const every = Math.min(this.options.every ?? USUAL_CAPTURE.every, this.options.rotateTime ?? Infinity);
     for (let time = 0; ; ) {
       time = (Math.floor(Math.max(time, now()) / every) + 1) * every;
       await sleep(Math.min(every, time - now()) * 1000, undefined, { signal }).catch(() => {});

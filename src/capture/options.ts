@@ -52,6 +52,9 @@ export function checkCaptureOptions(options: CaptureOptions): void {
   if ([names.length, pdump.length, telemetry].filter(Boolean).length !== 1)
     throw wrong("Say what to capture, with one of --interface, --pdump and --telemetry.");
   for (const name of names) checkInterfaceName(name);
+  // The tools would take it for a place in their list, so one interface could be named twice.
+  if (tool !== "dpdk-dumpcap" && names.some((name) => /^\d+$/.test(name)))
+    throw wrong("Give an interface's name, not its number. List them with: ip link");
   if (new Set(names).size < names.length || (names.includes("any") && names.length > 1))
     throw wrong("An interface is named twice, or beside any, so its packets would count twice. Name each once.");
   needs(names.length, "--interface", "tool", "filter", "snapLength", "direction");

@@ -28,7 +28,7 @@ export function explainExit(
     ],
     [
       /interface disappeared|no longer (attached|running)\.? *\(?(the capture|;)|adapter .* no longer/i,
-      `The interface ${subject} has gone away. Start again once it is back.`,
+      `The interface ${subject} has gone away, perhaps with its last packets. Start again once it is back.`,
     ],
     [
       /is not up|Network is down|interface went down/i,

@@ -55,7 +55,10 @@ export function serverUrl(command: Command): string | undefined {
 /** For the commands that work on the file itself. */
 export function refuseUrl(command: Command): void {
   if (command.getOptionValueSourceWithGlobals("url") === "cli")
-    throw new WirecubeError("invalid_argument", `${command.name()} works on a file. Give --db instead of --url.`);
+    throw new WirecubeError(
+      "invalid_argument",
+      `${command.name()} opens the warehouse itself. Give --db instead of --url.`,
+    );
 }
 
 /** Unless told to, it creates no warehouse. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
 import type { Feed } from "../capture/live-capture.js";
-import { messageOf, Unreachable, WirecubeError } from "../errors.js";
+import { Unreachable, WirecubeError } from "../errors.js";
 import { SERVER_LIMITS } from "../http/limits.js";
 import { readNote } from "../http/server-note.js";
 import { type Connection, openWarehouse, serverUrl, throughServer } from "./connection.js";
@@ -24,10 +24,13 @@ type Target = Pick<Connection, "ingest" | "close">;
  */
 export class LongFeed {
   #target: Target | undefined;
-  /** The file is then left to the server, which would find it locked on its return. */
+  /** The warehouse is then left to the server, which would find it locked on its return, unless this is about to end. */
   #awaitsServer = false;
 
-  constructor(private readonly command: Command) {}
+  constructor(
+    private readonly command: Command,
+    private readonly stop: AbortSignal,
+  ) {}
 
   async open(): Promise<Target> {
     this.#target ??= await this.#connect();
@@ -43,10 +46,11 @@ export class LongFeed {
       } catch (error) {
         const isBusy = error instanceof WirecubeError && error.code === "busy";
         const mayPass = error instanceof Unreachable || isBusy || this.#target === undefined;
-        if (!mayPass || Date.now() > giveUp) throw error;
+        if (!mayPass || (Date.now() > giveUp && !this.#awaitsServer)) throw error;
         if (!isBusy) await this.close();
-        if (isFirst && this.#awaitsServer)
-          complain("warning", `${messageOf(error)} Trying again for ${RETRY.seconds} seconds.`);
+        if (this.stop.aborted || Date.now() > giveUp) this.#awaitsServer = false;
+        if (isFirst && (this.#awaitsServer || serverUrl(this.command)))
+          complain("warning", `The server does not answer. Trying again for ${RETRY.seconds} seconds.`);
         await sleep(RETRY.everyMs);
       }
     }
@@ -63,7 +67,7 @@ export class LongFeed {
     const { db } = command.optsWithGlobals<GlobalOptions>();
     const remote = await throughServer(command, {});
     if (remote) {
-      this.#awaitsServer = serverUrl(command) !== undefined || readNote(db)?.isServer === true;
+      this.#awaitsServer = serverUrl(command) === undefined && readNote(db)?.isServer === true;
       return remote;
     }
     if (this.#awaitsServer) throw new Unreachable(`The server that had ${db} open has stopped. Start it again.`);

@@ -34,7 +34,11 @@ export function createProgram(): Command {
   const program = new Command("wirecube")
     .description(description)
     .version(version)
-    .addOption(new Option("--db <path>", "the warehouse").env("WIRECUBE_DB").default("wirecube.duckdb"))
+    .addOption(
+      new Option("--db <location>", "the warehouse: a file, or clickhouse://HOST:PORT/DATABASE?cluster=NAME")
+        .env("WIRECUBE_DB")
+        .default("wirecube.duckdb"),
+    )
     .addOption(new Option("--url <address>", "a server to work through, instead of --db").env("WIRECUBE_URL"))
     .addOption(new Option("--token <secret>", "the token for --url").env("WIRECUBE_TOKEN"))
     .addOption(new Option("--format <format>", "how to print results").choices(FORMATS).default("table"))

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve, sep } from "node:path";
 import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { splitName } from "../capture/files/capture-file.js";
 import { checkCapture } from "../capture/live-capture.js";
@@ -27,7 +27,7 @@ function truth(value: unknown): boolean {
 
 const texts = (value: unknown) => [value].flat().map(text);
 const asFlag = (read: (text: string) => number) => (value: unknown) =>
-  read(typeof value === "number" ? `${value}` : text(value));
+  read(typeof value === "string" ? value : JSON.stringify(value));
 
 function oneOf<Choice extends string>(choices: readonly Choice[]) {
   return (value: unknown) => {
@@ -127,6 +127,16 @@ function readJson(path: string): unknown {
   return tree && getNodeValue(tree);
 }
 
+function checkWatches(sources: readonly SourceSettings[]): void {
+  for (const { id, watch } of sources) {
+    const writer = watch && sources.find(({ write }) => write?.startsWith(join(watch, sep)));
+    if (writer)
+      throw badInput(
+        `${id} watches the folder that ${writer.id} writes to, so each packet would count twice. Give them separate folders.`,
+      );
+  }
+}
+
 const asField = (flag: string) => flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
 
 /** The sources in a server's configuration. Paths in it start from its own folder. */
@@ -148,6 +158,7 @@ export async function readSources(path: string): Promise<SourceSettings[]> {
       }
       sources.push(source);
     }
+    checkWatches(sources);
   } catch (error) {
     throw inContext(path, explainFileFailure(error));
   }

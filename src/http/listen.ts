@@ -2,9 +2,9 @@ import { randomBytes, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import { createServer as createHttpServer, type IncomingMessage, type RequestListener, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { dirname } from "node:path";
+
 import { messageOf, WirecubeError } from "../errors.js";
-import { IN_MEMORY } from "../store/store.js";
+import { folderFor, IN_MEMORY } from "../store/location.js";
 import type { Warehouse } from "../warehouse/warehouse.js";
 import type { Api } from "./api.js";
 import { SERVER_LIMITS } from "./limits.js";
@@ -70,18 +70,18 @@ async function drain(listeners: readonly Server[], closed: Promise<unknown>, hur
 
 async function prepare(warehouse: Warehouse, db: string, options: ServerOptions, isServer: boolean) {
   const admitted = new WeakSet<IncomingMessage>();
-  const isFile = db !== IN_MEMORY;
+  const isLasting = db !== IN_MEMORY;
   const server = createServer(warehouse, {
     ...options,
-    uploadFolder: isFile ? dirname(db) : undefined,
+    uploadFolder: folderFor(db),
     isOwnUsers: (request) => admitted.has(request),
   });
   await server.ready();
-  const door = isFile ? await openSideDoor(server, db, admitted, isServer) : undefined;
+  const door = isLasting ? await openSideDoor(server, db, admitted, isServer) : undefined;
   const stop = async (hurry: Promise<unknown>) => {
     const closed = Promise.all([server.close(), door && once(door.close(), "close")]);
     await drain(door ? [server.server, door] : [server.server], closed, hurry);
-    if (isFile) removeNote(db);
+    if (isLasting) removeNote(db);
   };
   return { server, stop };
 }

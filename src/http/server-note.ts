@@ -1,4 +1,6 @@
-import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { stemFor } from "../store/location.js";
 
 /** What a server leaves beside its warehouse, for its own user's eyes only, so that commands can go through it. */
 export interface ServerNote {
@@ -17,10 +19,11 @@ export interface ServerNote {
 export const KEY_HEADER = "wirecube-key";
 export const PROOF_HEADER = "wirecube-proof";
 
-const notePath = (db: string) => `${existsSync(db) ? realpathSync(db) : db}.server`;
+const notePath = (db: string) => `${stemFor(db)}.server`;
 
 export function writeNote(db: string, note: Omit<ServerNote, "path">): void {
   removeNote(db);
+  mkdirSync(dirname(notePath(db)), { recursive: true, mode: 0o700 });
   writeFileSync(notePath(db), JSON.stringify({ path: notePath(db), ...note }), { flag: "wx", mode: 0o600 });
 }
 

@@ -4,6 +4,7 @@ import type { Names } from "../cube/dimension.js";
 import type { Key } from "../cube/keys.js";
 import type { CubeName, Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
+import { type ClickHouseStorage, dialectOf as clickhouse } from "./clickhouse/dialect.js";
 import { dialect as duckdb } from "./duckdb/dialect.js";
 import type { Engine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
@@ -12,11 +13,12 @@ import { SampleReader } from "./sql/sample-reader.js";
 import { SnapshotReader } from "./sql/snapshot-reader.js";
 import { SnapshotRows } from "./sql/snapshot-rows.js";
 
-const DIALECTS = { duckdb };
+/** What an engine's dialect needs to know to reach the rows. */
+export type Storage = { readonly engine: "duckdb" } | ClickHouseStorage;
 
 /** The small facts that every query needs. They are plain data, which another thread can be given. */
 export interface Catalog extends StoredCatalog {
-  readonly engine: keyof typeof DIALECTS;
+  readonly storage: Storage;
   readonly lastLoad: number;
   readonly loadCount: number;
   readonly names: Names;
@@ -38,7 +40,11 @@ export class Actuals {
     readonly catalog: Catalog,
     readonly access: EngineAccess,
   ) {
-    this.#engine = { dialect: DIALECTS[catalog.engine], numbers: (sql, signal) => access.numbers(sql, signal) };
+    const { storage } = catalog;
+    this.#engine = {
+      dialect: storage.engine === "duckdb" ? duckdb : clickhouse(storage),
+      numbers: (sql, signal) => access.numbers(sql, signal),
+    };
   }
 
   get lastLoad(): number {
@@ -60,8 +66,8 @@ export class Actuals {
 
   /** How many atomic cells before the time still have an address. */
   async cellsWithAddresses(before: Key, signal?: AbortSignal): Promise<number> {
-    const facts = this.rows({ lastLoad: this.lastLoad }).tables.rows(this.model.cubes.Traffic);
-    const sql = `SELECT sum(${CELLS}) FROM ${facts} WHERE ${expiring(this.#engine.dialect, before)}`;
+    const { tables } = this.rows({ lastLoad: this.lastLoad });
+    const sql = `SELECT sum(${CELLS}) FROM ${tables.rows(this.model.cubes.Traffic, expiring(this.#engine.dialect, before))}`;
     return Number((await this.access.numbers(sql, signal))[0]?.[0] ?? 0);
   }
 

@@ -6,17 +6,16 @@ import type { WarehouseSettings } from "../cube/settings.js";
 import type { Load } from "../ingest/load.js";
 import type { LoadWriter } from "../ingest/load-writer.js";
 import type { Actuals } from "./actuals.js";
+import type { Contents } from "./contents.js";
 import type { SqlResult } from "./sql-result.js";
 
 /** The settings apply when the warehouse is created. Given for one that exists, they must be its own. */
 export interface OpenOptions extends Partial<WarehouseSettings> {
   /** Whether to create a warehouse that does not exist; true by default. */
   readonly create?: boolean;
-  /** The bytes of memory that the engine may use before it spills to disk; by default 80% of the machine's. */
+  /** The bytes of memory that the engine may use before it spills to disk; by default 80% of the machine's. ClickHouse has its own limits. */
   readonly memoryLimit?: number;
 }
-
-export const IN_MEMORY = ":memory:";
 
 export interface StoredToken {
   readonly name: string;
@@ -78,8 +77,10 @@ export interface Store {
 
   /** The bytes of a warehouse file that holds everything as it stands. */
   copy(signal?: AbortSignal): AsyncIterable<Uint8Array>;
-  /** Reads all that is stored, and fails if any of it is damaged. */
-  verify(): Promise<void>;
+  /** Gives `use` everything as it stands, while other work goes on. */
+  withContents(use: (contents: Contents) => Promise<void>, signal?: AbortSignal): Promise<void>;
+  /** Takes in another store's contents, whole or not at all. It must be empty, and have the same settings. */
+  fill(contents: Contents): Promise<void>;
 
   close(): Promise<void>;
 }

@@ -1,12 +1,15 @@
 import { constants, existsSync } from "node:fs";
-import { copyFile, open, rename, rm, stat } from "node:fs/promises";
+import { copyFile, mkdtemp, open, rename, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { WirecubeError } from "../errors.js";
-import { openStore } from "../store/open-store.js";
+import { isAddress } from "../store/location.js";
+import { verifyFile } from "../store/open-store.js";
+import { copyWarehouse } from "./copy.js";
 
 async function isWhole(path: string): Promise<boolean> {
   try {
-    const store = await openStore(path, { create: false });
-    await store.verify().finally(() => store.close());
+    await verifyFile(path);
     return true;
   } catch (error) {
     if (error instanceof WirecubeError && /disk is full|Upgrade Wirecube/.test(error.message)) throw error;
@@ -14,8 +17,8 @@ async function isWhole(path: string): Promise<boolean> {
   }
 }
 
-/** @internal Copies a backup, reads the copy through, and only then gives it the warehouse's name. */
-export async function restore(backup: string, location: string): Promise<void> {
+/** Copies a backup, reads the copy through, and only then gives it the warehouse's name. */
+async function restoreFile(backup: string, location: string): Promise<void> {
   // A log that another warehouse left under this name would be replayed into the restored one.
   const inTheWay = [location, `${location}.wal`].find((path) => existsSync(path));
   if (inTheWay)
@@ -44,5 +47,18 @@ export async function restore(backup: string, location: string): Promise<void> {
       "invalid_file",
       `${backup} cannot be copied to ${location} (${error.code}). Check both paths, their permissions and the free space.`,
     );
+  }
+}
+
+/** @internal */
+export async function restore(backup: string, location: string): Promise<void> {
+  if (!isAddress(location)) return restoreFile(backup, location);
+  const folder = await mkdtemp(join(tmpdir(), "wirecube-"));
+  try {
+    const file = join(folder, "restored.duckdb");
+    await restoreFile(backup, file);
+    await copyWarehouse(file, location);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
   }
 }

@@ -64,7 +64,7 @@ export class Warehouse {
     this.scenarios = new Scenarios({ workings, planner: this.#planner, statements: this.#statements });
   }
 
-  /** `location` is the path of a DuckDB file, or `:memory:` for a warehouse that ends when it is closed. */
+  /** `location` is a DuckDB file's path, a `clickhouse://` address, or `:memory:` for a warehouse that ends when it is closed. */
   static async open(
     location = "wirecube.duckdb",
     { timeLimit = DEFAULT_TIME_LIMIT, sharing, ...options }: WarehouseOptions = {},

@@ -142,3 +142,21 @@ test("an LZ4 file holds the same packets, and a single file overwrites nothing",
   expect(await (await warehouseWith()).ingest(paths[0])).toMatchObject({ packets: 6000, bytes: 6e6, warnings: [] });
   await expect(filesOf("a.pcapng.lz4", {}, [1], folder)).rejects.toThrow("overwrites nothing");
 });
+
+test("what a killed run left is kept, and a closing file with no packets deletes none", async () => {
+  const folder = tempFolder();
+  for (const name of ["one.pcap.tmp", "a_00001_20260101000000.pcapng.tmp"]) writeFileSync(join(folder, name), "left");
+  expect(() => new RotatingFiles(join(folder, "one.pcap"), {})).toThrow("one.pcap.tmp exists");
+  const { intake, batches, receive } = intakeOf();
+  const files = new RotatingFiles(join(folder, "a.pcapng"), { rotateTime: 10, maxFiles: 1 });
+  receive([0]);
+  for (const second of [10, 70]) intake.cut(START + second);
+  for (const batch of batches) await files.add(batch);
+  await files.close();
+  const names = readdirSync(folder).filter((name) => name.endsWith(".pcapng"));
+  expect(names.map((name) => name.slice(0, 7))).toEqual(["a_00002", "a_00003"]);
+  const warehouse = await warehouseWith(names.map((name) => readFileSync(join(folder, name))));
+  expect(await valuesOf(warehouse, "SELECT [Bits per Second] ON 0 FROM [Traffic]")).toEqual([
+    expect.closeTo(8000 / 70, 9),
+  ]);
+});

@@ -146,6 +146,13 @@ test.each([
     ],
     /two sources have the id "a"/,
   ],
+  [
+    [
+      { id: "a", interface: "eth0", write: "in/a.pcap", rotateTime: 9 },
+      { id: "b", watch: "in" },
+    ],
+    /count twice/,
+  ],
   ['{"sources": [{"id": "a", "interface": "eth0", "interface": "eth1"}]}', /line 1 .*"interface" twice/],
 ])("the configuration %j is refused", (content, message) =>
   expect(readSources(configured(content).path)).rejects.toThrow(message),

@@ -8,7 +8,9 @@ test("it gives the view's rows under the cell, the largest first", async () => {
     "DRILLTHROUGH SELECT [Measures].[Bytes] ON 0 FROM [Traffic] WHERE {[Time].[2026-03], [Time].[2025]}",
   );
   expect(result).toEqual(
-    await shared.warehouse.sql("SELECT * FROM traffic WHERE month(time) IN (3, 12) ORDER BY bytes DESC"),
+    await shared.warehouse.sql(
+      "SELECT * FROM traffic WHERE time < '2026-01-01 00:00:00' OR time >= '2026-03-01 00:00:00' ORDER BY bytes DESC",
+    ),
   );
 });
 

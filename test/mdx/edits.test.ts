@@ -43,7 +43,7 @@ test("LIKE moves the cells by the distance between the periods, and scales every
   });
   expect(edits).toEqual([{ cells: 2, before: 0, after: 600 }]);
   expect(
-    await rowsOf(plan, "SELECT time, packets, bytes FROM traffic WHERE time >= '2027-01-01' ORDER BY time"),
+    await rowsOf(plan, "SELECT time, packets, bytes FROM traffic WHERE time >= '2027-01-01 00:00:00' ORDER BY time"),
   ).toEqual([
     ["2027-01-01T08:00", 8, 200],
     ["2027-01-31T09:00", 6, 400],

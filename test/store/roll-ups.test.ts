@@ -13,8 +13,8 @@ afterEach(() => vi.restoreAllMocks());
 
 /** A query's answer and the tables that it read, with the roll-ups or with the facts alone. */
 async function answer(source, statement, useRollUps = true) {
-  const spy = vi.spyOn(FactTables.prototype, "rows").mockImplementation(function (cube, detail) {
-    return rows.call(this, cube, useRollUps ? detail : undefined);
+  const spy = vi.spyOn(FactTables.prototype, "rows").mockImplementation(function (cube, condition, detail) {
+    return rows.call(this, cube, condition, useRollUps ? detail : undefined);
   });
   const { axes, cells } = await source.mdx(statement);
   const tables = spy.mock.results.map(({ value }) => /warehouse\.(\w+)/.exec(value)[1]);

@@ -151,8 +151,8 @@ export function movedCells(cells, tuple, model) {
 }
 
 export async function storedCells(source) {
-  const { rows } = await source.sql("SELECT * EXCLUDE (service) FROM traffic");
-  return rows.map((row) => ({ ...row, time: row.time.toISOString().slice(0, 16) }));
+  const { rows } = await source.sql("SELECT * FROM traffic");
+  return rows.map(({ service, ...row }) => ({ ...row, time: row.time.toISOString().slice(0, 16) }));
 }
 
 export const sorted = (cells) => cells.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));

@@ -1,7 +1,8 @@
+import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { afterAll, beforeAll, inject, onTestFinished } from "vitest";
 import { Warehouse } from "../../src/index.js";
 
 export function tempFolder() {
@@ -10,8 +11,14 @@ export function tempFolder() {
   return folder;
 }
 
+const onOtherEngine = () => inject("engine")?.replace("{}", `test_${randomUUID().slice(0, 8)}`);
+const newLocation = () => onOtherEngine() ?? ":memory:";
+
+/** Where a warehouse can be opened again. */
+export const lastingLocation = () => onOtherEngine() ?? join(tempFolder(), "w.duckdb");
+
 /** A warehouse that ends with the test, holding these files. */
-export async function warehouseWith(files = [], options = {}, location = ":memory:") {
+export async function warehouseWith(files = [], options = {}, location = newLocation()) {
   const warehouse = await Warehouse.open(location, options);
   onTestFinished(() => warehouse.close());
   for (const file of files) await warehouse.ingest(Buffer.from(file));
@@ -22,7 +29,7 @@ export async function warehouseWith(files = [], options = {}, location = ":memor
 export function sharedWarehouse(...files) {
   const shared = { warehouse: undefined };
   beforeAll(async () => {
-    shared.warehouse = await Warehouse.open(":memory:");
+    shared.warehouse = await Warehouse.open(newLocation());
     for (const file of files) await shared.warehouse.ingest(Buffer.from(file));
   });
   afterAll(() => shared.warehouse.close());

@@ -164,6 +164,29 @@ test("a packet that the interface refuses is reported, and fails the replay", ()
   ]);
 });
 
+test("a replay of which nothing leaves the interface is reported as failed", () => {
+  const { run, folder, namespace } = liveLab();
+  writeFileSync(join(folder, "jumbo.pcap"), pcap([{ data: ethernet(), originalLength: 9000 }]));
+  namespace.run("ip", "link", "set", "cap1", "down");
+  for (const [file, name, failed, cure] of [
+    ["jumbo.pcap", "gen0", 1, "Raise its MTU"],
+    ["a.pcap", "gen1", 600, "no carrier"],
+  ]) {
+    const { status, stdout, stderr } = run(["replay", file, "-i", name, "--top-speed", "--format", "json"]);
+    expect([status, JSON.parse(stdout), stderr]).toMatchObject([1, { sent: 0, failed }, expect.stringContaining(cure)]);
+  }
+});
+
+test("a capture outlasts a hang-up under nohup, and stores its last packets though its server has stopped", async () => {
+  const { serve, capture, json, row } = liveLab();
+  const server = await serve();
+  const { child, stop } = await capture("-i", "cap0", "--every", "1h");
+  child.kill("SIGHUP");
+  json("replay", "a.pcap", "-i", "gen0", "--top-speed");
+  server.child.kill("SIGINT");
+  expect([await stop(), row(COUNTERS).packets]).toEqual([0, 600]);
+});
+
 test("a watch takes the files of dumpcap's and tcpdump's own rotation, each once and whole", async () => {
   const { start, json, folder, namespace, row } = liveLab();
   mkdirSync(join(folder, "spool"));

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { outputOf } from "../support/command.js";
@@ -39,12 +39,13 @@ test("with no DPDK application, each real tool's failure is explained", () => {
   const { run, folder } = liveLab();
   const prefix = ["--file-prefix", basename(folder)];
   onTestFinished(() => rmSync(`/var/run/dpdk/${prefix[1]}`, { recursive: true, force: true }));
+  writeFileSync(join(folder, "rx.pcap"), "an earlier capture");
   for (const source of ["--telemetry", "--pdump=port=0,queue=*,rx-dev=rx.pcap", "--tool=dpdk-dumpcap -i 0"])
     expect(run(["capture", ...source.split(" "), ...prefix])).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/^error: .*o DPDK application.*--file-prefix/),
     });
-  expect(existsSync(join(folder, "wirecube.duckdb"))).toBe(false);
+  expect(readdirSync(folder)).toEqual(["a.pcap", "rx.pcap"]);
 });
 
 /** These two tools attach only with hugepages. A stand-in prints what their source does. */

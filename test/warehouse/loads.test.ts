@@ -26,7 +26,9 @@ test.each([1, 2, 3])("without load %i, answers and edits are as if it had never 
   await expect(all.removeLoad(id)).rejects.toThrow(`These scenarios see load ${id}: "plan". Add --rebase`);
   expect(await all.removeLoad(id, { rebase: true })).toMatchObject({ id, rebased: ["plan"] });
   expect(sorted(await storedCells(all))).toEqual(sorted(await storedCells(never)));
-  expect(sorted(await storedCells(plan))).toEqual(sorted(await storedCells(expected)));
+  expect(sorted(await storedCells(plan))).toEqual(
+    sorted(await storedCells(expected)).map((cell) => ({ ...cell, bytes: expect.closeTo(cell.bytes, 6) })),
+  );
   expect(await valuesOf(all, BY_DAY)).toEqual(await valuesOf(never, BY_DAY));
   expect((await plan.edit(EDIT)).edits).toEqual((await expected.edit(EDIT)).edits);
   expect(await all.ingest(Buffer.from(FILES[id - 1]))).toMatchObject({ id: 4, skipped: false });

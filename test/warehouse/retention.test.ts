@@ -17,8 +17,8 @@ const HOSTS = `time,port,protocol,src,dst,packets,bytes
 2026-02-05T10:00Z,443,TCP,10.0.0.3,10.9.9.9,32,3200`;
 const [JAN, FEB] = ["[Time].[2026-01]", "[Time].[2026-02]"];
 
-const WITHOUT_ADDRESSES = `SELECT time, sensor, interface, queue, direction, vlan, network, protocol, port,
-  sum(packets), sum(bytes), sum(captured_bytes) FROM traffic GROUP BY ALL ORDER BY ALL`;
+const KEPT = "time, sensor, interface, queue, direction, vlan, network, protocol, port";
+const WITHOUT_ADDRESSES = `SELECT ${KEPT}, sum(packets), sum(bytes), sum(captured_bytes) FROM traffic GROUP BY ${KEPT} ORDER BY ${KEPT}`;
 const closeTo = (rows) =>
   rows.map((row) => row.map((value) => (typeof value === "number" ? expect.closeTo(value, 3) : value)));
 
@@ -38,7 +38,10 @@ test("old addresses become one member, and what cannot be known without them is 
   expect(await valuesOf(warehouse, "SELECT [Measures].[Sources] ON 0 FROM [Traffic]")).toEqual([3]);
   await warehouse.expireAddresses(FEBRUARY);
   expect(
-    await rowsOf(warehouse, "SELECT port, src, dst, bytes FROM traffic WHERE time < '2026-02-01' ORDER BY ALL"),
+    await rowsOf(
+      warehouse,
+      "SELECT port, src, dst, bytes FROM traffic WHERE time < '2026-02-01 00:00:00' ORDER BY port, src, dst, bytes",
+    ),
   ).toEqual([
     [22, "(expired)", "(expired)", 800],
     [443, "(expired)", "(expired)", 300],

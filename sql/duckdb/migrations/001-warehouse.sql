@@ -10,8 +10,8 @@ CREATE TABLE warehouse.names (id UINTEGER NOT NULL, name VARCHAR NOT NULL);
 CREATE TABLE warehouse.loads (
   id UINTEGER NOT NULL,
   content_bytes UBIGINT NOT NULL,
-  -- False for the many small loads of a live capture, which no later file can continue.
-  may_grow BOOLEAN NOT NULL,
+  -- 0 for the many small loads of a live capture, which no later file can continue.
+  may_grow UTINYINT NOT NULL,
   -- A hash of the first bytes, which finds the loads that a file may repeat or continue.
   head VARCHAR NOT NULL,
   -- JSON: the hash of the whole content, and the labels that it was loaded under.

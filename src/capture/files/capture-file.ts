@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { type FileHandle, open, rename, rm } from "node:fs/promises";
 import { WirecubeError } from "../../errors.js";
 import { LinkType } from "../../pcap/layers/link-types.js";
@@ -46,6 +47,16 @@ export function explainWriteFailure(path: string, error: unknown): unknown {
       ? `The disk of ${path} is full. Free some space, or keep less with --snap-length, .lz4 or --max-files.`
       : `${path} cannot be written (${error.code}). Check its folder and the permissions.`,
   );
+}
+
+/** A temporary file holds what a killed run had captured. */
+export function checkUnused(path: string): void {
+  const used = [path, `${path}.tmp`].find((each) => existsSync(each));
+  if (used)
+    throw new WirecubeError(
+      "conflict",
+      `${used} exists, and Wirecube overwrites nothing. Move it, or name another file.`,
+    );
 }
 
 /** One pcap or pcapng file, perhaps compressed. It has a temporary name until it is whole. */
@@ -97,7 +108,7 @@ export class CaptureFile {
       const bytes = this.#writer?.take() ?? new Uint8Array();
       this.#flushed += bytes.length;
       if (this.#file === undefined) {
-        this.#file = await open(`${this.path}.tmp`, "w", OWNER_ONLY);
+        this.#file = await open(`${this.path}.tmp`, "wx", OWNER_ONLY);
         if (this.#format.isCompressed) await this.#file.writeFile(FRAME_START);
       }
       await this.#file.writeFile(this.#format.isCompressed ? await lz4Blocks(bytes) : bytes);
@@ -117,7 +128,7 @@ export class CaptureFile {
 
   async discard(): Promise<void> {
     await this.#file?.close().catch(() => {});
-    await rm(`${this.path}.tmp`, { force: true }).catch(() => {});
+    if (this.#file) await rm(`${this.path}.tmp`, { force: true }).catch(() => {});
   }
 
   /** After a failure, what was stored stays under the temporary name. */

@@ -1,14 +1,14 @@
-import { accessSync, constants, existsSync, readdirSync } from "node:fs";
+import { accessSync, constants, readdirSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { defined, WirecubeError } from "../../errors.js";
+import { defined } from "../../errors.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
 import { packetOf } from "../../pcap/read-capture.js";
 import type { PacketRecord } from "../../pcap/records.js";
 import type { Batch } from "../intake.js";
 import { type Counts, combined, type Link, sectionOptions, statisticsOf } from "../link.js";
 import type { CaptureOptions } from "../options.js";
-import { CaptureFile, explainWriteFailure, splitName } from "./capture-file.js";
+import { CaptureFile, checkUnused, explainWriteFailure, splitName } from "./capture-file.js";
 
 /** Room that is kept for a packet's block besides its data, and for each interface's statistics. */
 const RESERVED_BYTES = { packet: 56, link: 120 };
@@ -25,7 +25,7 @@ export class RotatingFiles {
   /** How many have been finished. */
   count = 0;
   #current: Current | undefined;
-  readonly #finished: CaptureFile[] = [];
+  readonly #finished: Current[] = [];
   /** What each link has counted since the last file ended, and when that was. */
   readonly #counts = new Map<Link, Counts>();
   #from: number | undefined;
@@ -41,15 +41,11 @@ export class RotatingFiles {
     splitName(path);
     try {
       accessSync(dirname(path), constants.W_OK);
-      this.#number = this.#numbered().at(-1)?.number ?? 0;
+      this.#number = Math.max(...["", ".tmp"].map((suffix) => this.#numbered(suffix).at(-1)?.number ?? 0));
     } catch (error) {
       throw explainWriteFailure(path, error);
     }
-    if (!this.#isNumbered && existsSync(path))
-      throw new WirecubeError(
-        "conflict",
-        `${path} exists, and a capture overwrites nothing. Name another file, or rotate.`,
-      );
+    if (!this.#isNumbered) checkUnused(path);
   }
 
   /** The name that the open file will have. */
@@ -79,10 +75,11 @@ export class RotatingFiles {
     await this.#store();
   }
 
-  /** Counts that came after the last file get one of their own. */
+  /** Counts and time that came after the last file get one of their own, which takes no other's place. */
   async close(): Promise<void> {
     if (this.#from === undefined) return;
-    const hasCounts = [...this.#counts.values()].some((counts) => Object.values(counts).some(Boolean));
+    const hasCounts =
+      this.#from < this.#to || [...this.#counts.values()].some((counts) => Object.values(counts).some(Boolean));
     if (this.count === 0 || (hasCounts && !splitName(this.path).isClassic)) this.#current ??= this.#open(this.#to);
     this.#finish(this.#to);
     await this.#store();
@@ -115,23 +112,24 @@ export class RotatingFiles {
   }
 
   #finish(time: number): void {
-    const file = this.#current?.file;
-    if (file === undefined) return;
+    if (this.#current === undefined) return;
+    const { file } = this.#current;
     const from = this.#from ?? time;
     this.#from = Math.max(from, time);
     for (const [link, counts] of this.#counts) {
       file.writeStatistics(link.description, statisticsOf(link, counts, from, this.#from));
       this.#counts.set(link, {});
     }
-    this.#finished.push(file);
+    this.#finished.push(this.#current);
     this.#current = undefined;
   }
 
   async #store(): Promise<void> {
-    for (const file of this.#finished.splice(0)) {
+    for (const { file, packets } of this.#finished.splice(0)) {
       await file.close();
       this.count++;
-      const old = this.options.maxFiles === undefined ? [] : this.#numbered().slice(0, -this.options.maxFiles);
+      const old =
+        this.options.maxFiles === undefined || packets === 0 ? [] : this.#numbered().slice(0, -this.options.maxFiles);
       for (const { path } of old)
         await rm(path, { force: true }).catch((error) => Promise.reject(explainWriteFailure(path, error)));
     }
@@ -139,8 +137,9 @@ export class RotatingFiles {
   }
 
   /** The finished files of this name, from earlier runs too, oldest first. */
-  #numbered(): { path: string; number: number }[] {
-    const { stem, ending } = splitName(basename(this.path));
+  #numbered(suffix = ""): { path: string; number: number }[] {
+    const { stem, ending: own } = splitName(basename(this.path));
+    const ending = own + suffix;
     return readdirSync(dirname(this.path))
       .flatMap((name) => {
         const isOwn = name.startsWith(stem) && name.endsWith(ending);

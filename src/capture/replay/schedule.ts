@@ -61,10 +61,11 @@ class Clock {
     return due;
   }
 
-  /** The next pass follows after the mean gap, which keeps the rate. */
-  endPass(): void {
+  /** The next pass follows after the mean gap, which keeps the rate. Tells whether any time has passed. */
+  endPass(): boolean {
     this.#offset += this.#reached + this.#reached / Math.max(1, this.#inPass - 1);
     this.#reached = this.#inPass = 0;
+    return this.#offset > 0;
   }
 }
 
@@ -95,6 +96,7 @@ export async function* schedule(
       onWarning?.("The file is cut short. Its whole packets are replayed.");
     if (clock.packets === 0)
       throw badInput("there is no packet in it to replay. Check the file, and any members that narrow it.");
-    clock.endPass();
+    if (!clock.endPass() && loops === Infinity && "speed" in pace && pace.speed < Infinity)
+      throw badInput("its packets span no time, so an endless loop would flood the link. Give --rate, or --top-speed.");
   }
 }

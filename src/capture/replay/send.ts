@@ -5,6 +5,7 @@ import { Tool } from "../tool.js";
 import { explainExit } from "../tool-failures.js";
 import { ethernetFrame } from "./ethernet-frame.js";
 import type { Scheduled } from "./schedule.js";
+import { lostSince, type Transmitted, transmitted } from "./transmitted.js";
 
 export interface ReplayReport {
   readonly packets: number;
@@ -58,6 +59,7 @@ async function waitUntil(time: number, stop: AbortSignal): Promise<void> {
 /** tcpreplay's own waits add up their lateness. So it runs at top speed, and is handed each packet when that is due. */
 class Sender {
   readonly #tool: Tool;
+  readonly #before: Transmitted;
   readonly #writer = new PcapngWriter();
   #start: number | undefined;
   #lastTurn = 0;
@@ -65,6 +67,7 @@ class Sender {
   isBroken = false;
 
   constructor(name: string) {
+    this.#before = transmitted(name);
     this.#tool = new Tool("tcpreplay", ["--topspeed", "--no-flow-stats", `--intf1=${name}`, "-"]);
     this.#tool.logFrom(this.#tool.child.stdout);
     this.#writer.addInterface({ snapLength: USUAL_CAPTURE.snapLength });
@@ -108,10 +111,19 @@ class Sender {
     const seconds = this.#start === undefined ? 0 : (performance.now() - this.#start) / 1000;
     tool.child.stdin.end();
     const how = await tool.ended;
-    const [, sent] = /Successful packets:\s*(\d+)/.exec(tool.log) ?? [];
+    // It prints no figures if it has sent nothing.
+    const [, sent = how === undefined ? 0 : undefined] = /Successful packets:\s*(\d+)/.exec(tool.log) ?? [];
     const [, bytes = 0] = /Actual: \d+ packets \((\d+) bytes\)/.exec(tool.log) ?? [];
     if (sent === undefined) throw explainExit(tool, how, name);
-    return { sent: Number(sent), bytes: Number(bytes), seconds, cause: /\]: (.*) \(errno/.exec(tool.log)?.[1] };
+    const cause = /\]: (.*) \(errno/.exec(tool.log)?.[1];
+    const lost = lostSince(name, this.#before, Number(sent));
+    const share = lost === 0 ? 1 : 1 - lost / Number(sent);
+    return {
+      sent: Number(sent) - lost,
+      bytes: Math.round(Number(bytes) * share),
+      seconds,
+      cause: lost > 0 ? "it dropped them, as one with no carrier does" : cause,
+    };
   }
 
   #write(bytes: Uint8Array): Promise<void> {

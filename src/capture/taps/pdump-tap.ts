@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, renameSync, rmSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -17,12 +17,18 @@ const BLOCK_BYTES = 2 ** 20;
 /** One for each source, in their order. */
 const REPORT = /packets dequeued:\s*(\d+)[^#]*?packets freed:\s*(\d+)/g;
 
-/** The tool would overwrite it, but until then its old packets would be read as new ones. */
-function clear(path: string): void {
+function checkPlace(path: string): void {
   if (!existsSync(dirname(path))) throw wrong(`There is no folder ${dirname(path)}. Create it first.`);
   if (lstatSync(path, { throwIfNoEntry: false })?.isFile() === false)
     throw wrong(`${path} is not a plain file, so dpdk-pdump's packets could not be read back from it. Name another.`);
-  if (findTool("dpdk-pdump")) rmSync(path, { force: true });
+}
+
+/** An old file's packets would be read as new ones. Gives a function that puts it back, unless the tool has replaced it. */
+function setAside(path: string): () => void {
+  const aside = `${path}.${process.pid}.tmp`;
+  if (!findTool("dpdk-pdump") || !existsSync(path)) return () => {};
+  renameSync(path, aside);
+  return () => (existsSync(path) ? rmSync(aside) : renameSync(aside, path));
 }
 
 /** dpdk-pdump writes plain pcap files. They are read as they grow, and labelled by the source that each belongs to. */
@@ -34,7 +40,8 @@ export class PdumpTap implements Tap {
 
   constructor(sources: readonly PdumpSource[], filePrefix: string | undefined, intake: Intake) {
     const paths = sources.flatMap(({ files }) => [...files.keys()]);
-    for (const path of paths) clear(path);
+    for (const path of paths) checkPlace(path);
+    const settlements = paths.map(setAside);
     const eal = filePrefix ? [`--file-prefix=${filePrefix}`] : [];
     const tool = new Tool("dpdk-pdump", [...eal, "--", ...sources.flatMap(({ text }) => ["--pdump", text])]);
     this.#tool = tool;
@@ -62,6 +69,7 @@ export class PdumpTap implements Tap {
     this.ended = tool.ended.then(async (how) => {
       this.#isRunning = false;
       const unread = (await following).find(Boolean);
+      for (const settle of settlements) settle();
       for (const [i, [, dequeued, freed]] of [...tool.log.matchAll(REPORT)].slice(0, sources.length).entries()) {
         const link = linkOf(sources[i] as PdumpSource);
         const { received = 0, dropped = 0 } = link.toolCounts ?? {};

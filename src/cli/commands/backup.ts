@@ -4,6 +4,7 @@ import { WirecubeError } from "../../errors.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
 import { type GlobalOptions, withMemoryFlag } from "../options.js";
 import { STDOUT, writeOutput } from "../output-file.js";
+import { inform } from "../print.js";
 
 /** A backup holds all addresses, and the tokens' hashes. */
 const OWNER_ONLY = 0o600;
@@ -31,6 +32,20 @@ export function addBackup(program: Command): void {
           OWNER_ONLY,
         ),
       );
+    });
+
+  withMemoryFlag(program.command("copy"))
+    .summary("copy the warehouse to ClickHouse, or back")
+    .description(
+      "Copy the warehouse that --db names, with its scenarios, to an empty one on either engine. No server may have either open.",
+    )
+    .argument("<target>", "a file, or clickhouse://HOST:PORT/DATABASE?cluster=NAME")
+    .action(async (target: string, _, command: Command) => {
+      refuseUrl(command);
+      const { db, memory = 0 } = command.optsWithGlobals<GlobalOptions>();
+      const { copyWarehouse } = await import("../../warehouse/copy.js");
+      const { loads, scenarios } = await copyWarehouse(db, target, { memoryLimit: Math.ceil(memory * 2 ** 20) });
+      inform(`Copied ${db} to ${target}. Loads: ${loads}. Scenarios: ${scenarios}.`);
     });
 
   program

@@ -13,7 +13,7 @@ async function run(options: CaptureOptions, command: Command): Promise<void> {
     import("../long-feed.js"),
   ]);
   await checkCapture(options);
-  const warehouse = new LongFeed(command);
+  const warehouse = new LongFeed(command, stop);
   let hasStarted = false;
   const capture = new LiveCapture(options, warehouse.feed, {
     // The tools start first, so that no packet is missed meanwhile, and a mistake creates no warehouse.

@@ -1,9 +1,10 @@
 import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { createServer } from "node:net";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { Command } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
+import { folderFor } from "../../store/location.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
 import { serve, USUAL } from "./serve.js";
 
@@ -32,7 +33,7 @@ export function addDemo(program: Command): void {
       // WIRECUBE_DB names the user's real warehouse, which the demo must leave alone.
       const db: string = program.getOptionValueSource("db") === "cli" ? program.getOptionValue("db") : DEMO_WAREHOUSE;
       try {
-        mkdirSync(dirname(db), { recursive: true });
+        mkdirSync(folderFor(db), { recursive: true });
       } catch (error) {
         throw new WirecubeError(
           "warehouse_unavailable",

@@ -1,8 +1,8 @@
-import { createReadStream, existsSync, statSync } from "node:fs";
+import { createReadStream, statSync } from "node:fs";
 import { basename } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseShorthand } from "../../allocation/shorthand.js";
-import { splitName } from "../../capture/files/capture-file.js";
+import { checkUnused, splitName } from "../../capture/files/capture-file.js";
 import { checkInterfaceName, wrong } from "../../capture/options.js";
 import type { Pace, Plan } from "../../capture/replay/schedule.js";
 import type { ReplayReport } from "../../capture/replay/send.js";
@@ -44,8 +44,7 @@ function checkFlags({ interface: name, output, loop, scenario, period, baseline 
   else if (output !== undefined) splitName(output);
   else throw wrong("Say where the packets go, with --interface or --output.");
   if (output !== undefined && loop === 0) throw wrong("--loop 0 would fill the disk. Give a count with --output.");
-  if (output !== undefined && existsSync(output))
-    throw new WirecubeError("conflict", `${output} exists, and a replay overwrites nothing. Name another file.`);
+  if (output !== undefined) checkUnused(output);
   if (scenario === undefined && (period ?? baseline) !== undefined)
     throw wrong("--period and --baseline need --scenario. Add that, or leave them out.");
 }
@@ -87,7 +86,7 @@ async function planOf(
 
 function printReport(format: Format, report: ReplayReport, verb: string): Promise<void> {
   const { sent, failed, bytes, seconds, packetsPerSecond, bitsPerSecond } = report;
-  const count = (amount: number) => Math.round(amount).toLocaleString("en");
+  const count = (amount: number) => amount.toLocaleString("en", { maximumFractionDigits: amount < 100 ? 2 : 0 });
   const reached =
     packetsPerSecond === null || bitsPerSecond === null
       ? ""

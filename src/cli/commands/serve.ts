@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
 import type { ServerOptions } from "../../http/server.js";
+import { mayExist } from "../../store/location.js";
 import { openWarehouse, refuseUrl } from "../connection.js";
 import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../options.js";
 import { complain } from "../print.js";
@@ -76,7 +77,7 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
   const flags = { ...USUAL, ...given };
   const { host, port, logLevel, maxUpload, memory } = flags;
   const isShared = !isLoopback(host);
-  if (isShared && !(flags.tokens && existsSync(db))) throw needsTokens(host);
+  if (isShared && !(flags.tokens && mayExist(db))) throw needsTokens(host);
   const tls = await readTls(flags);
   const sources =
     flags.config === undefined ? [] : await (await import("../server-config.js")).readSources(flags.config);

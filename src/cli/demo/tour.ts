@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { WirecubeError } from "../../errors.js";
+import { folderFor } from "../../store/location.js";
 import type { Connection } from "../connection.js";
 import type { Format } from "../print.js";
 import { printLoads } from "../print-loads.js";
@@ -36,7 +37,7 @@ export async function runTour(warehouse: Connection, db: string, format: Format)
     if (format === "table" || isLast) await printResult(format, result);
   };
 
-  const capture = join(dirname(db), CAPTURE);
+  const capture = join(folderFor(db), CAPTURE);
   await writeFile(capture, demoCapture());
   say(`1. Load eight weeks of made-up traffic on three links.\n\n$ export WIRECUBE_DB=${shellWord(db)}`);
   say(`$ wirecube ingest ${shellWord(capture)} --sensor wan\n`);

@@ -3,19 +3,12 @@ import { CELLS } from "../../cube/cell-request.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
 import { defined } from "../../errors.js";
 import type { Column, RowBatch } from "../../ingest/load-writer.js";
-import { FACTS } from "../sql/roll-ups.js";
+import { BATCH_TABLES } from "../sql/tables.js";
 import { api, bindings } from "./driver.js";
 import type { Session } from "./session.js";
 
 const CHUNK_ROWS = bindings.vector_size();
 const WORD = 2 ** 32;
-
-export const BATCH_TABLES: Readonly<Record<RowBatch["kind"], string>> = {
-  cells: FACTS,
-  flows: "flow_samples",
-  thetas: "flow_thetas",
-  packets: "packet_samples",
-};
 
 /** The table's columns after `load_id`. */
 function columnNames(kind: RowBatch["kind"], cube: Cube): string[] {

@@ -5,7 +5,7 @@ import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DuckDBInstance } from "@duckdb/node-api";
 import { WirecubeError } from "../../errors.js";
-import { IN_MEMORY } from "../store.js";
+import { IN_MEMORY } from "../location.js";
 import { api } from "./driver.js";
 import { diskFull, isDiskFull } from "./failures.js";
 import { Session } from "./session.js";

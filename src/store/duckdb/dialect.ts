@@ -5,14 +5,21 @@ const MICROSECONDS = 1_000_000n;
 const TYPES = { integer: "UBIGINT", signed: "BIGINT", double: "DOUBLE" };
 
 export const dialect: Dialect = {
-  table: (name) => `warehouse.${name}`,
-  time: (seconds) => `make_timestamp(${seconds * MICROSECONDS})`,
+  isDistributed: false,
+  from: (table, condition = "true") => `warehouse.${table} WHERE ${condition}`,
+  time: (seconds) =>
+    `make_timestamp(${typeof seconds === "bigint" ? seconds * MICROSECONDS : `${seconds} * ${MICROSECONDS}`})`,
   shiftTime: (time, seconds) => `make_timestamp(epoch_us(${time}) + ${BigInt(seconds) * MICROSECONDS})`,
   periodStart: (time, period) =>
     typeof period === "number"
       ? `epoch_us(${time}) // ${BigInt(period) * MICROSECONDS} * ${period}`
       : `epoch_us(date_trunc('${period}', ${time})) // ${MICROSECONDS}`,
   maskBits: (value, mask) => `(${value} & ${mask}::UBIGINT)`,
+  hash: (values) => `hash(${values})`,
+  unsigned: (value) => value,
+  real: (value) => value,
+  exactSum: (value) => `sum(${value})`,
+  storedSum: (value) => `sum(${value})`,
   quotient: (value, divisor) => `${value} // ${divisor}`,
   descendingList: (value) => `list_reverse_sort(list(${value}))`,
   firstOfEach: (select, partition, order, count) =>

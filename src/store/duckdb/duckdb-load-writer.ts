@@ -1,5 +1,5 @@
 import type { Model } from "../../cube/model.js";
-import { type Load, loadFromJson, loadToJson } from "../../ingest/load.js";
+import type { Load } from "../../ingest/load.js";
 import type {
   CounterRow,
   Counters,
@@ -9,14 +9,13 @@ import type {
   RowBatch,
 } from "../../ingest/load-writer.js";
 import type { Catalog } from "../actuals.js";
+import { completeLoad, earlierLoads } from "../sql/load-records.js";
 import { BatchAppender } from "./batch-appender.js";
-import { readCatalog } from "./catalog.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
-import { fillRollUps } from "./fill-roll-ups.js";
-import { setProperty } from "./schema.js";
+
+import { catalogOf, setProperty } from "./schema.js";
 import type { Session } from "./session.js";
-import { countSharedCellsOnce } from "./shared-cells.js";
 
 /** A load is one transaction on a connection of its own. */
 export class DuckDbLoadWriter implements LoadWriter {
@@ -36,15 +35,8 @@ export class DuckDbLoadWriter implements LoadWriter {
     return this.catalog.names;
   }
 
-  async earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]> {
-    const rows = await this.session.rows<{ content_bytes: bigint; head: string; identity: string; summary: string }>(
-      "SELECT content_bytes, head, identity, summary FROM warehouse.loads WHERE head = $1 OR content_bytes < $2 AND may_grow ORDER BY id",
-      [head, headBytes],
-    );
-    return rows.map((row) => ({
-      load: loadFromJson(row.summary),
-      fingerprint: { ...JSON.parse(row.identity), head: row.head, contentBytes: Number(row.content_bytes) },
-    }));
+  earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]> {
+    return earlierLoads(this.session, head, headBytes);
   }
 
   async appendBatch(batch: RowBatch): Promise<void> {
@@ -84,17 +76,14 @@ export class DuckDbLoadWriter implements LoadWriter {
   }
 
   async commit(finished: FinishedLoad): Promise<Load> {
-    const load = { id: this.#id, ...finished.summary, loadedAt: new Date().toISOString() };
     try {
       for (const [kind, appender] of this.#appenders) {
         appender.finish();
         this.#appenders.delete(kind);
       }
-      await this.#record(load, finished);
-      await countSharedCellsOnce(this.session, this.model, load.id, finished.revisited);
-      await fillRollUps(this.session, this.model.cubes.Traffic, load.id);
+      const load = await completeLoad(this.session, this.model, this.#id, this.names, finished);
       await setProperty(this.session, "last_load", load.id);
-      const catalog = await readCatalog(this.session);
+      const catalog = await catalogOf(this.session);
       await this.session.commit();
       this.publish(catalog);
       return load;
@@ -118,31 +107,5 @@ export class DuckDbLoadWriter implements LoadWriter {
       }
     }
     this.#appenders.clear();
-  }
-
-  async #record(load: Load, { fingerprint, names, spans, runs, mayGrow }: FinishedLoad): Promise<void> {
-    const { contentBytes, head, ...identity } = fingerprint;
-    const { id } = load;
-    await this.session.insert("loads", [
-      [id, contentBytes, Number(mayGrow), head, JSON.stringify(identity), loadToJson(load)],
-    ]);
-    await this.session.insert("names", names.map((name, i) => [i, name]).slice(this.names.length));
-    await this.session.insert(
-      "counter_runs",
-      runs.map(({ run, origin, figures }) => [id, run, origin, figures]),
-    );
-    await this.session.insert(
-      "spans",
-      spans.map((span) => [
-        id,
-        span.sensor,
-        span.interface,
-        span.firstBucket,
-        span.lastBucket,
-        span.coveredFrom,
-        span.coveredTo,
-        span.bitsPerSecond,
-      ]),
-    );
   }
 }

@@ -1,42 +1,34 @@
 import { existsSync } from "node:fs";
-import { eventFromJson, eventToJson, type ScenarioEvent } from "../../allocation/history.js";
+import type { ScenarioEvent } from "../../allocation/history.js";
 import type { Snapshot } from "../../allocation/step.js";
 import { type Key, unpackKey } from "../../cube/keys.js";
 import { createModel, INTERFACE, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
-import { type Load, loadFromJson } from "../../ingest/load.js";
+import type { Load } from "../../ingest/load.js";
 import type { LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
-import {
-  IN_MEMORY,
-  type OpenOptions,
-  type Publisher,
-  type RowConsumer,
-  type SelectOptions,
-  type Store,
-  type StoredToken,
-} from "../store.js";
-import { readCatalog } from "./catalog.js";
-import { deleteAmounts, insertAmounts, storedAmountIds } from "./cell-amounts.js";
+import type { Contents } from "../contents.js";
+import { IN_MEMORY } from "../location.js";
+import { amountColumns, storedAmountIds } from "../sql/amounts.js";
+import { deleteLoad } from "../sql/delete-load.js";
+import { expireAddresses } from "../sql/expire-addresses.js";
+import { readLoads } from "../sql/load-records.js";
+import { sqlFile } from "../sql-files.js";
+import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store, StoredToken } from "../store.js";
+import { appendPiece, fill, withContents } from "./contents.js";
 import { copyOf, readEverything } from "./copy-file.js";
 import { Database } from "./database.js";
-import { deleteLoad } from "./delete-load.js";
 import { DuckDbLoadWriter } from "./duckdb-load-writer.js";
-import { expireAddresses } from "./expire-addresses.js";
 import { explainOpenFailure, isDiskFull } from "./failures.js";
-import { migrate } from "./schema.js";
+import { insertEvent, readEvents } from "./scenario-events.js";
+import { catalogOf, migrate } from "./schema.js";
 import type { Session } from "./session.js";
-import { sqlFile } from "./sql-files.js";
 import { readTokens, saveToken } from "./tokens.js";
 import { deleteUnfinishedLoad, settleReplay, withRowsInLog } from "./torn-commits.js";
 import { runUserSelect } from "./user-select.js";
 
 type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
-
-function insertEvent(session: Session, scenario: string, event: ScenarioEvent): Promise<void> {
-  return session.insert("scenario_events", [[scenario, event.version, eventToJson(event)]]);
-}
 
 export class DuckDbStore implements Store {
   #hasLoaded = false;
@@ -65,7 +57,7 @@ export class DuckDbStore implements Store {
     try {
       database = await Database.open(path, memoryLimit);
       const settings = await database.use((session) => migrate(session, path, chosen));
-      const store = new DuckDbStore(database, createModel(settings), await database.use(readCatalog));
+      const store = new DuckDbStore(database, createModel(settings), await database.use(catalogOf));
       // On a full disk it can still be read.
       await store.#settle().catch((error) => isDiskFull(error) || Promise.reject(error));
       return store;
@@ -82,7 +74,7 @@ export class DuckDbStore implements Store {
   async select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void> {
     const { catalog } = this;
     return this.database.use(async (session) => {
-      this.#macros ??= session.run(sqlFile("macros.sql"));
+      this.#macros ??= session.run(sqlFile("duckdb", "macros.sql"));
       await this.#macros;
       const rows = this.#actuals(catalog, (work) => work(session)).rows(snapshot);
       const source = { cubes: Object.values(this.model.cubes), names: catalog.names, rows };
@@ -101,11 +93,8 @@ export class DuckDbStore implements Store {
     });
   }
 
-  async loads(): Promise<Load[]> {
-    const rows = await this.database.use((session) =>
-      session.rows<{ summary: string }>("SELECT summary FROM warehouse.loads ORDER BY id"),
-    );
-    return rows.map(({ summary }) => loadFromJson(summary));
+  loads(): Promise<Load[]> {
+    return this.database.use(readLoads);
   }
 
   removeLoad(
@@ -115,7 +104,7 @@ export class DuckDbStore implements Store {
   ): Promise<void> {
     return this.#rewrite(publish, async (session) => {
       await deleteLoad(session, this.model, id);
-      const events = await replan(this.#actuals(await readCatalog(session), (work) => work(session)));
+      const events = await replan(this.#actuals(await catalogOf(session), (work) => work(session)));
       for (const [scenario, event] of events) await insertEvent(session, scenario, event);
     });
   }
@@ -124,13 +113,8 @@ export class DuckDbStore implements Store {
     return this.#rewrite(publish, (session) => expireAddresses(session, this.model.cubes.Traffic, before, signal));
   }
 
-  async scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
-    const rows = await this.database.use((session) =>
-      session.rows<{ scenario: string; events: string[] }>(
-        "SELECT scenario, list(event ORDER BY version) AS events FROM warehouse.scenario_events GROUP BY scenario",
-      ),
-    );
-    return new Map(rows.map(({ scenario, events }) => [scenario, events.map(eventFromJson)]));
+  scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
+    return this.database.use(readEvents);
   }
 
   appendEvent(scenario: string, event: ScenarioEvent): Promise<void> {
@@ -172,6 +156,18 @@ export class DuckDbStore implements Store {
     return copyOf(this.database, signal);
   }
 
+  withContents(use: (contents: Contents) => Promise<void>, signal?: AbortSignal): Promise<void> {
+    return this.database.use((session) => withContents(session, use, signal));
+  }
+
+  async fill(contents: Contents): Promise<void> {
+    await this.#settle();
+    await this.#write((session) => deleteUnfinishedLoad(session, 0));
+    await this.#write((session) => fill(session, contents));
+    this.catalog = await this.database.use(catalogOf);
+  }
+
+  /** Reads all that is stored, and fails if any of it is damaged. */
   verify(): Promise<void> {
     return this.database.use(readEverything);
   }
@@ -186,8 +182,13 @@ export class DuckDbStore implements Store {
     const change: Use = (work) => this.#settle().then(() => use(work));
     return new Actuals(model, catalog, {
       numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
-      saveAmounts: (cube, amounts) => change((session) => insertAmounts(session, model, model.cubes[cube], amounts)),
-      deleteAmounts: async (ids) => (ids.length > 0 ? change((session) => deleteAmounts(session, ids)) : undefined),
+      async saveAmounts(cube, amounts) {
+        const piece = amountColumns(model, cube, amounts);
+        await change((session) => appendPiece(session, piece));
+        return piece.id;
+      },
+      deleteAmounts: async (ids) =>
+        ids.length > 0 ? change((session) => session.delete("step_amounts", `id IN (${ids})`)) : undefined,
     });
   }
 
@@ -208,7 +209,7 @@ export class DuckDbStore implements Store {
         await session.run("BEGIN");
         try {
           await work(session);
-          const catalog = await readCatalog(session);
+          const catalog = await catalogOf(session);
           await publish(async () => {
             await session.commit();
             this.catalog = catalog;

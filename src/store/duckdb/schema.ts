@@ -1,7 +1,10 @@
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
+import type { Catalog } from "../actuals.js";
+import { checkFormatVersion } from "../format-version.js";
+import { readCatalog } from "../sql/catalog.js";
+import { migrations as migrationsOf } from "../sql-files.js";
 import type { Session } from "./session.js";
-import { migrationFiles, sqlFile } from "./sql-files.js";
 
 interface Properties {
   format_version: number;
@@ -24,6 +27,14 @@ export async function readProperties(session: Session): Promise<Properties> {
     Properties;
 }
 
+export async function catalogOf(session: Session): Promise<Catalog> {
+  return {
+    ...(await readCatalog(session)),
+    storage: { engine: "duckdb" },
+    lastLoad: (await readProperties(session)).last_load,
+  };
+}
+
 async function storedVersion(session: Session, path: string): Promise<number> {
   const tables = await session.rows<{ name: string }>(
     "SELECT table_name AS name FROM duckdb_tables() WHERE database_name = 'warehouse'",
@@ -42,17 +53,12 @@ export async function migrate(
   path: string,
   chosen: Partial<WarehouseSettings>,
 ): Promise<WarehouseSettings> {
-  const migrations = migrationFiles();
+  const migrations = migrationsOf("duckdb");
   const version = await storedVersion(session, path);
-  if (version > migrations.length) {
-    throw new WirecubeError(
-      "warehouse_unavailable",
-      `${path} has format version ${version}, and this Wirecube reads up to ${migrations.length}. Upgrade Wirecube to open it.`,
-    );
-  }
+  checkFormatVersion(path, version, migrations.length);
   if (version < migrations.length) {
     await session.transaction(async () => {
-      for (const file of migrations.slice(version)) await session.run(sqlFile(file));
+      for (const sql of migrations.slice(version)) await session.run(sql);
       await setProperty(session, "format_version", migrations.length);
       if (version > 0) return;
       await setProperty(session, "settings", completeSettings(chosen));

@@ -1,5 +1,5 @@
-import { defined, WirecubeError } from "../../errors.js";
-import { placeAt } from "../../place.js";
+import { defined } from "../../errors.js";
+import { ONE_SELECT, wrongQuery } from "../sql/user-views.js";
 import type { Session } from "./session.js";
 
 const TABLE_FUNCTIONS = new Set(["range", "generate_series", "unnest"]);
@@ -52,12 +52,7 @@ function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet
 /** Refuses all but one SELECT over the views, going by the engine's own parse. Returns the views that it names. */
 export async function checkSelect(session: Session, statement: string, views: readonly string[]): Promise<Set<string>> {
   const refuse = (message: string, position?: number): never => {
-    const place = position === undefined ? undefined : placeAt(statement, position);
-    throw new WirecubeError(
-      "invalid_query",
-      place ? `Line ${place.line}, column ${place.column}: ${message}` : message,
-      place,
-    );
+    throw wrongQuery(statement, message, position);
   };
   if (statement.includes("\0")) refuse("The statement holds a NUL character. Remove it.", statement.indexOf("\0"));
   const [row] = await session.rows<{ tree: string }>("SELECT json_serialize_sql($1::VARCHAR)::VARCHAR AS tree", [
@@ -70,7 +65,7 @@ export async function checkSelect(session: Session, statement: string, views: re
   if (parsed.error && /\bpivot(_wider)?\b/i.test(statement))
     refuse("A PIVOT here needs its columns listed, as in: ON protocol IN ('TCP', 'UDP').");
   if (parsed.error || parsed.statements?.length !== 1) {
-    refuse("SQL here is exactly one read-only SELECT. To change figures, use UPDATE CUBE in a scenario.");
+    refuse(ONE_SELECT);
   }
 
   const nodes = nodesOf(parsed.statements);

@@ -1,6 +1,6 @@
-import type { DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
+import type { DuckDBAppender, DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
 import { messageOf } from "../../errors.js";
-import type { NumberColumns } from "../sql/engine.js";
+import type { Change, Derivation, NumberColumns, StoredValue } from "../sql/engine.js";
 import { dialect } from "./dialect.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
@@ -15,8 +15,15 @@ export interface SessionObserver {
   invalidated(): void;
 }
 
+export function appendValue(appender: DuckDBAppender, value: StoredValue): void {
+  if (value === null) appender.appendNull();
+  else if (typeof value === "number") appender.appendDouble(value);
+  else if (typeof value === "bigint") appender.appendHugeInt(value);
+  else appender.appendVarchar(value);
+}
+
 /** One connection. It runs one statement at a time. */
-export class Session {
+export class Session implements Change {
   readonly dialect = dialect;
 
   constructor(
@@ -55,27 +62,40 @@ export class Session {
     return numberColumns(await this.run(sql, undefined, signal));
   }
 
-  /** For the small tables, whose row types the caller knows from the migrations. */
   async rows<Row>(sql: string, parameters?: readonly Parameter[]): Promise<Row[]> {
     return (await (await this.run(sql, parameters)).getRowObjectsJS()) as Row[];
   }
 
-  async insert(table: string, rows: readonly (readonly Parameter[])[]): Promise<void> {
+  async insert(table: string, rows: readonly (readonly StoredValue[])[]): Promise<void> {
     if (rows.length === 0) return;
-    const appender = await this.connection.createAppender(table, "main", "warehouse");
-    for (const row of rows) {
-      for (const value of row) {
-        if (value === null) appender.appendNull();
-        else if (typeof value === "number") appender.appendDouble(value);
-        else appender.appendVarchar(value);
+    await this.append(table, (appender) => {
+      for (const row of rows) {
+        for (const value of row) appendValue(appender, value);
+        appender.endRow();
       }
-      appender.endRow();
-    }
+    });
+  }
+
+  async append(table: string, work: (appender: DuckDBAppender) => void): Promise<void> {
+    const appender = await this.connection.createAppender(table, "main", "warehouse");
     try {
+      work(appender);
       appender.closeSync();
     } catch (error) {
       throw explainFailure(error);
     }
+  }
+
+  async derive(table: string, { values, from, order, signal }: Derivation): Promise<void> {
+    await this.run(
+      `INSERT INTO warehouse.${table} SELECT ${values} FROM ${from} ${order ? `ORDER BY ${order}` : ""}`,
+      undefined,
+      signal,
+    );
+  }
+
+  async delete(table: string, condition: string): Promise<void> {
+    await this.run(`DELETE FROM warehouse.${table} WHERE ${condition}`);
   }
 
   async transaction<T>(work: () => Promise<T>): Promise<T> {

@@ -1,6 +1,6 @@
 // DuckDB writes a large append straight to the file, and its log only names those row groups. When it replays a log
 // that a kill has cut short, it takes them in although their transaction never committed.
-import { LOAD_TABLES } from "./delete-load.js";
+import { LOAD_TABLES } from "../sql/tables.js";
 import { readProperties, setProperty } from "./schema.js";
 import type { Session } from "./session.js";
 

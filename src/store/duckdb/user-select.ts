@@ -1,16 +1,15 @@
-import type { DuckDBPreparedStatement } from "@duckdb/node-api";
 import type { Names } from "../../cube/dimension.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
-import { Missing, protocolName, SERVICE_NAMES } from "../../cube/protocols.js";
 import { defined, messageOf, WirecubeError } from "../../errors.js";
 import type { SnapshotRows } from "../sql/snapshot-rows.js";
+import { distinctNames, LOOKUPS } from "../sql/user-views.js";
+import { sqlFile } from "../sql-files.js";
 import type { SqlValue } from "../sql-result.js";
 import type { RowConsumer, SelectOptions } from "../store.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
 import { checkSelect } from "./select-guard.js";
 import type { Session } from "./session.js";
-import { sqlFile } from "./sql-files.js";
 import { toSqlValue } from "./sql-values.js";
 import { statementFailure } from "./statement-failure.js";
 import { canBeStreamed } from "./stream-hazard.js";
@@ -26,35 +25,20 @@ export interface SelectSource {
 
 /** The lists that the views index. */
 async function setLookups(session: Session, names: Names): Promise<void> {
-  const services = [...SERVICE_NAMES]
-    .flatMap(([protocol, ports]) => [...ports].map(([port, name]) => ({ key: port * 512 + protocol, name })))
-    .sort((a, b) => a.key - b.key);
   const set = (variable: string, type: string, values: readonly unknown[]) =>
     session.run(`SET VARIABLE ${variable} = from_json($1::VARCHAR, '["${type}"]')`, [JSON.stringify(values)]);
   await set("names", "VARCHAR", names);
-  await set(
-    "protocols",
-    "VARCHAR",
-    Array.from({ length: Missing.protocol }, (_, protocol) => protocolName(protocol)),
-  );
-  await set(
-    "services",
-    "VARCHAR",
-    services.map(({ name }) => name),
-  );
-  await set(
-    "service_ports",
-    "INTEGER",
-    services.map(({ key }) => key),
-  );
+  await set("protocols", "VARCHAR", LOOKUPS.protocols);
+  await set("services", "VARCHAR", LOOKUPS.services);
+  await set("service_ports", "INTEGER", LOOKUPS.servicePorts);
 }
 
 async function createView(session: Session, cube: Cube, { rows }: SelectSource, signal?: AbortSignal): Promise<void> {
   const cells = await rows.atomicCells({ cube, where: [], columns: cube.stored }, signal);
   const measures = cube.stored.map((column) => `${column}::${rows.snapshot.steps ? "DOUBLE" : "BIGINT"} AS ${column}`);
   const columns = [...keyColumnNames(cube.dimensions), ...measures].join(", ");
-  await session.run(`CREATE TEMP VIEW ${cube.view}_cells AS SELECT ${columns} FROM (${cells})`);
-  await session.run(sqlFile(`views/${cube.view}.sql`));
+  await session.run(`CREATE TEMP VIEW ${cube.view}_cells AS SELECT ${columns} FROM ${cells.from}`);
+  await session.run(sqlFile("duckdb", `views/${cube.view}.sql`));
 }
 
 /** A failure of the user's statement, as against one of whoever takes its rows. */
@@ -67,21 +51,10 @@ async function asUsers<Result>(statement: string, work: Promise<Result>): Promis
   }
 }
 
-/** A name that comes again gets a number. */
-function distinctNames(prepared: DuckDBPreparedStatement): string[] {
-  const names = new Set<string>();
-  for (let i = 0; i < prepared.columnCount; i++) {
-    let name = prepared.columnName(i);
-    for (let copy = 1; names.has(name); copy++) name = `${prepared.columnName(i)}:${copy}`;
-    names.add(name);
-  }
-  return [...names];
-}
-
 /** What cannot be streamed as it is goes into a temporary table first, which spills to disk. */
 async function startStream(session: Session, statement: string, enough?: number) {
   const prepared = await session.connection.prepare(statement);
-  const names = distinctNames(prepared);
+  const names = distinctNames(Array.from({ length: prepared.columnCount }, (_, i) => prepared.columnName(i)));
   // The driver would keep only the last of its fields.
   const unnamed = names.find((_, i) => `${prepared.columnType(i)}`.includes('STRUCT("" '));
   if (unnamed)

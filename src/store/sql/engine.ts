@@ -8,17 +8,31 @@ export interface ConstantColumn {
   readonly values: readonly (number | bigint)[];
 }
 
-/** The few things that engines spell differently. The shared SQL has no CTEs, no parameters and no text in it. */
+/**
+ * The few things that engines spell differently. The shared SQL has no CTEs, no parameters and no users' text in it. No
+ * alias in it has the name of a column that its SELECT uses elsewhere, since ClickHouse would put the alias there.
+ */
 export interface Dialect {
-  table(name: string): string;
-  /** A value to compare the time column with. */
-  time(seconds: bigint): string;
+  /** Whether only the SELECT that names a table runs where its rows are, and so should group them. */
+  readonly isDistributed: boolean;
+  /** What follows FROM to reach a table's rows. It ends in a WHERE, which AND may extend. */
+  from(table: string, condition?: string): string;
+  /** A value of the time column. */
+  time(seconds: bigint | string): string;
   shiftTime(time: string, seconds: number): string;
   /** The start of the time's period, in seconds since 1970. */
   periodStart(time: string, period: Period): string;
   maskBits(value: string, mask: bigint): string;
+  hash(values: readonly string[]): string;
   /** Rounded down. */
   quotient(value: string, divisor: number): string;
+  /** These two make a value fit to meet a constant column, or a double, where an engine does not convert by itself. */
+  unsigned(value: string): string;
+  real(value: string): string;
+  /** An aggregate over integers that cannot overflow. */
+  exactSum(value: string): string;
+  /** The same in a stored measure's type. It fails where that cannot hold it. */
+  storedSum(value: string): string;
   /** An aggregate: the values as a list, highest first, indexed from 1. */
   descendingList(value: string): string;
   /** The first rows of a SELECT, by `order`, for each value of the `partition` columns. */
@@ -33,4 +47,31 @@ export interface Engine {
   readonly dialect: Dialect;
   /** Runs a query whose columns are all numbers. */
   numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns>;
+}
+
+export interface Tables extends Engine {
+  /** For the small tables, whose row types the caller knows from the migrations. */
+  rows<Row>(sql: string): Promise<Row[]>;
+}
+
+export type StoredValue = string | number | bigint | null;
+
+/** Rows to add to a table, worked out from stored ones. */
+export interface Derivation {
+  /** One for each of the table's columns. */
+  readonly values: readonly string[];
+  /** What follows FROM, with any GROUP BY. */
+  readonly from: string;
+  readonly order?: string;
+  /** Whether it makes new cells out of several. Otherwise each shard can work on its own rows. */
+  readonly mergesCells?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** A change to the loads that is made whole or not at all. Its own reads see it. */
+export interface Change extends Tables {
+  insert(table: string, rows: readonly (readonly StoredValue[])[]): Promise<void>;
+  derive(table: string, derivation: Derivation): Promise<void>;
+  /** The condition must spare the rows that this change has added. */
+  delete(table: string, condition: string): Promise<void>;
 }

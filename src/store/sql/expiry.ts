@@ -10,16 +10,16 @@ export function expiring(dialect: Dialect, before: Key): string {
   return `time < ${dialect.time(before)} AND (src_family < ${Family.expired} OR dst_family < ${Family.expired})`;
 }
 
-/** The columns as an expired row has them. */
-export function expiredColumns(columns: readonly string[]): string[] {
-  return columns.map((name) =>
-    ADDRESS_COLUMNS.test(name) ? `${name.endsWith("family") ? Family.expired : 0} AS ${name}` : name,
-  );
+/** A column as an expired row has it. */
+export function expiredValue(name: string): string {
+  return ADDRESS_COLUMNS.test(name) ? `${name.endsWith("family") ? Family.expired : 0}` : name;
 }
 
-/** A relation's rows as they will be once their addresses before the time have expired, though not yet merged. */
-export function asExpired(dialect: Dialect, rows: string, columns: readonly string[], before: Key): string {
+/** Rows as they will be once their addresses before the time have expired, though not yet merged. */
+export function asExpired(dialect: Dialect, from: string, columns: readonly string[], before: Key): string {
   const condition = expiring(dialect, before);
-  return `(SELECT ${columns.join(", ")} FROM ${rows} WHERE NOT (${condition})
-    UNION ALL SELECT ${expiredColumns(columns).join(", ")} FROM (SELECT * FROM ${rows} WHERE ${condition}))`;
+  const kept = columns.filter((name) => expiredValue(name) === name);
+  const expired = columns.map((name) => (kept.includes(name) ? name : `${expiredValue(name)} AS ${name}`));
+  return `(SELECT ${columns} FROM ${from} AND NOT (${condition})
+    UNION ALL SELECT ${expired} FROM (SELECT ${kept} FROM ${from} AND ${condition}))`;
 }

@@ -7,7 +7,7 @@ import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
 import type { CounterRun } from "../../ingest/load-writer.js";
 import type { Dialect, Engine } from "./engine.js";
 import { asExpired } from "./expiry.js";
-import { allOf } from "./key-expressions.js";
+import { allOf, isAmong, TRUE } from "./key-expressions.js";
 import { type Detail, FACTS, rollUpFor } from "./roll-ups.js";
 
 export interface StoredRun extends CounterRun {
@@ -54,41 +54,46 @@ export class FactTables {
     return cube.name === "Traffic" ? this.catalog.extent : undefined;
   }
 
-  /** The smallest relation with the cube's stored measures, `CELLS` and the detail; by default with all key columns. */
-  rows(cube: Cube, detail?: Detail): string {
-    if (cube.name === "Capture") return this.#counters(cube);
+  /**
+   * What follows FROM to reach the smallest relation with the cube's stored measures, `CELLS` and the detail; by default
+   * with all key columns. The condition is over those.
+   */
+  rows(cube: Cube, condition: string, detail?: Detail): string {
+    if (cube.name === "Capture") return this.#counters(cube, condition);
     const rollUp = detail && rollUpFor(detail);
-    if (rollUp) return `(SELECT * FROM ${this.#visible(rollUp.table)})`;
-    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS]);
+    if (rollUp) return this.visible(rollUp.table, condition);
+    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS], condition);
   }
 
   /** The same for a step's amounts. They change cells that exist, so they count none. */
-  amounts(cube: Cube, { id, column }: NonNullable<Layer["amounts"]>): string {
+  amounts(cube: Cube, { id, column }: NonNullable<Layer["amounts"]>, condition = TRUE): string {
     const values = cube.stored.map(
       (name) => `${name === column ? "amount" : cube.hasUnknowns ? "nullif(amount, amount)" : 0} AS ${name}`,
     );
-    return `(SELECT ${keyColumnNames(cube.dimensions)}, ${values}, 0 AS ${CELLS} FROM ${this.dialect.table("step_amounts")} WHERE id = ${id})`;
+    const from = this.dialect.from("step_amounts", allOf([`id = ${id}`, condition]));
+    const keys = keyColumnNames(cube.dimensions);
+    return `(SELECT ${keys}, ${values}, 0 AS ${CELLS} FROM (SELECT ${keys}, amount FROM ${from})) WHERE ${TRUE}`;
   }
 
-  flowSamples(cube: Cube): string {
-    return this.#withAddresses("flow_samples", cube, ["hash", "packets", "bytes"]);
+  flowSamples(cube: Cube, condition: string): string {
+    return this.#withAddresses("flow_samples", cube, ["hash", "packets", "bytes"], condition);
   }
 
-  samples(table: "flow_thetas" | "packet_samples"): string {
-    return `(SELECT * FROM ${this.#visible(table)})`;
+  visible(table: string, condition = TRUE): string {
+    return this.dialect.from(table, allOf([`load_id <= ${this.lastLoad}`, condition]));
   }
 
   /** A SELECT of the times at which a layer may give an atomic cell more than one row. */
   sharedTimes(cube: Cube, { amounts }: Layer, time: string): string | undefined {
-    if (amounts) return `SELECT DISTINCT ${time} AS time FROM ${this.amounts(cube, amounts)}`;
-    return cube.name === "Capture" ? undefined : `SELECT ${time} AS time FROM ${this.#visible("shared_buckets")}`;
+    if (amounts) return `SELECT DISTINCT ${time} AS shared_time FROM ${this.amounts(cube, amounts)}`;
+    return cube.name === "Capture" ? undefined : `SELECT ${time} AS shared_time FROM ${this.visible("shared_buckets")}`;
   }
 
   /** When each interface was being recorded. */
   async stretches(engine: Engine, signal?: AbortSignal): Promise<Stretch[]> {
     const rows = await linkRows(
       engine,
-      `SELECT sensor, interface, covered_from, covered_to FROM ${this.#visible("spans")}`,
+      `SELECT sensor, interface, covered_from, covered_to FROM ${this.visible("spans")}`,
       signal,
     );
     return rows.map(([link, from = 0, to = 0]) => ({ link, from, to }));
@@ -96,34 +101,32 @@ export class FactTables {
 
   /** The speed that the newest capture of each interface declares, unless a capacity has been set for it. */
   async capacities(engine: Engine, signal?: AbortSignal): Promise<Map<Key, number>> {
-    const speeds = `SELECT sensor, interface, bits_per_second FROM ${this.#visible("spans", "bits_per_second > 0")} ORDER BY last_bucket, load_id`;
-    const set = `SELECT sensor, interface, bits_per_second FROM ${this.dialect.table("capacities")}`;
+    const speeds = `SELECT sensor, interface, bits_per_second FROM ${this.visible("spans", "bits_per_second > 0")} ORDER BY last_bucket, load_id`;
+    const set = `SELECT sensor, interface, bits_per_second FROM ${this.dialect.from("capacities")}`;
     const rows = [...(await linkRows(engine, speeds, signal)), ...(await linkRows(engine, set, signal))];
     return new Map(rows.map(([link, bitsPerSecond = 0]) => [link, bitsPerSecond]));
   }
 
-  #visible(table: string, ...conditions: string[]): string {
-    return `${this.dialect.table(table)} WHERE ${allOf([`load_id <= ${this.lastLoad}`, ...conditions])}`;
-  }
-
-  #withAddresses(table: string, cube: Cube, values: readonly string[]): string {
-    const rows = `(SELECT * FROM ${this.#visible(table)})`;
+  #withAddresses(table: string, cube: Cube, values: readonly string[], condition: string): string {
     const before = this.catalog.expiringBefore;
+    if (before === undefined) return this.visible(table, condition);
     const columns = ["load_id", ...keyColumnNames(cube.dimensions), ...values];
-    return before === undefined ? rows : asExpired(this.dialect, rows, columns, before);
+    return `${asExpired(this.dialect, this.visible(table), columns, before)} WHERE ${condition}`;
   }
 
   /** Counters are few, so their cells are grouped as they are read. */
-  #counters(cube: Cube): string {
+  #counters(cube: Cube, condition: string): string {
+    const { dialect } = this;
     const repeated = repeatedRuns(this.catalog.runs.filter(({ load }) => load <= this.lastLoad));
-    const list = this.dialect.constants([
-      { name: "k0", type: "integer", values: repeated.map(({ load }) => load) },
-      { name: "k1", type: "integer", values: repeated.map(({ run }) => run) },
-    ]);
-    const rows = this.#visible("counter_facts", ...(repeated.length > 0 ? [`(load_id, run) NOT IN (${list})`] : []));
+    const isRepeated = isAmong(
+      dialect,
+      ["load_id", "run"],
+      [repeated.map(({ load }) => load), repeated.map(({ run }) => run)],
+    );
+    const rows = this.visible("counter_facts", allOf([condition, repeated.length > 0 ? `NOT (${isRepeated})` : TRUE]));
     const keys = keyColumnNames(cube.dimensions).join(", ");
-    const sums = cube.stored.map((column) => `sum(${column}) AS ${column}`).join(", ");
-    return `(SELECT ${keys}, ${sums}, 1 AS ${CELLS} FROM ${rows} GROUP BY ${keys})`;
+    const sums = cube.stored.map((column) => `${dialect.storedSum(column)} AS ${column}`).join(", ");
+    return `(SELECT ${keys}, ${sums}, 1 AS ${CELLS} FROM ${rows} GROUP BY ${keys}) WHERE ${TRUE}`;
   }
 }
 

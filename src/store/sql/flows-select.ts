@@ -22,12 +22,15 @@ function recordedThetas(
     effect.kind === "remove" ? keys.inRegion(cube.dimensions, region) : [],
   );
   const period = dialect.periodStart("time", SAMPLE_PERIOD);
+  const sample = "load_id, sensor, interface";
+  const own = groups.expressions().map((sql, i) => `${sql} AS own_${groups.names[i]}`);
+  const isReplaced = `CASE WHEN ${anyOf(replaced)} THEN 1 ELSE 0 END AS is_replaced`;
   return groupedSelect(
-    groups.expressions(),
-    [`min(CASE WHEN ${anyOf(replaced)} THEN 0 ELSE coalesce(theta, 0) END)`],
-    `(SELECT *, ${period} AS period FROM ${scan.from}) AS facts
-    LEFT JOIN (SELECT load_id, sensor, interface, ${period} AS period, theta FROM ${tables.samples("flow_thetas")}) AS thetas
-    USING (load_id, sensor, interface, period)`,
+    groups.names.map((name) => `own_${name}`),
+    ["min(CASE WHEN is_replaced = 1 THEN 0 ELSE coalesce(theta, 0) END)"],
+    `(SELECT DISTINCT ${[...own, isReplaced, sample]}, ${period} AS period FROM ${scan.from}) AS facts
+    LEFT JOIN (SELECT ${sample}, ${period} AS period, theta FROM ${tables.visible("flow_thetas")}) AS thetas
+    USING (${sample}, period)`,
   );
 }
 
@@ -49,18 +52,27 @@ export function flowRelations(
       ? recordedThetas(source, slice, scan, groups)
       : groupedSelect(groups.expressions(scan.layer.shift), ["min(0)"], scan.from),
   );
-  const none = groupedSelect(groups.expressions(), ["min(0)"], `${source.tables.rows(cube)} WHERE ${FALSE}`);
+  const none = groupedSelect(groups.expressions(), ["min(0)"], source.tables.rows(cube, FALSE));
   return {
     thetas: groupedSelect(groups.names, ["min(v0)"], `(${unionAll(parts) ?? none})`),
-    samples: `${source.tables.flowSamples(cube)} WHERE ${recorded?.condition ?? FALSE}`,
+    samples: source.tables.flowSamples(cube, recorded?.condition ?? FALSE),
   };
 }
 
 /** For each group, how many of its flows are sampled, and its theta. */
 export function flowsSelect(source: SnapshotRows, slice: Slice, groups: GroupKeys): string {
   const { thetas, samples } = flowRelations(source, slice, groups);
-  const hashes = [...groups.expressions().map((sql, i) => `${sql} AS ${groups.names[i]}`), "1 AS one", "hash"];
-  const joined = `SELECT ${[...groups.names, "hash", "v0 AS theta"].join(", ")} FROM (SELECT *, 1 AS one FROM (${thetas})) AS thetas
+  const hashes = [
+    ...groups.expressions().map((sql, i) => `${sql} AS ${groups.names[i]}`),
+    "1 AS one",
+    "1 AS is_sampled",
+    "hash",
+  ];
+  const joined = `SELECT ${[...groups.names, "is_sampled", "hash", "v0 AS theta"].join(", ")} FROM (SELECT *, 1 AS one FROM (${thetas})) AS thetas
     LEFT JOIN (SELECT DISTINCT ${hashes.join(", ")} FROM ${samples}) AS hashes USING (${[...groups.names, "one"].join(", ")})`;
-  return groupedSelect(groups.names, ["sum(CASE WHEN hash < theta THEN 1 ELSE 0 END)", "min(theta)"], `(${joined})`);
+  return groupedSelect(
+    groups.names,
+    ["sum(CASE WHEN is_sampled = 1 AND hash < theta THEN 1 ELSE 0 END)", "min(theta)"],
+    `(${joined})`,
+  );
 }

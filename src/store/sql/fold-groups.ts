@@ -25,7 +25,7 @@ export async function foldGroups(
   const rowsByGroup = new Map<string, number>();
 
   for (const scan of scans) {
-    const sums = scan.classes.columns.map((column) => `sum(${column})`);
+    const sums = scan.classes.columns.map((column) => scan.sumOf(column));
     const by = [...groups.expressions(scan.layer.shift), ...scan.classExpressions];
     const result = await engine.numbers(groupedSelect(by, sums, scan.from), signal);
     const [groupColumns, classColumns] = [result.slice(0, keys.length), result.slice(keys.length, by.length)];

@@ -21,6 +21,16 @@ export function anyOf(conditions: readonly string[]): string {
   return `(${conditions.map((condition) => `(${condition})`).join(" OR ")})`;
 }
 
+/** Whether the values are one row of these columns of unsigned integers. */
+export function isAmong(
+  dialect: Dialect,
+  values: readonly string[],
+  columns: readonly (readonly (number | bigint)[])[],
+): string {
+  const list = dialect.constants(columns.map((values, i) => ({ name: `k${i}`, type: "integer", values })));
+  return `(${values.map(dialect.unsigned).join(", ")}) IN (${list})`;
+}
+
 const topBits = (count: number) => lowBits(64n) ^ lowBits(BigInt(64 - Math.min(64, Math.max(0, count))));
 
 /** Spells keys, ranges and levels over the stored columns. */

@@ -18,6 +18,13 @@ export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "excep
   readonly columns: readonly string[];
 }
 
+export interface RowForm {
+  /** Whether the values are to be doubles. They must be, unless the scan is exact. */
+  readonly areReal: boolean;
+  /** Whether rows in the same members of the request's levels may come as one. */
+  readonly mayMerge: boolean;
+}
+
 /** The rows of one layer that a request touches, and the classes that its rules split them into. */
 export class LayerScan {
   readonly classes: CellClasses;
@@ -43,7 +50,9 @@ export class LayerScan {
       return range ? { dimension, cuts: [range.first, range.last + 1n] } : [];
     });
     const detail = { levels, cuts: [...window, ...this.classes.partitions], shift: layer.shift };
-    this.from = `${layer.amounts ? tables.amounts(request.cube, layer.amounts) : tables.rows(request.cube, detail)} WHERE ${condition}`;
+    this.from = layer.amounts
+      ? tables.amounts(request.cube, layer.amounts, condition)
+      : tables.rows(request.cube, condition, detail);
   }
 
   /** Leaves out the layers that lie outside the request. */
@@ -71,25 +80,38 @@ export class LayerScan {
     return this.classes.partitions.map(({ dimension, cuts }) => this.#keys.classIndex(dimension, cuts));
   }
 
+  /** Whether its rows, as the scenario has them, are the stored integers. */
+  get isExact(): boolean {
+    return !this.layer.amounts && this.classes.changesNothing;
+  }
+
+  sumOf(column: string): string {
+    return this.layer.amounts ? `sum(${column})` : this.engine.dialect.exactSum(column);
+  }
+
   /**
    * A SELECT of the rows as the scenario has them: the key columns of `dimensions`, and the wanted columns. The rules
    * are composed once per class and joined to the rows, so the cost does not grow with their number.
    */
-  async rows(dimensions: readonly Dimension[], signal?: AbortSignal): Promise<string> {
+  async rows(dimensions: readonly Dimension[], { areReal, mayMerge }: RowForm, signal?: AbortSignal): Promise<string> {
     const { cube, columns } = this.request;
-    const time = (name: string) => (name === "time" ? `${this.#keys.time(this.layer.shift)} AS time` : name);
-    const keys = keyColumnNames(dimensions).map(time);
+    const { dialect } = this.engine;
+    const keys = keyColumnNames(dimensions);
+    const shifted = (name: string) =>
+      name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
     const select = (values: readonly string[], from: string) =>
-      `SELECT ${[...keys, ...values].join(", ") || 1} FROM ${from}`;
-    if (this.classes.changesNothing) return select(columns, this.from);
+      `SELECT ${[...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1} FROM ${from}`;
+    const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
+    const unchanged = columns.map((column) => `${storedValue(column)} AS ${column}`);
+    const merges = mayMerge && dialect.isDistributed;
+    if (this.classes.changesNothing) return select(unchanged, this.#stored(keys, columns, [], merges));
 
     const classNames = this.classExpressions.map((_, i) => `c${i}`);
-    const classified = this.classExpressions.map((sql, i) => `${sql} AS c${i}`);
     const present = (await this.#possibleClasses(signal)).flatMap((classes) => {
       const transform = this.classes.transform(classes);
       return transform ? { classes, transform } : [];
     });
-    if (present.length === 0) return select(columns, `${this.from} AND ${FALSE}`);
+    if (present.length === 0) return select(unchanged, `${this.#stored(keys, columns, [], merges)} WHERE ${FALSE}`);
 
     const constants = classNames.map(
       (name, i): ConstantColumn => ({
@@ -103,18 +125,32 @@ export class LayerScan {
         const factors = present.map(({ transform }) => defined(transform.factors(target)[i]));
         if (i !== target && factors.every((factor) => factor === 0)) return [];
         constants.push({ name: `f${target}_${i}`, type: "double", values: factors });
-        return { factor: `f${target}_${i}`, source };
+        return { factor: `f${target}_${i}`, source: storedValue(source) };
       });
       return `${linearSum(cube, terms)} AS ${column}`;
     });
-    const rows = `(SELECT ${["*", ...classified].join(", ")} FROM ${this.from}) AS stored`;
-    const factors = `(${this.engine.dialect.constants(constants)}) AS factors`;
+    const rows = `${this.#stored(keys, this.classes.columns, this.classExpressions, merges)} AS stored`;
+    const factors = `(${dialect.constants(constants)}) AS factors`;
     return select(
       values,
       classNames.length === 0
         ? `${rows} CROSS JOIN ${factors}`
         : `${rows} JOIN ${factors} USING (${classNames.join(", ")})`,
     );
+  }
+
+  /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */
+  #stored(keys: readonly string[], columns: readonly string[], classes: readonly string[], merges: boolean): string {
+    const levels = this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift));
+    const classified = classes.map(this.engine.dialect.unsigned);
+    const list = [
+      ...keys.map((name) => `${merges && !levels.includes(name) ? `min(${name})` : name} AS stored_${name}`),
+      ...columns.map((name) => `${merges ? this.sumOf(name) : name} AS stored_${name}`),
+      ...classified.map((sql, i) => `${sql} AS c${i}`),
+    ];
+    if (!merges) return `(SELECT ${list.join(", ") || 1} FROM ${this.from})`;
+    const by = [...new Set(levels), ...classes.map((_, i) => `c${i}`)];
+    return `(SELECT ${list.join(", ") || "count(*)"} FROM ${this.from} ${by.length > 0 ? `GROUP BY ${by}` : "HAVING count(*) > 0"})`;
   }
 
   /** A list that holds the classes of every row. */

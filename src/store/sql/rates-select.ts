@@ -62,8 +62,8 @@ export async function ratesSelect(
     key: unpackKey(INTERFACE.columns, link),
   }));
   const covered = dialect.constants([
-    { name: "sensor", type: "integer", values: partial.map(({ key }) => defined(key[0])) },
-    { name: "interface", type: "integer", values: partial.map(({ key }) => defined(key[1])) },
+    { name: "link_sensor", type: "integer", values: partial.map(({ key }) => defined(key[0])) },
+    { name: "link_interface", type: "integer", values: partial.map(({ key }) => defined(key[1])) },
     { name: "bucket", type: "signed", values: partial.map(({ start }) => start) },
     { name: "covered", type: "double", values: partial.map(({ seconds }) => seconds) },
   ]);
@@ -82,9 +82,10 @@ export async function ratesSelect(
     const detailed = { ...scan, groupBy: [...scan.groupBy, bucket, LINK_LEVEL] };
     const keys = names.map((name) => `${expressions[groups.names.indexOf(name)] ?? 1} AS ${name}`);
     const rows = await source.union(source.plan(detailed), detailed, signal);
-    const select = `SELECT ${keys}, ${bucketStart} AS bucket, sensor, interface${scan.columns.map((column) => `, sum(${column}) AS total`)}
-      FROM ${rows} GROUP BY ${names}, bucket, sensor, interface`;
-    return `(${select}) AS links LEFT JOIN (${covered}) AS partial USING (sensor, interface, bucket)`;
+    const link = ["sensor", "interface"].map((column) => `${dialect.unsigned(column)} AS link_${column}`);
+    const select = `SELECT ${keys}, ${bucketStart} AS bucket, ${link}${scan.columns.map((column) => `, ${dialect.real(rows.sum(column))} AS total`)}
+      FROM ${rows.from} GROUP BY ${names}, bucket, link_sensor, link_interface`;
+    return `(${select}) AS links LEFT JOIN (${covered}) AS partial USING (link_sensor, link_interface, bucket)`;
   };
 
   const observedLinks = await byLink(

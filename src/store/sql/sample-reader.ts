@@ -47,8 +47,7 @@ export class SampleReader implements SampleSource {
     const conditions = where.map((selection) =>
       new SelectionCondition(engine.dialect, this.cube.dimensions, selection).sql(0),
     );
-    // A member of Interface is a range of keys that ends in the queue, which the samples do not keep.
-    const from = `(SELECT *, 0 AS queue FROM ${tables.samples("packet_samples")}) WHERE ${allOf(conditions)}`;
+    const from = tables.visible("packet_samples", allOf(conditions));
     const [count = 0, population = 0] = (await engine.numbers(`SELECT count(*), sum(weight) FROM ${from}`, signal)).map(
       ([value]) => Number(value),
     );

@@ -4,7 +4,7 @@ import { unpackKey } from "../../cube/keys.js";
 import { boundingRegion, mergeRanges, type Region, regionOf, shiftRegion } from "../../cube/region.js";
 import { defined } from "../../errors.js";
 import type { Dialect } from "./engine.js";
-import { allOf, anyOf, KeyExpressions } from "./key-expressions.js";
+import { allOf, anyOf, isAmong, KeyExpressions } from "./key-expressions.js";
 
 /** Past this many ranges, a look-up in a list of keys is faster than comparing with each. */
 const MAX_RANGES = 12;
@@ -56,10 +56,12 @@ export class SelectionCondition {
           const values = tuples.map((tuple) => unpackKey(level.dimension.columns, defined(tuple[position]).key));
           return keys.level(level, shift).map((sql, i) => ({ sql, values: values.map((key) => defined(key[i])) }));
         });
-        const list = this.dialect.constants(
-          columns.map(({ values }, i) => ({ name: `k${i}`, type: "integer", values })),
+        const isListed = isAmong(
+          this.dialect,
+          columns.map(({ sql }) => sql),
+          columns.map(({ values }) => values),
         );
-        return allOf([inRegion(boundingRegion(regions)), `(${columns.map(({ sql }) => sql).join(", ")}) IN (${list})`]);
+        return allOf([inRegion(boundingRegion(regions)), isListed]);
       }),
     );
   }

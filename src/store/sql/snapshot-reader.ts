@@ -11,7 +11,7 @@ import { foldGroups } from "./fold-groups.js";
 import { GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan, ScanRequest } from "./layer-scan.js";
 import { ratesSelect } from "./rates-select.js";
-import type { SnapshotRows } from "./snapshot-rows.js";
+import type { Rows, SnapshotRows } from "./snapshot-rows.js";
 
 function hasFewMembers({ grouping }: Level): boolean {
   return grouping.kind === "columns" || (grouping.kind === "period" && periodGrain(grouping.period) >= DAY);
@@ -118,12 +118,9 @@ export class SnapshotReader implements CellSource {
     const { reading } = request;
     const { source } = this;
     const scan = scanFor(request);
-    const sums = (columns: readonly string[], from: string) =>
-      groupedSelect(
-        groups.expressions(),
-        columns.map((column) => `sum(${column})`),
-        from,
-      );
+    const { real } = source.engine.dialect;
+    const sums = (columns: readonly string[], { from, sum }: Rows, where = "") =>
+      groupedSelect(groups.expressions(), columns.map(sum), from + where);
     switch (reading.kind) {
       case "rates":
         return ratesSelect(source, request, groups, reading.statistics, signal);
@@ -133,7 +130,7 @@ export class SnapshotReader implements CellSource {
         const pairs = groupedSelect(
           [...groups.expressions(), ...keyColumnNames([reading.dimension])],
           [],
-          await source.union(scans, scan, signal),
+          (await source.union(scans, scan, signal)).from,
         );
         const count = (test: string) => `sum(CASE WHEN g${groups.names.length} ${test} THEN 1 ELSE 0 END)`;
         // Without the addresses that have expired, the count would be too low.
@@ -144,22 +141,23 @@ export class SnapshotReader implements CellSource {
         const cells = await source.atomicCells({ ...request, columns: reading.columns }, signal);
         return sums(
           reading.columns,
-          `(${cells}) WHERE ${reading.columns.map((column) => `${column} IS NOT NULL`).join(" AND ")}`,
+          cells,
+          ` WHERE ${reading.columns.map((column) => `${column} IS NOT NULL`).join(" AND ")}`,
         );
       }
       case "spread": {
         const terms = Object.entries({ [CELLS]: 0, ...reading.form });
         const cells = await source.atomicCells({ ...request, columns: terms.map(([column]) => column) }, signal);
         const form = (of: (column: string) => string) =>
-          terms.map(([column, factor]) => `${factor.toExponential()} * coalesce(${of(column)}, 0)`).join(" + ");
+          terms.map(([column, factor]) => `${factor.toExponential()} * coalesce(${real(of(column))}, 0)`).join(" + ");
         // A row whose addresses have expired stands for several cells, of which only the mean is known.
         const each = `(${form((column) => column)}) / ${CELLS}`;
         // Summed before the factors apply, since sums of actuals are exact.
-        const total = form((column) => `sum(${column})`);
+        const total = form(cells.sum);
         return groupedSelect(
           groups.expressions(),
           [total, `min(${each})`, `max(${each})`],
-          `(${cells}) WHERE ${CELLS} > 0`,
+          `${cells.from} WHERE ${CELLS} > 0`,
         );
       }
       default:

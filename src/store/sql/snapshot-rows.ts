@@ -10,6 +10,14 @@ import type { FactTables } from "./fact-tables.js";
 import { FALSE, KeyExpressions } from "./key-expressions.js";
 import { LayerScan, type ScanRequest } from "./layer-scan.js";
 
+export interface Rows {
+  /** A subquery. */
+  readonly from: string;
+  /** Otherwise its values are integers. */
+  readonly areReal: boolean;
+  sum(column: string): string;
+}
+
 /** The rows of actuals or a scenario as SQL relations. */
 export class SnapshotRows {
   readonly #layers = new Map<Cube, Layer[]>();
@@ -41,34 +49,43 @@ export class SnapshotRows {
   }
 
   /** The scans' rows together. An atomic cell may have several, which add up. */
-  async union(scans: readonly LayerScan[], request: ScanRequest, signal?: AbortSignal): Promise<string> {
+  async union(scans: readonly LayerScan[], request: ScanRequest, signal?: AbortSignal, mayMerge = true): Promise<Rows> {
     const dimensions: Dimension[] = request.cube.dimensions.filter((dimension) =>
       request.groupBy.some((level) => level.dimension === dimension),
     );
+    const areReal = scans.some((scan) => !scan.isExact);
     const selects: string[] = [];
-    for (const scan of scans) selects.push(await scan.rows(dimensions, signal));
+    for (const scan of scans) selects.push(await scan.rows(dimensions, { areReal, mayMerge }, signal));
     const names = [...keyColumnNames(dimensions), ...request.columns].join(", ") || 1;
-    return `(${unionAll(selects) ?? `SELECT ${names} FROM ${this.tables.rows(request.cube)} WHERE ${FALSE}`})`;
+    return {
+      from: `(${unionAll(selects) ?? `SELECT ${names} FROM ${this.tables.rows(request.cube, FALSE)}`})`,
+      areReal,
+      sum: areReal ? (column) => `sum(${column})` : this.engine.dialect.exactSum,
+    };
   }
 
-  /** A SELECT with exactly one row per atomic cell: its key columns and the wanted columns. */
-  async atomicCells(given: Omit<ScanRequest, "groupBy">, signal?: AbortSignal): Promise<string> {
+  /** Exactly one row per atomic cell: its key columns and the wanted columns. */
+  async atomicCells(given: Omit<ScanRequest, "groupBy">, signal?: AbortSignal): Promise<Rows> {
     const { cube, columns } = given;
+    const { dialect } = this.engine;
     const request = { ...given, groupBy: leafLevels(cube) };
     const scans = this.plan(request);
-    const rows = await this.union(scans, request, signal);
-    const keys = new KeyExpressions(this.engine.dialect);
+    const rows = await this.union(scans, request, signal, false);
+    const keys = new KeyExpressions(dialect);
     const shared = unionAll([
       ...new Set(scans.flatMap(({ layer }) => this.tables.sharedTimes(cube, layer, keys.time(layer.shift)) ?? [])),
     ]);
-    if (shared === undefined) return `SELECT * FROM ${rows}`;
+    if (shared === undefined) return rows;
     const names = keyColumnNames(cube.dimensions).join(", ");
-    const sums = columns.map((column) => `, sum(${column}) AS ${column}`).join("");
+    const sums = columns
+      .map((column) => `, ${(rows.areReal ? rows.sum : dialect.storedSum)(column)} AS ${column}`)
+      .join("");
     const all = [names, ...columns].join(", ");
     // The test for shared times stands outside the union, whose last part is then a plain scan that can be streamed.
-    return `SELECT ${all} FROM (
-      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows} WHERE time IN (${shared}) GROUP BY ${names}
-      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows}) WHERE is_merged = 1 OR time NOT IN (${shared})`;
+    const from = `(SELECT ${all} FROM (
+      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows.from} WHERE time IN (${shared}) GROUP BY ${names}
+      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows.from}) WHERE is_merged = 1 OR time NOT IN (${shared}))`;
+    return { ...rows, from };
   }
 }
 

@@ -1,0 +1,111 @@
+import type { Catalog } from "../actuals.js";
+import { readCatalog } from "../sql/catalog.js";
+import type { Tables } from "../sql/engine.js";
+import type { Publisher } from "../store.js";
+import type { Cluster } from "./cluster.js";
+import { type ClickHouseStorage, dialectOf } from "./dialect.js";
+import { explainLoss } from "./failures.js";
+import type { Journal } from "./journal.js";
+import type { Entry } from "./ledger.js";
+import { Sweeper } from "./sweeper.js";
+import { Write } from "./write.js";
+
+interface Committing {
+  readonly lastLoad: number;
+  /** Further entries, which count from the same moment. */
+  readonly entries?: readonly Entry[];
+  readonly publish?: Publisher;
+}
+
+function storageOf({ database, isCluster }: Cluster, { ledger }: Journal): ClickHouseStorage {
+  const { lastWrite, uncommitted, deletions, capacities } = ledger;
+  return {
+    engine: "clickhouse",
+    database,
+    isCluster,
+    lastWrite,
+    abandoned: [...uncommitted],
+    deletions,
+    capacities: [...capacities.values()],
+  };
+}
+
+function tablesOf(cluster: Cluster, journal: Journal): Tables {
+  return {
+    dialect: dialectOf(storageOf(cluster, journal)),
+    numbers: (sql, signal) => cluster.first.numbers(sql, signal).catch(explainLoss),
+    rows: <Row>(sql: string) => cluster.first.rows<Row>(sql).catch(explainLoss),
+  };
+}
+
+/** Changes to the loads, one at a time, and the catalog that the committed ones come to. */
+export class Changes {
+  readonly sweeper: Sweeper;
+  /** Any change from this id on may still be committed. */
+  #openFrom = Infinity;
+
+  private constructor(
+    private readonly cluster: Cluster,
+    private readonly journal: Journal,
+    public catalog: Catalog,
+  ) {
+    this.sweeper = new Sweeper(
+      cluster,
+      journal,
+      (write) => write >= this.#openFrom,
+      () => this.refresh(),
+    );
+    this.sweeper.start();
+  }
+
+  static async open(cluster: Cluster, journal: Journal): Promise<Changes> {
+    const stored = await readCatalog(tablesOf(cluster, journal));
+    return new Changes(cluster, journal, {
+      ...stored,
+      storage: storageOf(cluster, journal),
+      lastLoad: journal.ledger.lastLoad,
+    });
+  }
+
+  get tables(): Tables {
+    return tablesOf(this.cluster, this.journal);
+  }
+
+  /** After the ledger has changed. */
+  refresh(stored: Omit<Catalog, "storage" | "lastLoad"> = this.catalog): void {
+    this.catalog = {
+      ...stored,
+      storage: storageOf(this.cluster, this.journal),
+      lastLoad: this.journal.ledger.lastLoad,
+    };
+  }
+
+  /** `end` must follow. */
+  async begin(): Promise<Write> {
+    const id = await this.journal.append({ kind: "begin" }, (number) => {
+      this.#openFrom = number;
+    });
+    return new Write(this.cluster, id, storageOf(this.cluster, this.journal));
+  }
+
+  async commit(write: Write, { lastLoad, entries = [], publish = (commit) => commit() }: Committing): Promise<void> {
+    const stored = await readCatalog(write);
+    const entry: Entry = { kind: "commit", write: write.id, lastLoad, deletions: write.deletions, with: entries };
+    await publish(async () => void (await this.journal.append(entry, () => this.refresh(stored))));
+  }
+
+  /** The change is abandoned, unless it was committed. */
+  end(): void {
+    this.#openFrom = Infinity;
+    this.sweeper.start();
+  }
+
+  async make(work: (write: Write) => Promise<Committing>): Promise<void> {
+    const write = await this.begin();
+    try {
+      await this.commit(write, await work(write));
+    } finally {
+      this.end();
+    }
+  }
+}

@@ -1,0 +1,225 @@
+import { eventFromJson, type ScenarioEvent } from "../../allocation/history.js";
+import type { CellAmounts, Snapshot } from "../../allocation/step.js";
+import { type Key, unpackKey } from "../../cube/keys.js";
+import { type CubeName, createModel, INTERFACE, type Model } from "../../cube/model.js";
+import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
+import { messageOf, WirecubeError } from "../../errors.js";
+import type { Load } from "../../ingest/load.js";
+import type { LoadWriter } from "../../ingest/load-writer.js";
+import { Actuals, type Catalog } from "../actuals.js";
+import type { Contents } from "../contents.js";
+import { checkFormatVersion } from "../format-version.js";
+import { amountColumns, storedAmountIds } from "../sql/amounts.js";
+import { readCatalog } from "../sql/catalog.js";
+import { deleteLoad } from "../sql/delete-load.js";
+import { expireAddresses } from "../sql/expire-addresses.js";
+import { readLoads } from "../sql/load-records.js";
+import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store, StoredToken } from "../store.js";
+import type { Address } from "./address.js";
+import { Changes } from "./changes.js";
+import { Cluster } from "./cluster.js";
+import { asFile, eventEntry, fill, piecesOf } from "./contents.js";
+import { explainLoss } from "./failures.js";
+import { Journal } from "./journal.js";
+import { ClickHouseLoadWriter } from "./load-writer.js";
+import { FORMAT_VERSION, migrate } from "./schema.js";
+import { UserSelects } from "./user-select.js";
+import { WriterLock } from "./writer-lock.js";
+
+/** Writes the header of a new warehouse, or checks that of an old one and brings it up to this release's format. */
+async function settingsOf(
+  cluster: Cluster,
+  journal: Journal,
+  chosen: Partial<WarehouseSettings>,
+): Promise<WarehouseSettings> {
+  const { address } = cluster;
+  const { header } = journal.ledger;
+  const {
+    formatVersion = FORMAT_VERSION,
+    settings = completeSettings(chosen),
+    shards = cluster.shards.length,
+  } = header ?? {};
+  checkFormatVersion(address.text, formatVersion, FORMAT_VERSION);
+  if (header && header.cluster !== address.cluster) {
+    const cure = header.cluster
+      ? `on the cluster ${header.cluster}. Put cluster=${header.cluster} in`
+      : "on one server. Take the cluster out of";
+    throw new WirecubeError("invalid_argument", `The warehouse in ${address.database} lies ${cure} its address.`);
+  }
+  await cluster.checkShards(shards);
+  checkSameSettings(settings, chosen);
+  if (formatVersion < FORMAT_VERSION) await migrate(cluster, formatVersion);
+  if (header?.formatVersion !== FORMAT_VERSION)
+    await journal.append({ kind: "header", formatVersion: FORMAT_VERSION, settings, cluster: address.cluster, shards });
+  return settings;
+}
+
+export class ClickHouseStore implements Store {
+  readonly #selects: UserSelects;
+
+  private constructor(
+    private readonly cluster: Cluster,
+    private readonly lock: WriterLock,
+    private readonly journal: Journal,
+    private readonly changes: Changes,
+    readonly model: Model,
+  ) {
+    this.#selects = new UserSelects(cluster);
+  }
+
+  static async open(
+    address: Address,
+    { create = true, memoryLimit, ...chosen }: OpenOptions,
+  ): Promise<ClickHouseStore> {
+    // Checked first, so that a wrong setting leaves no empty warehouse behind.
+    completeSettings(chosen);
+    const cluster = await Cluster.connect(address);
+    let lock: WriterLock | undefined;
+    try {
+      lock = await WriterLock.take(cluster, create);
+      const journal = await Journal.read(cluster, lock);
+      const model = createModel(await settingsOf(cluster, journal, chosen));
+      return new ClickHouseStore(cluster, lock, journal, await Changes.open(cluster, journal), model);
+    } catch (error) {
+      await lock?.release();
+      await cluster.close();
+      if (error instanceof WirecubeError) throw error;
+      throw new WirecubeError(
+        "warehouse_unavailable",
+        `${address.text} cannot be opened: ${messageOf(error)}. Check the server's log, and this user's rights.`,
+      );
+    }
+  }
+
+  actuals(): Actuals {
+    return this.#actuals(this.changes.catalog);
+  }
+
+  async select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void> {
+    const actuals = this.actuals();
+    await this.lock.check();
+    return this.#selects.run(statement, actuals, actuals.rows(snapshot), consume, options);
+  }
+
+  async beginLoad(): Promise<LoadWriter> {
+    await this.lock.check();
+    return new ClickHouseLoadWriter(this.cluster, this.changes, this.model);
+  }
+
+  async loads(): Promise<Load[]> {
+    await this.lock.check();
+    return readLoads(this.changes.tables);
+  }
+
+  removeLoad(
+    id: number,
+    replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>,
+    publish: Publisher,
+  ): Promise<void> {
+    const { lastLoad } = this.changes.catalog;
+    return this.changes.make(async (write) => {
+      await deleteLoad(write, this.model, id);
+      const events = await replan(this.#actuals({ ...(await readCatalog(write)), storage: write.storage, lastLoad }));
+      return { lastLoad, publish, entries: [...events].map(([scenario, event]) => eventEntry(scenario, event)) };
+    });
+  }
+
+  expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void> {
+    return this.changes.make(async (write) => {
+      await expireAddresses(write, this.model.cubes.Traffic, before, signal);
+      return { lastLoad: this.changes.catalog.lastLoad, publish };
+    });
+  }
+
+  async scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
+    return this.#events();
+  }
+
+  async appendEvent(scenario: string, event: ScenarioEvent): Promise<void> {
+    await this.journal.append(eventEntry(scenario, event));
+  }
+
+  async dropScenario(scenario: string): Promise<void> {
+    await this.journal.append({ kind: "drop", scenario });
+  }
+
+  amountIds(): Promise<number[]> {
+    return storedAmountIds(this.changes.tables);
+  }
+
+  async setCapacity(keys: readonly Key[], bitsPerSecond: number | undefined): Promise<void> {
+    const links = keys
+      .map((key) => unpackKey(INTERFACE.columns, key))
+      .map(([sensor, link]) => [Number(sensor), Number(link)] as const);
+    await this.journal.append({ kind: "capacity", links, bitsPerSecond: bitsPerSecond ?? null }, () =>
+      this.changes.refresh(),
+    );
+  }
+
+  async tokens(): Promise<StoredToken[]> {
+    return [...this.journal.ledger.tokens.values()];
+  }
+
+  async saveToken(token: StoredToken): Promise<void> {
+    await this.journal.append({ kind: "token", token });
+  }
+
+  copy(signal?: AbortSignal): AsyncIterable<Uint8Array> {
+    return asFile(this, signal);
+  }
+
+  withContents(use: (contents: Contents) => Promise<void>, signal?: AbortSignal): Promise<void> {
+    const { lastLoad, tokens, capacities } = this.journal.ledger;
+    const pieces = piecesOf(this.cluster, this.changes.tables.dialect, signal);
+    const contents = {
+      lastLoad,
+      pieces,
+      events: this.#events(),
+      tokens: [...tokens.values()],
+      capacities: [...capacities.values()],
+    };
+    return this.changes.sweeper.pausedFor(() => use(contents).catch(explainLoss));
+  }
+
+  fill(contents: Contents): Promise<void> {
+    return this.changes.make(async (write) => ({
+      lastLoad: contents.lastLoad,
+      entries: await fill(this.cluster, write, contents),
+    }));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([
+      this.changes.sweeper.close(),
+      this.lock.confirm().then(
+        () => this.#selects.views.dropAll(),
+        () => {},
+      ),
+    ]);
+    await this.lock.release();
+    await this.cluster.close();
+  }
+
+  #events(): Map<string, ScenarioEvent[]> {
+    return new Map([...this.journal.ledger.events].map(([scenario, events]) => [scenario, events.map(eventFromJson)]));
+  }
+
+  #actuals(catalog: Catalog): Actuals {
+    const { cluster, journal, lock } = this;
+    return new Actuals(this.model, catalog, {
+      numbers: (sql, signal) => lock.check().then(() => cluster.first.numbers(sql, signal).catch(explainLoss)),
+      saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
+      async deleteAmounts(ids) {
+        if (ids.length === 0) return;
+        await journal.settle();
+        await cluster.onEveryShard(`ALTER TABLE ${cluster.table("step_amounts")} DELETE WHERE id IN (${ids})`);
+      },
+    });
+  }
+
+  async #saveAmounts(cube: CubeName, amounts: CellAmounts): Promise<number> {
+    const { id, columns } = amountColumns(this.model, cube, amounts);
+    await this.cluster.insert("step_amounts", [...columns, 0], amounts.amounts.length);
+    return id;
+  }
+}

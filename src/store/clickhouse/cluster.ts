@@ -1,0 +1,129 @@
+import { defined, WirecubeError } from "../../errors.js";
+import type { Address } from "./address.js";
+import { quoted, tableName, wholeTable } from "./dialect.js";
+import { explainLoss } from "./failures.js";
+import type { TableColumn, Values } from "./native.js";
+import { Server } from "./server.js";
+
+interface Replica {
+  readonly shard_num: number;
+  readonly host_name: string;
+  readonly is_local: number;
+}
+
+const refuse = (message: string) => new WirecubeError("warehouse_unavailable", message);
+
+/** Unlike `Promise.all`, it leaves nothing running. */
+export async function allDone<Result>(work: readonly Promise<Result>[]): Promise<Result[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}
+
+/** Each shard is taken to have its HTTP interface on the same port as the server that was named. */
+async function originsOf(entry: Server, { cluster, shards }: Address): Promise<readonly string[]> {
+  if (cluster === undefined) return [entry.origin];
+  const replicas = await entry.rows<Replica>(
+    `SELECT shard_num, host_name, is_local FROM system.clusters WHERE cluster = ${quoted(cluster)} ORDER BY shard_num`,
+  );
+  if (replicas.length === 0)
+    throw refuse(
+      `ClickHouse at ${entry.origin} has no cluster ${cluster}. List them with: SELECT * FROM system.clusters`,
+    );
+  if (replicas.some(({ shard_num }, i) => shard_num !== i + 1))
+    throw refuse(
+      `The cluster ${cluster} has replicas, which Wirecube does not keep in step. Name one with one server for each shard.`,
+    );
+  if (shards && shards.length !== replicas.length)
+    throw refuse(
+      `The cluster ${cluster} has ${replicas.length} shards. List each one's host and HTTP port, in its order.`,
+    );
+  const at = (host: string) => entry.origin.replace(/\/\/.*:/, `//${host.includes(":") ? `[${host}]` : host}:`);
+  return shards ?? replicas.map(({ host_name, is_local }) => (is_local ? entry.origin : at(host_name)));
+}
+
+/** The servers of one warehouse. Queries go to the first, and it asks the others. */
+export class Cluster {
+  readonly database: string;
+  readonly isCluster: boolean;
+  readonly first: Server;
+  #columns: Promise<(TableColumn & { table: string })[]> | undefined;
+
+  private constructor(
+    readonly address: Address,
+    readonly shards: readonly Server[],
+  ) {
+    this.database = address.database;
+    this.isCluster = address.cluster !== undefined;
+    this.first = defined(shards[0]);
+  }
+
+  static async connect(address: Address): Promise<Cluster> {
+    const servers = [await Server.connect(address.entry)];
+    const shards: Server[] = [];
+    try {
+      for (const origin of await originsOf(defined(servers[0]), address)) {
+        const server = servers.find((each) => each.origin === origin) ?? (await Server.connect(origin));
+        if (shards.includes(server))
+          throw refuse(
+            `Two shards would be reached at ${origin}. Add each one's HTTP port to the address, like &shards=a:8123,a:8124`,
+          );
+        servers.push(server);
+        shards.push(server);
+      }
+      return new Cluster(address, shards);
+    } catch (error) {
+      shards.length = 0;
+      throw error;
+    } finally {
+      await Promise.all(servers.map((server) => shards.includes(server) || server.close()));
+    }
+  }
+
+  table(name: string): string {
+    return tableName(this.database, name);
+  }
+
+  async onEveryShard(sql: string, signal?: AbortSignal): Promise<void> {
+    await allDone(this.shards.map((shard) => shard.run(sql, { signal })));
+  }
+
+  async tablesOn(shard: Server): Promise<string[]> {
+    const rows = await shard.rows<{ name: string }>(
+      `SELECT name FROM system.tables WHERE database = ${quoted(this.database)}`,
+    );
+    return rows.map(({ name }) => name);
+  }
+
+  /** In the table's order, ending in `write_id`. */
+  async columnsOf(table: string): Promise<TableColumn[]> {
+    this.#columns ??= this.first.rows(
+      `SELECT table, name, type FROM system.columns WHERE database = ${quoted(this.database)}`,
+    );
+    const all = await this.#columns.catch((error) => {
+      this.#columns = undefined;
+      throw error;
+    });
+    return all.filter((column) => column.table === `wc_${table}`);
+  }
+
+  /** Each row goes to its own shard, or else all go to the one that is given. */
+  async insert(table: string, values: readonly Values[], length: number, shard?: Server): Promise<void> {
+    const target = shard ? this.table(table) : wholeTable(this, table);
+    await (shard ?? this.first).insert(target, await this.columnsOf(table), values, length).catch(explainLoss);
+  }
+
+  /** A shard that was dropped from the cluster's configuration, or is in it twice, would change every total. */
+  async checkShards(count = this.shards.length): Promise<void> {
+    const [numbers] = await this.first
+      .numbers(`SELECT number FROM ${wholeTable(this, "shard")} FINAL ORDER BY number`)
+      .catch(explainLoss);
+    if (count === this.shards.length && `${numbers}` === `${this.shards.map((_, i) => i + 1)}`) return;
+    throw refuse(
+      `The warehouse has ${count} shards, but the cluster now reaches the shards numbered [${numbers}] of ${this.shards.length}. Put its configuration back. To change the shards, use wirecube copy.`,
+    );
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.shards.map((shard) => shard.close()));
+  }
+}

@@ -1,0 +1,95 @@
+import type { Capacity } from "../contents.js";
+import type { ConstantColumn, Dialect } from "../sql/engine.js";
+import { allOf, TRUE } from "../sql/key-expressions.js";
+import { periodStart } from "./calendar.js";
+
+/** Rows that a committed change has deleted, though they may still be there. */
+export interface Deletion {
+  readonly table: string;
+  readonly condition: string;
+  /** It spares the rows of this change and of later ones. */
+  readonly write: number;
+}
+
+export interface ClickHouseStorage {
+  readonly engine: "clickhouse";
+  readonly database: string;
+  readonly isCluster: boolean;
+  /** The rows of later changes do not count, nor do those of the abandoned ones. */
+  readonly lastWrite: number;
+  readonly abandoned: readonly number[];
+  readonly deletions: readonly Deletion[];
+  readonly capacities: readonly Capacity[];
+}
+
+/** These are small, and lie on the first shard. */
+export const UNSHARDED = ["names", "loads", "counter_runs", "spans"];
+
+const TYPES = { integer: "UInt64", signed: "Int64", double: "Float64" };
+/** The parser refuses a number between this and 0. */
+const LEAST_NORMAL = 2 ** -1022;
+
+export const quoted = (text: string) => `'${text.replace(/[\\']/g, "\\$&").replaceAll("\0", "\\0")}'`;
+
+export const tableName = (database: string, table: string) => `\`${database}\`.wc_${table}`;
+
+/** The table through which all shards' rows are reached. */
+export const wholeTable = ({ database, isCluster }: Pick<ClickHouseStorage, "database" | "isCluster">, table: string) =>
+  tableName(database, isCluster && !UNSHARDED.includes(table) ? `${table}_all` : table);
+
+/** The same SQL, for a shard to run on its own rows. */
+export const onOneShard = (sql: string) => sql.replace(/(`\.wc_\w+)_all WHERE /g, "$1 WHERE ");
+
+export const deleted = ({ condition, write }: Deletion) => `write_id < ${write} AND (${condition})`;
+
+/** As literals, since the engine reads a double from text less exactly. */
+function constants(columns: readonly ConstantColumn[]): string {
+  const literal = (value: number) => (Math.abs(value) < LEAST_NORMAL ? 0 : value).toExponential();
+  const lists = columns.map(({ name, type, values }) => {
+    const items = type === "double" ? values.map(Number).map(literal) : values;
+    return `${items.length === 0 ? `emptyArray${TYPES[type]}()` : `CAST([${items}] AS Array(${TYPES[type]}))`} AS ${name}`;
+  });
+  return `SELECT ${columns.map(({ name }) => name)} FROM system.one ARRAY JOIN ${lists}`;
+}
+
+function from(storage: ClickHouseStorage, table: string, condition = TRUE): string {
+  const { lastWrite, abandoned, deletions, capacities } = storage;
+  if (table === "capacities") {
+    const column = (name: string, type: ConstantColumn["type"], i: 0 | 1 | 2) => ({
+      name,
+      type,
+      values: capacities.map((row) => row[i]),
+    });
+    return `(${constants([column("sensor", "integer", 0), column("interface", "integer", 1), column("bits_per_second", "double", 2)])}) WHERE ${condition}`;
+  }
+  return `${wholeTable(storage, table)} WHERE ${allOf([
+    `write_id <= ${lastWrite}`,
+    ...(abandoned.length > 0 ? [`write_id NOT IN (${abandoned})`] : []),
+    ...deletions.filter((deletion) => deletion.table === table).map((deletion) => `NOT (${deleted(deletion)})`),
+    condition,
+  ])}`;
+}
+
+/** A sum of 64-bit integers would wrap around unseen. */
+const exactSum = (value: string) => `sum(toDecimal128(${value}, 0))`;
+
+export function dialectOf(storage: ClickHouseStorage): Dialect {
+  return {
+    isDistributed: true,
+    from: (table, condition) => from(storage, table, condition),
+    time: (seconds) => `${seconds}`,
+    shiftTime: (time, seconds) => `(${time} + ${seconds})`,
+    periodStart,
+    maskBits: (value, mask) => `bitAnd(${value}, toUInt64(${mask}))`,
+    hash: (values) => `cityHash64(${values})`,
+    quotient: (value, divisor) => `intDiv(${value}, ${divisor})`,
+    unsigned: (value) => `toUInt64(${value})`,
+    real: (value) => `toFloat64(${value})`,
+    exactSum,
+    storedSum: (value) => `toInt64(${exactSum(value)})`,
+    descendingList: (value) => `arrayReverseSort(groupArray(${value}))`,
+    firstOfEach: (select, partition, order, count) =>
+      `SELECT * FROM (${select}) ORDER BY ${order} LIMIT ${count} BY ${partition}`,
+    constants,
+  };
+}

@@ -1,0 +1,123 @@
+import type { Cube } from "../../cube/model.js";
+import { defined, WirecubeError } from "../../errors.js";
+import type { Actuals } from "../actuals.js";
+import type { SnapshotRows } from "../sql/snapshot-rows.js";
+import { distinctNames, wrongQuery } from "../sql/user-views.js";
+import type { SqlResult, SqlValue } from "../sql-result.js";
+import type { RowConsumer, SelectOptions } from "../store.js";
+import type { Cluster } from "./cluster.js";
+import { Code, EngineError, explainLoss } from "./failures.js";
+import { type CheckedSelect, checkSelect, type Surroundings } from "./select-guard.js";
+import { type Piece, TIMESTAMP } from "./tab-separated.js";
+import { Views, viewOf } from "./views.js";
+
+const PIECE_ROWS = 2048;
+const TIME_TEXT = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/;
+
+/** The statement with each view's table in its place, and the way back from a place in that to the user's. */
+function withTables({ text, views, hasJoin }: CheckedSelect, tables: ReadonlyMap<string, string>) {
+  const parts = views.map(({ name, at, length, hasAlias }) => {
+    // A join on the shards would repeat the unmatched rows of its right side for each of them.
+    const table = hasJoin ? `(SELECT * FROM ${tables.get(name)})` : defined(tables.get(name));
+    return { at, length, text: hasAlias ? table : `${table} AS ${text.slice(at, at + length)}` };
+  });
+  const sql = parts.reduceRight(
+    (whole, part) => whole.slice(0, part.at) + part.text + whole.slice(part.at + part.length),
+    text,
+  );
+  const indexOf = (byte: number) =>
+    parts.reduce(
+      (index, part) => (index <= part.at ? index : Math.max(part.at, index - part.text.length + part.length)),
+      Buffer.from(sql).subarray(0, byte).toString().length,
+    );
+  return { sql, indexOf };
+}
+
+function resultOf({ names: given, types, columns, length }: Piece, isTimeText: boolean): SqlResult {
+  const names = distinctNames(given);
+  // Rows start as copies of this, which is fast, and makes even __proto__ a plain column.
+  const blank: Record<string, SqlValue> = Object.fromEntries(names.map((name) => [name, null]));
+  const rows = Array.from({ length }, () => ({ ...blank }));
+  const described = names.map((name, i) => {
+    const values = defined(columns[i]);
+    const isTime = isTimeText && name === "time" && values.every((value) => TIME_TEXT.test(`${value}`));
+    for (const [row, value] of values.entries()) defined(rows[row])[name] = isTime ? TIMESTAMP.read(`${value}`) : value;
+    return { name, type: (isTime ? TIMESTAMP : defined(types[i])).name };
+  });
+  return { columns: described, rows };
+}
+
+/** Runs users' SQL, read-only, over views that are made for its snapshot. */
+export class UserSelects {
+  readonly views: Views;
+
+  constructor(private readonly cluster: Cluster) {
+    this.views = new Views(cluster);
+  }
+
+  async run(
+    statement: string,
+    actuals: Actuals,
+    rows: SnapshotRows,
+    consume: RowConsumer,
+    { signal, enough }: SelectOptions,
+  ): Promise<void> {
+    const { first, database } = this.cluster;
+    const cubes = Object.values(actuals.model.cubes);
+    const checked = checkSelect(statement, await this.#surroundings(cubes));
+    const tables = new Map<string, string>();
+    let isTimeText = false;
+
+    const stream = async () => {
+      const { sql, indexOf } = withTables(checked, tables);
+      // The read-only setting is a second defence, behind the check of the statement.
+      const limit: Record<string, string | number> = enough === undefined ? {} : { max_result_rows: enough };
+      const settings = { ...limit, readonly: 1 };
+      try {
+        for await (const piece of first.pieces(sql, { signal, settings, database, leastRows: PIECE_ROWS }))
+          await consume(resultOf(piece, isTimeText));
+      } catch (error) {
+        if (!(error instanceof EngineError)) throw error;
+        if (error.number === Code.unknownTable && error.message.includes("wc_")) throw error;
+        if (error.number === Code.tooManyRows)
+          throw new WirecubeError(
+            "limit_exceeded",
+            "The result, or that of a subquery, has too many rows. Group it, add WHERE or LIMIT, or ask for CSV or Arrow, which have no limit.",
+          );
+        const [, position] = (error.number === Code.syntax && /failed at position (\d+)/.exec(error.message)) || [];
+        const message = [...tables].reduce(
+          (text, [view, table]) =>
+            text.replace(
+              new RegExp(`\`?${database}\`?\\.${table.split(".").at(-1)?.replace(/_all$/, "")}(_all)?`, "g"),
+              view,
+            ),
+          error.message
+            .replace(/: failed at position \d+( \(line \d+, col \d+\))?/, " at")
+            .replace(/ Expected one of.*/s, ""),
+        );
+        throw wrongQuery(
+          statement,
+          message.slice(0, 1000),
+          position === undefined ? undefined : indexOf(Number(position) - 1),
+        );
+      }
+    };
+    const within = async ([cube, ...others]: readonly Cube[]): Promise<void> => {
+      if (cube === undefined) return stream();
+      const view = await viewOf(first, cube, actuals.catalog.names, rows, signal);
+      isTimeText ||= view.isTimeText;
+      return this.views.use(view.sql, (table) => tables.set(cube.view, table) && within(others));
+    };
+    await within(cubes.filter(({ view }) => checked.views.some(({ name }) => name === view))).catch(explainLoss);
+  }
+
+  /** Asked each time, since others may add to them. */
+  async #surroundings(cubes: readonly Cube[]): Promise<Surroundings> {
+    const { first } = this.cluster;
+    const names = async (from: string) =>
+      (await first.rows<{ name: string }>(`SELECT name FROM system.${from}`)).map(({ name }) => name);
+    const added = first.knows("session_timezone") ? names("functions WHERE origin != 'System'") : [];
+    const [databases, ...calls] = await Promise.all([names("databases"), names("table_functions"), added]);
+    return { views: cubes.map(({ view }) => view), databases, barredCalls: calls.flat() };
+  }
+}

@@ -1,0 +1,21 @@
+import type { ScenarioEvent } from "../allocation/history.js";
+import type { StoredValue } from "./sql/engine.js";
+import type { StoredToken } from "./store.js";
+
+/** Some rows of one of the common tables. Times are in seconds since 1970. */
+export interface TablePiece {
+  readonly table: string;
+  /** In the table's order. */
+  readonly columns: readonly (readonly StoredValue[])[];
+}
+
+export type Capacity = readonly [sensor: number, link: number, bitsPerSecond: number];
+
+/** All that a warehouse holds, in a form that no engine owns. */
+export interface Contents {
+  readonly lastLoad: number;
+  readonly events: ReadonlyMap<string, readonly ScenarioEvent[]>;
+  readonly tokens: readonly StoredToken[];
+  readonly capacities: readonly Capacity[];
+  readonly pieces: AsyncIterable<TablePiece>;
+}

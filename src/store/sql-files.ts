@@ -1,0 +1,17 @@
+import { readdirSync, readFileSync } from "node:fs";
+
+const FOLDER = new URL("../../sql/", import.meta.url);
+
+type EngineName = "duckdb" | "clickhouse";
+
+export function sqlFile(engine: EngineName, path: string): string {
+  return readFileSync(new URL(`${engine}/${path}`, FOLDER), "utf8");
+}
+
+/** The migration to format version n is at position n - 1. */
+export function migrations(engine: EngineName): string[] {
+  return readdirSync(new URL(`${engine}/migrations/`, FOLDER))
+    .filter((name) => name.endsWith(".sql"))
+    .sort()
+    .map((name) => sqlFile(engine, `migrations/${name}`));
+}
