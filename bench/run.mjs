@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...]. docs/performance.md says what each benchmark needs.
 
 import { cpus } from "node:os";
+import { clickhouse } from "./clickhouse.mjs";
 import { captures, memory, tables } from "./ingest.mjs";
 import { live, replay } from "./live.mjs";
 import { editedQueries, edits, editsAtScale } from "./planning.mjs";
@@ -16,6 +17,7 @@ const BENCHMARKS = {
   memory,
   mondrian,
   server,
+  clickhouse,
   live,
   replay,
   edits,

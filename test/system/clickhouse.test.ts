@@ -197,7 +197,7 @@ test("filters and grouping run on the shards, and a query that is given up stops
   expect([grouped < 20_000, sent() - before > 200_000]).toEqual([true, true]);
   await expect(
     warehouse.sql(
-      "SELECT sum(packets + other) FROM (SELECT packets FROM traffic) CROSS JOIN (SELECT packets AS other FROM traffic LIMIT 100) WHERE cityHash64(range(toUInt32(packets + other) + 500)) > 0",
+      "SELECT max(SHA256(concat(src, other))) FROM traffic CROSS JOIN (SELECT src AS other FROM traffic LIMIT 100)",
     ),
   ).rejects.toMatchObject({
     code: "limit_exceeded",

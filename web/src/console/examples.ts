@@ -1,26 +1,26 @@
-/** Each runs on any warehouse. */
+/** Each runs on any warehouse, on either engine. */
 export const EXAMPLES = {
   sql: {
     "Bytes by service": `SELECT protocol, port, service, sum(bytes) AS bytes, sum(packets) AS packets
 FROM traffic
-GROUP BY ALL
+GROUP BY protocol, port, service
 ORDER BY bytes DESC
 LIMIT 20`,
     "The largest conversations": `SELECT src, dst, service, sum(bytes) AS bytes
 FROM traffic
-GROUP BY ALL
+GROUP BY src, dst, service
 ORDER BY bytes DESC
 LIMIT 50`,
-    "The busiest hours of each link": `SELECT sensor, interface, date_trunc('hour', time) AS hour, sum(bytes) AS bytes
+    "The busiest moments": `SELECT time, sensor, interface, sum(bytes) AS bytes
 FROM traffic
-GROUP BY sensor, interface, hour
-QUALIFY rank() OVER (PARTITION BY sensor, interface ORDER BY sum(bytes) DESC) <= 3
-ORDER BY sensor, interface, bytes DESC`,
-    "Drops by day": `SELECT time::DATE AS day, sensor, interface, sum(delivered) AS delivered, sum(dropped) AS dropped
+GROUP BY time, sensor, interface
+ORDER BY bytes DESC
+LIMIT 20`,
+    "Drops by link": `SELECT sensor, interface, sum(delivered) AS delivered, sum(dropped) AS dropped
 FROM capture_counters
-GROUP BY ALL
-ORDER BY ALL`,
-    "The columns of traffic": "DESCRIBE traffic",
+GROUP BY sensor, interface
+ORDER BY sensor, interface`,
+    "The columns of traffic": "SELECT * FROM traffic LIMIT 10",
   },
   mdx: {
     "Services by month": `SELECT NON EMPTY [Time].[Month].Members ON COLUMNS,
