@@ -69,6 +69,10 @@ class Shard {
     }
   }
 
+  signal(name) {
+    this.#child.kill(name);
+  }
+
   async kill() {
     if (this.#child?.kill("SIGKILL")) await once(this.#child, "exit");
   }

@@ -23,7 +23,7 @@ const EXAMPLES = `
 Examples:
   wirecube demo
   wirecube ingest office.pcap --sensor office
-  wirecube sql "SELECT service, sum(bytes) AS bytes FROM traffic GROUP BY 1 ORDER BY 2 DESC"
+  wirecube sql "SELECT service, sum(bytes) AS bytes FROM traffic GROUP BY service ORDER BY bytes DESC"
   wirecube mdx "SELECT [Measures].[Bytes] ON COLUMNS, [Protocol].[Protocol].Members ON ROWS FROM [Traffic]"
   wirecube scenario create growth
   wirecube edit --scenario growth +40% protocol=TCP/https

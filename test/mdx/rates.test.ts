@@ -94,3 +94,17 @@ test("utilization is of the busiest direction and the fullest link, and a scenar
 test.each([0, -1, "10GB", "+10%", "fast"])("%j is no capacity", async (capacity) => {
   await expect(shared.warehouse.setCapacity("[Interface].[busy]", capacity)).rejects.toThrow("is not a capacity");
 });
+
+test("rates are given for many members that are not neighbours", async () => {
+  const rows = Array.from(
+    { length: 40 },
+    (_, i) => `2026-03-02T12:00Z,10.0.0.${i},1,${i % 2 === 0 ? 300 * (i + 1) : 1}`,
+  );
+  const warehouse = await warehouseWith([["time,src,packets,bytes", ...rows].join("\n")]);
+  expect(
+    await valuesOf(
+      warehouse,
+      "SELECT [Bits per Second] ON 0, TopCount([Source].[Host].Members, 15, [Bytes]) ON 1 FROM [Traffic]",
+    ),
+  ).toEqual(Array.from({ length: 15 }, (_, i) => 8 * (39 - 2 * i)));
+});

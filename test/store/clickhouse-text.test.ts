@@ -7,7 +7,13 @@ import { checkSelect } from "../../src/store/clickhouse/select-guard.js";
 import { columnType, piecesIn } from "../../src/store/clickhouse/tab-separated.js";
 
 const check = (statement) =>
-  checkSelect(statement, { views: ["traffic"], databases: ["system"], barredCalls: ["url", "numbers", "mine"] });
+  checkSelect(statement, {
+    views: ["traffic"],
+    columns: ["bytes"],
+    readsPositions: false,
+    databases: ["system", "traffic"],
+    barredCalls: ["url", "numbers", "mine"],
+  });
 const outcomeOf = (work) => {
   try {
     return work();
@@ -53,6 +59,11 @@ test.each([
   ["SELECT extract(year FROM time), a IS DISTINCT FROM b FROM `traffic` t;", 1, false],
   ["WITH top AS (SELECT * FROM Traffic) SELECT * FROM top, traffic ARRAY JOIN a, b", 2, true],
   ["(SELECT 'FROM url(' AS url FROM (SELECT 3) /* FROM x */) UNION ALL SELECT src, dst FROM traffic", 1, false],
+  [
+    "WITH totals AS (SELECT format('{}', traffic.bytes) FROM traffic ORDER BY f(a, 2), 2 * b LIMIT 1, 2) SELECT * FROM totals",
+    1,
+    false,
+  ],
   ["SELECT [1, 2], f(a, b) FROM (SELECT a, b FROM traffic GROUP BY a, b) ORDER BY a, b", 1, false],
 ])("%s passes", (statement, views, hasJoin) =>
   expect(check(statement)).toMatchObject({ views: { length: views }, hasJoin }),
@@ -75,6 +86,9 @@ test.each([
   "SELECT 1settings readonly = 0",
   "WITH 1 AS a INSERT INTO t SELECT a",
   "SELECT 1 FORMAT CSV",
+  "SELECT * FROM traffic GROUP BY a WITH TOTALS",
+  "SELECT a, b FROM traffic ORDER BY a, 2 DESC",
+  "SELECT 1 IN traffic.other",
   "",
 ])("%j is refused", (statement) => expect(() => check(statement)).toThrow(WirecubeError));
 

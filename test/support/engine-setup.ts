@@ -11,7 +11,7 @@ async function startChdb() {
   const child = spawn(process.execPath, ["test/chdb/server.mjs", folder], { stdio: ["ignore", "pipe", "inherit"] });
   const exited = once(child, "exit");
   const [port] = await Promise.race([once(child.stdout, "data"), exited.then(() => [])]);
-  if (port === undefined) throw new Error("chdb did not start. Install it with: npm ci --prefix test/chdb");
+  if (port === undefined) throw new Error("chdb did not start. Install it with npm install in test/chdb.");
   return {
     template: `clickhouse://127.0.0.1:${Number(port)}/{}?cluster=wirecube`,
     async stop() {

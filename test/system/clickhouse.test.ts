@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { createServer as createTlsServer } from "node:https";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startCluster } from "../../scripts/clickhouse-cluster.mjs";
@@ -50,17 +51,15 @@ function commands() {
   return { folder, ...commandIn(folder, ["env", `CLICKHOUSE_PASSWORD=${PASSWORD}`, `XDG_CACHE_HOME=${folder}`]) };
 }
 
-/** Passes requests on to the first shard. `meddle` may answer one itself. */
-async function frontOf(create, meddle) {
+/** Passes requests on to the first shard. `meddle` may deal with a reply itself. */
+async function frontOf(create, meddle, rewrite = (body) => body) {
   const { host, httpPort } = cluster.shards[0];
-  const server = create((incoming, outgoing) => {
-    const { method, url: path, headers } = incoming;
-    incoming.pipe(
-      request(
-        { host, port: httpPort, method, path, headers },
-        (reply) => meddle?.(incoming, reply) || reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)),
-      ),
-    );
+  const server = create(async (incoming, outgoing) => {
+    const { "content-length": _, ...headers } = incoming.headers;
+    const passOn = (reply) =>
+      meddle?.(incoming, reply) || reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers));
+    const body = await buffer(incoming).catch(() => "");
+    request({ host, port: httpPort, method: incoming.method, path: incoming.url, headers }, passOn).end(rewrite(body));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close().closeAllConnections());
@@ -104,8 +103,11 @@ test("a server that is killed at any moment restarts at once, with every load wh
   const db = ["--db", dbNamed("kills")];
   const files = Array.from({ length: 30 }, (_, i) => pcap(manyPackets(2000, 1000 * i)));
   let acknowledged = 0;
-  for (const delay of [40, 130, 260, 410, 560]) {
+  for (const share of [0.2, 0.5, 0.8, 0.95]) {
     const { child, exited, send } = await serve(...db);
+    const start = Date.now();
+    if ((await send("POST", "/loads", files[acknowledged])).ok) acknowledged++;
+    const delay = (share * (Date.now() - start)) / 2;
     const sending = (async () => {
       while ((await send("POST", "/loads", files[acknowledged])).ok) acknowledged++;
     })().catch(() => {});
@@ -171,6 +173,14 @@ test("a warehouse is not opened with a part of it missing", async () => {
   await expect(Warehouse.open(alone)).rejects.toThrow("Put cluster=wirecube in its address");
   await expect(Warehouse.open(alone.replace("127.0.0.1", "127.0.0.2"))).rejects.toThrow("holds part of a warehouse");
   await expect(Warehouse.open(`${alone}?cluster=other`)).rejects.toThrow("has no cluster other");
+  const { httpPort } = cluster.shards[0];
+  const listing = (...hosts) => Warehouse.open(`${location}&shards=${hosts.map((host) => `${host}:${httpPort}`)}`);
+  await expect(listing("127.0.0.1", "127.1")).rejects.toThrow("Two shards would be reached");
+  await ask(1, "TRUNCATE TABLE parts.wc_shard");
+  await ask(1, "INSERT INTO parts.wc_shard VALUES (2, 0)");
+  await expect(Warehouse.open(location)).rejects.toThrow("Shard 2 lacks the latest changes");
+  await ask(1, "INSERT INTO parts.wc_shard VALUES (2, 99)");
+  await expect(Warehouse.open(location)).rejects.toThrow("Shard 1 lacks the latest changes");
   await ask(1, "DROP DATABASE parts");
   await expect(Warehouse.open(location)).rejects.toThrow("A shard has lost part of the warehouse");
 });
@@ -203,6 +213,25 @@ test("filters and grouping run on the shards, and a query that is given up stops
     code: "limit_exceeded",
   });
   await eventually(() => ask(0, "SELECT count() FROM system.processes")).toBe("1");
+});
+
+test("a removed load stays away though its mutation is lost, and a frozen shard does not outlast the time limit", async () => {
+  const port = await frontOf(createServer, undefined, (body) => (`${body}`.startsWith("ALTER") ? "SELECT 1" : body));
+  const warehouse = await warehouseWith(
+    [FOUR_CELLS, pcap(manyPackets(3))],
+    { timeLimit: 1 },
+    `clickhouse://127.0.0.1:${port}/lost`,
+  );
+  await warehouse.removeLoad(1);
+  const journal = await ask(0, "SELECT name FROM system.tables WHERE database = 'lost' AND name LIKE 'wc_journal%'");
+  await eventually(() => ask(0, `SELECT record FROM lost.${journal} ORDER BY number DESC LIMIT 1`)).toMatch(
+    /swept|"ordered","write":0/,
+  );
+  expect(await rowsOf(warehouse, TOTALS)).toEqual([[3, 3]]);
+  cluster.shards[0].signal("SIGSTOP");
+  const outcome = await warehouse.sql(TOTALS).catch((error) => error);
+  cluster.shards[0].signal("SIGCONT");
+  expect(outcome).toMatchObject({ code: "limit_exceeded" });
 });
 
 test("a DuckDB warehouse is copied by one command, over HTTPS, and no output has the password", async () => {

@@ -2,8 +2,9 @@
 -- there is no cluster. The columns mean what they do in sql/duckdb, and `time` is seconds since 1970, since DateTime ends
 -- in 2106. `write_id` is the change that added a row, which counts only once the journal has that change's commit.
 
--- The shard's own number, by which the cluster is checked.
-CREATE TABLE IF NOT EXISTS {database}.wc_shard (number UInt32) ENGINE = ReplacingMergeTree ORDER BY number {durable};
+-- The shard's own number and the last change that reached it, by which the cluster is checked.
+CREATE TABLE IF NOT EXISTS {database}.wc_shard (number UInt32, write_id UInt64)
+ENGINE = ReplacingMergeTree(write_id) ORDER BY number {durable};
 CREATE TABLE IF NOT EXISTS {database}.wc_shard_all AS {database}.wc_shard
 ENGINE = Distributed({cluster}, {database}, wc_shard, number);
 

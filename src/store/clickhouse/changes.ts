@@ -90,8 +90,10 @@ export class Changes {
 
   async commit(write: Write, { lastLoad, entries = [], publish = (commit) => commit() }: Committing): Promise<void> {
     const stored = await readCatalog(write);
+    await this.cluster.mark(write.id);
     const entry: Entry = { kind: "commit", write: write.id, lastLoad, deletions: write.deletions, with: entries };
     await publish(async () => void (await this.journal.append(entry, () => this.refresh(stored))));
+    this.cluster.expected = { ...this.cluster.expected, lastWrite: write.id };
   }
 
   /** The change is abandoned, unless it was committed. */

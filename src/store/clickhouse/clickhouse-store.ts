@@ -24,6 +24,7 @@ import { Journal } from "./journal.js";
 import { ClickHouseLoadWriter } from "./load-writer.js";
 import { FORMAT_VERSION, migrate } from "./schema.js";
 import { UserSelects } from "./user-select.js";
+import { unlessAborted, withinPatience } from "./waiting.js";
 import { WriterLock } from "./writer-lock.js";
 
 /** Writes the header of a new warehouse, or checks that of an old one and brings it up to this release's format. */
@@ -46,7 +47,8 @@ async function settingsOf(
       : "on one server. Take the cluster out of";
     throw new WirecubeError("invalid_argument", `The warehouse in ${address.database} lies ${cure} its address.`);
   }
-  await cluster.checkShards(shards);
+  cluster.expected = { count: shards, lastWrite: journal.ledger.lastWrite };
+  await cluster.checkShards(journal.length);
   checkSameSettings(settings, chosen);
   if (formatVersion < FORMAT_VERSION) await migrate(cluster, formatVersion);
   if (header?.formatVersion !== FORMAT_VERSION)
@@ -97,7 +99,7 @@ export class ClickHouseStore implements Store {
 
   async select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void> {
     const actuals = this.actuals();
-    await this.lock.check();
+    await unlessAborted(this.lock.check(), options.signal);
     return this.#selects.run(statement, actuals, actuals.rows(snapshot), consume, options);
   }
 
@@ -188,15 +190,11 @@ export class ClickHouseStore implements Store {
     }));
   }
 
+  /** A shard that has stopped answering holds it up only so long. */
   async close(): Promise<void> {
-    await Promise.all([
-      this.changes.sweeper.close(),
-      this.lock.confirm().then(
-        () => this.#selects.views.dropAll(),
-        () => {},
-      ),
-    ]);
-    await this.lock.release();
+    const dropping = this.lock.confirm().then(() => this.#selects.views.dropAll());
+    await Promise.all([this.changes.sweeper.close(), withinPatience(dropping)]);
+    await withinPatience(this.lock.release());
     await this.cluster.close();
   }
 
@@ -207,7 +205,8 @@ export class ClickHouseStore implements Store {
   #actuals(catalog: Catalog): Actuals {
     const { cluster, journal, lock } = this;
     return new Actuals(this.model, catalog, {
-      numbers: (sql, signal) => lock.check().then(() => cluster.first.numbers(sql, signal).catch(explainLoss)),
+      numbers: (sql, signal) =>
+        unlessAborted(lock.check(), signal).then(() => cluster.first.numbers(sql, signal).catch(explainLoss)),
       saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
       async deleteAmounts(ids) {
         if (ids.length === 0) return;

@@ -41,11 +41,24 @@ async function originsOf(entry: Server, { cluster, shards }: Address): Promise<r
   return shards ?? replicas.map(({ host_name, is_local }) => (is_local ? entry.origin : at(host_name)));
 }
 
+/** Two names may lead to one server. Two servers differ in their host or in their folder. */
+async function checkDistinct(shards: readonly Server[]): Promise<void> {
+  const sql = "SELECT hostName(), metadata_path FROM system.databases WHERE name = 'system'";
+  const places = await allDone(shards.map(async (shard) => `${(await shard.run(sql))?.columns}`));
+  const twice = shards.find((_, i) => places.indexOf(defined(places[i])) < i);
+  if (twice)
+    throw refuse(
+      `Two shards would be reached at ${twice.origin}. Give each one's own HTTP port in the address, like &shards=a:8123,a:8124`,
+    );
+}
+
 /** The servers of one warehouse. Queries go to the first, and it asks the others. */
 export class Cluster {
   readonly database: string;
   readonly isCluster: boolean;
   readonly first: Server;
+  /** As the journal has it. */
+  expected: { readonly count: number; readonly lastWrite: number };
   #columns: Promise<(TableColumn & { table: string })[]> | undefined;
 
   private constructor(
@@ -55,6 +68,7 @@ export class Cluster {
     this.database = address.database;
     this.isCluster = address.cluster !== undefined;
     this.first = defined(shards[0]);
+    this.expected = { count: shards.length, lastWrite: 0 };
   }
 
   static async connect(address: Address): Promise<Cluster> {
@@ -63,13 +77,10 @@ export class Cluster {
     try {
       for (const origin of await originsOf(defined(servers[0]), address)) {
         const server = servers.find((each) => each.origin === origin) ?? (await Server.connect(origin));
-        if (shards.includes(server))
-          throw refuse(
-            `Two shards would be reached at ${origin}. Add each one's HTTP port to the address, like &shards=a:8123,a:8124`,
-          );
         servers.push(server);
         shards.push(server);
       }
+      await checkDistinct(shards);
       return new Cluster(address, shards);
     } catch (error) {
       shards.length = 0;
@@ -112,15 +123,33 @@ export class Cluster {
     await (shard ?? this.first).insert(target, await this.columnsOf(table), values, length).catch(explainLoss);
   }
 
-  /** A shard that was dropped from the cluster's configuration, or is in it twice, would change every total. */
-  async checkShards(count = this.shards.length): Promise<void> {
-    const [numbers] = await this.first
-      .numbers(`SELECT number FROM ${wholeTable(this, "shard")} FINAL ORDER BY number`)
-      .catch(explainLoss);
-    if (count === this.shards.length && `${numbers}` === `${this.shards.map((_, i) => i + 1)}`) return;
-    throw refuse(
-      `The warehouse has ${count} shards, but the cluster now reaches the shards numbered [${numbers}] of ${this.shards.length}. Put its configuration back. To change the shards, use wirecube copy.`,
+  /** Notes on each shard that it has all of a change. */
+  async mark(write: number): Promise<void> {
+    await allDone(this.shards.map((shard, i) => this.insert("shard", [i + 1, write], 1, shard)));
+  }
+
+  /** A shard that is missing, is reached twice, or has been put back to an earlier state would change every total. */
+  async checkShards(journalLength = Infinity): Promise<void> {
+    const { count, lastWrite } = this.expected;
+    const marksIn = (table: string) => `SELECT number, write_id FROM ${table} FINAL ORDER BY number`;
+    const [numbers, writes = []] = await this.first.numbers(marksIn(wholeTable(this, "shard"))).catch(explainLoss);
+    const direct = await allDone(this.shards.map((shard) => shard.numbers(marksIn(this.table("shard"))))).catch(
+      explainLoss,
     );
+    const wanted = `${Array.from({ length: count }, (_, i) => i + 1)}`;
+    const found = [`${numbers}`, `${direct.map(([own]) => own)}`].find((each) => each !== wanted);
+    if (found !== undefined)
+      throw refuse(
+        `The warehouse has the shards [${wanted}], but this address reaches [${found}]. Put the cluster's configuration back, and list the shards in its order. To change them, use wirecube copy.`,
+      );
+    // The journal lies on the first.
+    const behind = writes.some((write) => Number(write) > journalLength)
+      ? 0
+      : writes.findIndex((write) => Number(write) < lastWrite);
+    if (behind >= 0)
+      throw refuse(
+        `Shard ${behind + 1} lacks the latest changes to the warehouse. Bring its data back, or restore a backup.`,
+      );
   }
 
   async close(): Promise<void> {

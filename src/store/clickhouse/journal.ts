@@ -40,6 +40,10 @@ export class Journal {
     return journal;
   }
 
+  get length(): number {
+    return this.#length;
+  }
+
   /** Gives the entry's number. `then` runs in the same moment as the ledger changes. */
   append(entry: Entry, then?: (number: number) => void): Promise<number> {
     const appended = this.#last.then(() =>

@@ -22,8 +22,8 @@ export type Entry =
       readonly deletions: readonly Deletion[];
       readonly with: readonly Entry[];
     }
-  /** The rows that the changes up to this one deleted, or left when they were abandoned, are gone from every shard. */
-  | { readonly kind: "swept"; readonly write: number }
+  /** Every shard has been told to drop, or has dropped, what the changes up to this one deleted or abandoned. */
+  | { readonly kind: "ordered" | "swept"; readonly write: number }
   /** Takes the place of an entry that may or may not have been stored. */
   | { readonly kind: "nothing" }
   | { readonly kind: "event"; readonly scenario: string; readonly event: string }
@@ -40,6 +40,7 @@ export class Ledger {
   header: Header | undefined;
   lastWrite = 0;
   lastLoad = 0;
+  orderedThrough = 0;
   sweptThrough = 0;
   /** An id stays here for good, since an insert that was on its way may land at any time. */
   readonly uncommitted = new Set<number>();
@@ -62,6 +63,9 @@ export class Ledger {
         this.lastLoad = entry.lastLoad;
         this.deletions = [...this.deletions, ...entry.deletions];
         for (const part of entry.with) this.apply(part, number);
+        break;
+      case "ordered":
+        this.orderedThrough = entry.write;
         break;
       case "swept":
         this.sweptThrough = entry.write;

@@ -59,7 +59,7 @@ export async function createTables(cluster: Cluster, journal: string): Promise<v
   await allDone(cluster.shards.map((shard) => checkUnused(cluster, shard)));
   await cluster.onEveryShard(`CREATE DATABASE IF NOT EXISTS \`${cluster.database}\``);
   await migrate(cluster, 0);
-  for (const [i, shard] of cluster.shards.entries()) await cluster.insert("shard", [i + 1], 1, shard);
+  await cluster.mark(0);
   const values = { table: cluster.table(journal), durable: await durability(cluster.first) };
   await cluster.first
     .run(filled(sqlFile("clickhouse", "journal.sql"), values))

@@ -8,7 +8,7 @@ const TOKEN = /'(?:[^'\\]|\\.|'')*'|`[^`\\]*`(?!`)|"[^"\\]*"(?!")|\w+|[-+*%=<>!|
 const BARRED =
   /^(file(system.*)?|dict(get|has|isin).*|joinget.*|hascolumnintable|get(macro|setting.*|server.*|mergetreesetting|client.*|oskernel.*)|showcertificate|addressto.*|demangle|logtrace|generateserialid|catboost.*|modelevaluate|ai(classify|embed|extract|generate.*|translate)|zookeeper.*|timeseries.*|sleep.*|wc_.*|__.*)$/i;
 /** These would change the shape of the answer, or the limits on it. */
-const BARRED_CLAUSES = /^(settings|format|into|totals)$/;
+const BARRED_CLAUSES = /^(settings|into)$/;
 /** A comma after one of these no longer separates tables. */
 const CLAUSES = /^(select|where|prewhere|group|having|order|limit|window|qualify|union|except|intersect|array)$/;
 const TEXT_FUNCTIONS = /^(extract|trim|substring|overlay)$/;
@@ -24,9 +24,12 @@ interface Token {
 
 export interface Surroundings {
   readonly views: readonly string[];
+  readonly columns: readonly string[];
   readonly databases: readonly string[];
   /** Table functions, and functions that the server's users have added. */
   readonly barredCalls: readonly string[];
+  /** An engine that does not would take ORDER BY 2 for a constant, and leave the rows unsorted. */
+  readonly readsPositions: boolean;
 }
 
 export interface CheckedSelect {
@@ -62,27 +65,29 @@ function tokensOf(statement: string): Token[] {
   return tokens;
 }
 
-/** The positions of the tokens that start a table. */
-function tablePlaces(tokens: readonly Token[]): { places: number[]; hasJoin: boolean } {
-  const scopes = [{ isQuery: true, isInFrom: false }];
+/** Where the tokens that start a table are, and the first number that stands for a column. */
+function clausesOf(tokens: readonly Token[]): { places: number[]; hasJoin: boolean; position?: Token } {
+  const scopes = [{ isQuery: true, clause: "" }];
   const places: number[] = [];
-  let hasJoin = false;
-  for (const [i, { word }] of tokens.entries()) {
-    const scope = scopes.at(-1) ?? { isQuery: true, isInFrom: false };
-    const before = tokens[i - 1]?.word ?? "";
-    if (word === "(" || word === "[") scopes.push({ isQuery: !TEXT_FUNCTIONS.test(before), isInFrom: false });
+  let [hasJoin, position]: [boolean, Token?] = [false];
+  for (const [i, token] of tokens.entries()) {
+    const { word } = token;
+    const scope = scopes.at(-1) ?? { isQuery: true, clause: "" };
+    const [before = "", after = ")"] = [tokens[i - 1]?.word, tokens[i + 1]?.word];
+    if (word === "(" || word === "[") scopes.push({ isQuery: !TEXT_FUNCTIONS.test(before), clause: "" });
     else if (word === ")" || word === "]") scopes.pop();
-    else if (word === "select") Object.assign(scope, { isQuery: true, isInFrom: false });
-    else if (CLAUSES.test(word)) scope.isInFrom = false;
+    else if (CLAUSES.test(word)) Object.assign(scope, { isQuery: scope.isQuery || word === "select", clause: word });
+    if (/^(group|order)$/.test(scope.clause) && /^(by|,) \d+ ([,)]|[a-z]+)$/.test(`${before} ${word} ${after}`))
+      position ??= token;
     const isFrom =
       word === "from" && scope.isQuery && !(before === "distinct" && /^(is|not)$/.test(tokens[i - 2]?.word ?? ""));
-    const isJoin = (word === "join" && before !== "array") || (word === "," && scope.isInFrom);
+    const isJoin = (word === "join" && before !== "array") || (word === "," && scope.clause === "from");
     if (!isFrom && !isJoin) continue;
     hasJoin ||= isJoin;
-    scope.isInFrom = true;
+    scope.clause = "from";
     places.push(i + 1);
   }
-  return { places, hasJoin };
+  return { places, hasJoin, position };
 }
 
 const isAlias = (token?: Token) =>
@@ -93,33 +98,49 @@ const isAlias = (token?: Token) =>
   );
 
 /** Refuses all but one SELECT over the views. */
-export function checkSelect(statement: string, { views, databases, barredCalls }: Surroundings): CheckedSelect {
+export function checkSelect(
+  statement: string,
+  { views, columns, databases, barredCalls, readsPositions }: Surroundings,
+): CheckedSelect {
   const tokens = tokensOf(statement);
   const onlyViews = `SQL can read only ${views.join(" and ")}`;
   const refuse = (message: string, token?: Token) => wrongQuery(statement, message, token?.at);
   const isWord = (i: number, ...words: string[]) => words.includes(tokens[i]?.word ?? "");
+  const isViewColumn = (table: string, column?: Token) =>
+    views.includes(table) && (column?.text === "*" || columns.includes(column?.name ?? ""));
   const start = tokens.findIndex(({ text }) => text !== "(");
   if (!isWord(start, "select", "with") || tokens.some(({ text }) => text === ";")) throw refuse(ONE_SELECT);
 
   const calls = new Set(barredCalls.map((name) => name.toLowerCase()));
+  // As a table function, it only reads the text that it is given.
+  calls.delete("format");
   for (const [i, token] of tokens.entries()) {
     const { name, word } = token;
     if (name === undefined) continue;
     // The engine may read 1settings as two tokens.
     if (/^\d/.test(word) && !/^(\d+(e\d*)?|0x[\da-f]+|0b[01]+|\d[\d_]*)$/.test(word))
       throw refuse(`${name} is no number. Put a space in it, or quote it.`, token);
-    if (BARRED_CLAUSES.test(word) || (word === "insert" && !isWord(i + 1, "(")))
+    const isClause =
+      (/^(format|insert)$/.test(word) && !isWord(i + 1, "(")) ||
+      (word === "totals" && i > 1 && isWord(i - 1, "with") && !isWord(i + 1, "as"));
+    if (BARRED_CLAUSES.test(word) || isClause)
       throw refuse(`${name} is not available here. As a name, put it in quotes.`, token);
     if (BARRED.test(name) || (calls.has(name.toLowerCase()) && isWord(i + 1, "(")))
       throw refuse(`${name} is not available. ${onlyViews}; files go in through ingest.`, token);
-    if (isWord(i + 1, ".") && databases.some((database) => database.toLowerCase() === name.toLowerCase()))
+    if (
+      isWord(i + 1, ".") &&
+      !isViewColumn(name, tokens[i + 2]) &&
+      databases.some((database) => database.toLowerCase() === name.toLowerCase())
+    )
       throw refuse(`${name} is a database. ${onlyViews}. Leave it out, or choose another alias.`, token);
   }
 
   const commonTables = tokens.filter(
     (_, i) => isWord(i - 1, "with", "recursive", ",") && isWord(i + 1, "as") && isWord(i + 2, "("),
   );
-  const { places, hasJoin } = tablePlaces(tokens);
+  const { places, hasJoin, position } = clausesOf(tokens);
+  if (position && !readsPositions)
+    throw refuse("This ClickHouse does not take a number for a column. Give the column's name.", position);
   const named = places.flatMap((i) => {
     const token = tokens[i];
     if (token === undefined || token.text === "(") return [];

@@ -1,4 +1,4 @@
-import type { Cube } from "../../cube/model.js";
+import { type Cube, keyColumnNames } from "../../cube/model.js";
 import { defined, WirecubeError } from "../../errors.js";
 import type { Actuals } from "../actuals.js";
 import type { SnapshotRows } from "../sql/snapshot-rows.js";
@@ -64,7 +64,7 @@ export class UserSelects {
   ): Promise<void> {
     const { first, database } = this.cluster;
     const cubes = Object.values(actuals.model.cubes);
-    const checked = checkSelect(statement, await this.#surroundings(cubes));
+    const checked = checkSelect(statement, await this.#surroundings(cubes, signal));
     const tables = new Map<string, string>();
     let isTimeText = false;
 
@@ -106,18 +106,24 @@ export class UserSelects {
       if (cube === undefined) return stream();
       const view = await viewOf(first, cube, actuals.catalog.names, rows, signal);
       isTimeText ||= view.isTimeText;
-      return this.views.use(view.sql, (table) => tables.set(cube.view, table) && within(others));
+      return this.views.use(view.sql, signal, (table) => tables.set(cube.view, table) && within(others));
     };
     await within(cubes.filter(({ view }) => checked.views.some(({ name }) => name === view))).catch(explainLoss);
   }
 
   /** Asked each time, since others may add to them. */
-  async #surroundings(cubes: readonly Cube[]): Promise<Surroundings> {
+  async #surroundings(cubes: readonly Cube[], signal: AbortSignal): Promise<Surroundings> {
     const { first } = this.cluster;
     const names = async (from: string) =>
-      (await first.rows<{ name: string }>(`SELECT name FROM system.${from}`)).map(({ name }) => name);
+      (await first.rows<{ name: string }>(`SELECT name FROM system.${from}`, { signal })).map(({ name }) => name);
     const added = first.knows("session_timezone") ? names("functions WHERE origin != 'System'") : [];
     const [databases, ...calls] = await Promise.all([names("databases"), names("table_functions"), added]);
-    return { views: cubes.map(({ view }) => view), databases, barredCalls: calls.flat() };
+    return {
+      views: cubes.map(({ view }) => view),
+      columns: cubes.flatMap((cube) => [...keyColumnNames(cube.dimensions), ...cube.stored, "src", "dst", "service"]),
+      databases,
+      barredCalls: calls.flat(),
+      readsPositions: first.knows("enable_positional_arguments"),
+    };
   }
 }

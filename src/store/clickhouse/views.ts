@@ -10,6 +10,7 @@ import type { Cluster } from "./cluster.js";
 import { onOneShard, quoted, wholeTable } from "./dialect.js";
 import { filled } from "./schema.js";
 import type { Server } from "./server.js";
+import { unlessAborted } from "./waiting.js";
 
 const IDLE_VIEWS = 8;
 const END_OF_DATE_TIME = Date.UTC(2106, 0) / 1000;
@@ -88,22 +89,24 @@ export class Views {
   constructor(private readonly cluster: Cluster) {}
 
   /** Gives `work` the table's name. */
-  async use<Result>(sql: string, work: (table: string) => Promise<Result>): Promise<Result> {
+  async use<Result>(sql: string, signal: AbortSignal, work: (table: string) => Promise<Result>): Promise<Result> {
     const key = createHash("sha256").update(sql).digest("hex");
     const name = `view_${randomUUID().replaceAll("-", "")}`;
-    const view = this.#known.get(key) ?? { name, made: this.#create(name, sql), users: 0 };
+    const create = () =>
+      this.#create(name, sql).catch((error) => {
+        this.#known.delete(key);
+        throw error;
+      });
+    const view = this.#known.get(key) ?? { name, made: create(), users: 0 };
     this.#known.delete(key);
     this.#known.set(key, view);
     view.users++;
     try {
-      await view.made.catch((error) => {
-        this.#known.delete(key);
-        throw error;
-      });
+      await unlessAborted(view.made, signal);
       return await work(wholeTable(this.cluster, view.name));
     } finally {
       view.users--;
-      await this.#trim();
+      this.#trim();
     }
   }
 

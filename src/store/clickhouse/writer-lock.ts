@@ -148,7 +148,7 @@ export class WriterLock {
   /** If this fails, the lock lapses as after a kill. */
   async release(): Promise<void> {
     clearInterval(this.#timer);
-    await this.#renewing?.catch(() => {});
+
     await this.cluster.first
       .run(`RENAME TABLE ${this.table} TO ${this.cluster.table(`journal_${this.epoch}_free`)}`)
       .catch(() => {});

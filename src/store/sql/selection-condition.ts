@@ -12,7 +12,8 @@ const MAX_RANGES = 12;
 /** The regions of tuples that are all at the same levels, with neighbours joined. */
 function regionsOf(tuples: Selection): Region[] {
   const [only, ...others] = defined(tuples[0]);
-  if (only === undefined || others.length > 0) return tuples.map(regionOf);
+  if (only === undefined) return [{}];
+  if (others.length > 0) return tuples.map(regionOf);
   const ranges = tuples.map(([coordinate]) => only.level.range(defined(coordinate).key));
   return mergeRanges(ranges).map((range) => ({ [only.level.dimension.name]: range }));
 }
