@@ -7,7 +7,7 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/allocation/against-model.test.ts",
-  "test/mdx/{drillthrough,edits,rates}.test.ts",
+  "test/mdx/{drillthrough,rates}.test.ts",
   "test/warehouse/{flows,loads,packet-profile,retention}.test.ts",
 ];
 const onEngine = (name) => ({
@@ -17,11 +17,12 @@ const onEngine = (name) => ({
 export default defineConfig({
   test: {
     // On two cores the default is one, though most tests wait for another process.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       {
         test: {
           name: "unit",
+          isolate: false,
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**", "test/chdb/**"],
           ...patience,

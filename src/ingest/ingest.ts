@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { type FileHandle, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { inContext } from "../errors.js";
 import { checkOptions } from "./check-options.js";
@@ -8,8 +8,14 @@ import { explainFileFailure } from "./file-failures.js";
 import type { IngestOptions, LoadReport } from "./load.js";
 import type { LoadWriter } from "./load-writer.js";
 
+/** As much of a `FileHandle` as tells it from a stream, so that a program needs no types for Node.js. */
+interface OpenFile {
+  readonly fd: number;
+  datasync(): Promise<void>;
+}
+
 /** A file's path, an open file, its bytes, or a stream of them. */
-export type IngestSource = string | FileHandle | Uint8Array | AsyncIterable<Uint8Array>;
+export type IngestSource = string | OpenFile | Uint8Array | AsyncIterable<Uint8Array>;
 
 export interface IngestRequest extends IngestOptions {
   /** Called now and then with the bytes of the source read so far. */

@@ -46,9 +46,7 @@ export interface InterfaceStatistics {
   readonly systemDropped?: bigint;
   readonly accepted?: bigint;
   readonly delivered?: bigint;
-  /** @internal */
   readonly ringFull?: bigint;
-  /** @internal */
   readonly noBuffer?: bigint;
   /** When the counting began and ended, in seconds. Some writers get these wrong. */
   readonly period?: readonly [from: number, to: number];

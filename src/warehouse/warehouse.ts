@@ -65,13 +65,11 @@ export class Warehouse {
   }
 
   /** `location` is a DuckDB file's path, a `clickhouse://` address, or `:memory:` for a warehouse that ends when it is closed. */
-  static async open(
-    location = "wirecube.duckdb",
-    { timeLimit = DEFAULT_TIME_LIMIT, sharing, ...options }: WarehouseOptions = {},
-  ): Promise<Warehouse> {
+  static async open(location = "wirecube.duckdb", options: WarehouseOptions = {}): Promise<Warehouse> {
+    const { timeLimit = DEFAULT_TIME_LIMIT, sharing, ...forStore } = options;
     if (!(timeLimit > 0))
       throw new WirecubeError("invalid_argument", "The time limit must be a number of seconds above 0.");
-    const store = await openStore(location, options);
+    const store = await openStore(location, forStore);
     try {
       return new Warehouse(new Workings(store, await ScenarioTable.load(store), timeLimit, sharing));
     } catch (error) {

@@ -11,8 +11,8 @@ import { PcapngWriter } from "../../src/pcap/index.js";
 import { ethernet, packetsIn, pcapng, SECOND } from "../support/frames.js";
 import { rowsOf, tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
-/** A whole minute, near enough to the clock to be believed. */
-const START = Math.floor(now() / 60) * 60 - 600;
+/** The start of a bucket of rates, near enough to the clock to be believed. */
+const START = Math.floor(now() / 300) * 300 - 600;
 const FRAME = Buffer.concat([ethernet()], 1000);
 
 function intakeOf(capacity = 1e9, write = async () => {}) {

@@ -60,3 +60,7 @@ export function loader(shared) {
 export async function valuesOf(source, statement) {
   return (await source.mdx(statement)).cells.map(({ value }) => value);
 }
+
+/** Of many cases of one kind, DuckDB takes all. Another engine takes every nth, since it needs ten times as long. */
+export const thinned = (cases, nth) => cases.filter((_, i) => inject("engine") === undefined || i % nth === 0);
+export const runsOf = (count) => thinned(Array(count).fill(), 8).length;

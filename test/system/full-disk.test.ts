@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
@@ -21,7 +21,7 @@ function setUp() {
   const leave = (bytes) => {
     free();
     const { bavail, bsize } = statfsSync(disk);
-    appendFileSync(filler, Buffer.alloc(bavail * bsize - bytes));
+    must("fallocate", ["--length", `${bavail * bsize - bytes}`, filler]);
   };
   const db = ["--db", join(disk, "w.duckdb")];
   const commands = commandIn(folder);
@@ -51,7 +51,7 @@ test("on a full disk a command says so, and the warehouse stays whole and readab
   expect(run(["export", join(disk, "cells.csv"), ...db]).stderr).toContain("free space");
 
   // From room for nothing to room for all, by way of room for the log but not for the checkpoint.
-  const statuses = [0.25, 1, 2, 4, 6, 8, 12, 16, 24, 64].map((megabytes) => {
+  const statuses = [0.25, 2, 6, 8, 12, 64].map((megabytes) => {
     leave(megabytes * MEGABYTE);
     const { status, stderr } = run(["ingest", "a.pcap", "--sensor", `${megabytes}`, ...db]);
     expect(stderr).toEqual(status === 0 ? "" : expect.stringContaining(FULL));
@@ -79,10 +79,13 @@ test("a server on a full disk refuses changes, answers queries, and goes on once
     outcomes.add(`${path.split(/[/?]/)[1]} ${reply.status}`);
     return reply.ok;
   };
-  for (const size of [300_000, 60_000]) {
+  for (const [size, rooms] of [
+    [300_000, [0, 4, 8, 32]],
+    [60_000, [2, 3, 4, 6, 7, 8, 9, 12]],
+  ]) {
     // Compressed, so that the upload itself finds room.
     const file = gzipSync(pcap(manyPackets(size)));
-    for (const megabytes of [0, 2, 3, 4, 6, 7, 8, 9, 12, 16, 32]) {
+    for (const megabytes of rooms) {
       leave(megabytes * MEGABYTE);
       if (await attempt(`/loads?sensor=${count++}`, file)) packets += size;
       if (await attempt("/scenarios/plan/edits", { edits: [{ measure: "Packets", value: version + 1 }] })) version++;

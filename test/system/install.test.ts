@@ -44,7 +44,7 @@ function expectItWorksFrom(source) {
   expect(existsSync(join(cwd, "node_modules/wirecube/dist/web/index.html"))).toBe(true);
 }
 
-test("npm start alone runs and serves the demo, and its packed form installs elsewhere", {
+test("npm start alone runs and serves the demo", {
   timeout: 400_000,
 }, async () => {
   const cwd = freshCopy();
@@ -59,10 +59,9 @@ test("npm start alone runs and serves the demo, and its packed form installs els
   const address = printed.at(-1).split(" ").at(-1);
   expect(await (await fetch(address)).text()).toContain("<title>Wirecube</title>");
   expect(await (await fetch(`${address}/api/v1/scenarios`)).json()).toMatchObject([{ name: "growth" }]);
-  expectItWorksFrom(join(cwd, must("npm", ["pack", "--silent"], { cwd }).trim()));
 });
 
-test("it installs from a git URL", { timeout: 400_000 }, () => {
+test("it installs from a git URL, which packs it, and its types need no others", { timeout: 400_000 }, () => {
   const cwd = freshCopy();
   for (const args of [
     ["init"],

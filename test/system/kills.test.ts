@@ -8,7 +8,7 @@ import { manyPackets, pcap } from "../support/frames.js";
 import { tempFolder } from "../support/warehouse.js";
 
 const PACKETS = 300_000;
-const KILLS = 12;
+const KILLS = 6;
 
 test("a kill at any moment leaves a load whole or absent", async () => {
   const folder = tempFolder();

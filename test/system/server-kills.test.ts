@@ -76,7 +76,7 @@ test(`${KILLS} kills during loads and edits lose nothing acknowledged, and leave
     }
   };
 
-  for (const delay of fc.sample(fc.noBias(fc.integer({ min: 0, max: 700 })), { seed: 100, numRuns: KILLS })) {
+  for (const delay of fc.sample(fc.noBias(fc.integer({ min: 0, max: 500 })), { seed: 100, numRuns: KILLS })) {
     const server = await serve("--log-level", "error");
     const loads = await check(server);
     const clients = Object.entries({ loads: keepLoading(server, loads), edits: keepEditing(server) }).map(

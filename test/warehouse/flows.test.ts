@@ -4,7 +4,7 @@ import { AccumulatorPolicy, TupleSketch } from "../../src/sketch/index.js";
 import { flowPacket } from "../support/flows.js";
 import { block, bytes, ethernet, hex, ipv4, ipv6, le32, pcap, pcapng, ports } from "../support/frames.js";
 import { range } from "../support/statistics.js";
-import { sharedWarehouse, valuesOf, warehouseWith } from "../support/warehouse.js";
+import { runsOf, sharedWarehouse, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 const FIGURES = "{[Measures].[Flows], [Measures].[Flows Lower Bound], [Measures].[Flows Upper Bound]}";
 const figuresOf = (source, slicer = "[Time].[All]") =>
@@ -44,7 +44,7 @@ test("any small captures, in any order and overlap, give each flow once with its
       await warehouse.close();
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 10, unbiased: true, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: runsOf(10), unbiased: true, endOnFailure: true });
 });
 
 test("a flow is one way, and its key is its 5-tuple in network order", async () => {

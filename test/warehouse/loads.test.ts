@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { csvOf, someCells, sorted, storedCells } from "../support/cells.js";
 import { manyPackets, pcap } from "../support/frames.js";
-import { rowsOf, valuesOf, warehouseWith } from "../support/warehouse.js";
+import { rowsOf, thinned, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 const CELLS = someCells(90, 15);
 /** Three files that overlap each other, the last also itself. */
@@ -18,21 +18,24 @@ const EDIT = {
 };
 const BY_DAY = "SELECT NON EMPTY [Time].[Day].Members ON 0 FROM [Traffic] WHERE [Measures].[Bytes]";
 
-test.each([1, 2, 3])("without load %i, answers and edits are as if it had never been loaded", async (id) => {
-  const [all, never] = [await warehouseWith(FILES), await warehouseWith(FILES.toSpliced(id - 1, 1))];
-  const [plan, expected] = [await all.scenarios.create("plan"), await never.scenarios.create("plan")];
-  for (const scenario of [plan, expected]) await scenario.edit(EDIT);
+test.each(thinned([1, 2, 3], 3))(
+  "without load %i, answers and edits are as if it had never been loaded",
+  async (id) => {
+    const [all, never] = [await warehouseWith(FILES), await warehouseWith(FILES.toSpliced(id - 1, 1))];
+    const [plan, expected] = [await all.scenarios.create("plan"), await never.scenarios.create("plan")];
+    for (const scenario of [plan, expected]) await scenario.edit(EDIT);
 
-  await expect(all.removeLoad(id)).rejects.toThrow(`These scenarios see load ${id}: "plan". Add --rebase`);
-  expect(await all.removeLoad(id, { rebase: true })).toMatchObject({ id, rebased: ["plan"] });
-  expect(sorted(await storedCells(all))).toEqual(sorted(await storedCells(never)));
-  expect(sorted(await storedCells(plan))).toEqual(
-    sorted(await storedCells(expected)).map((cell) => ({ ...cell, bytes: expect.closeTo(cell.bytes, 6) })),
-  );
-  expect(await valuesOf(all, BY_DAY)).toEqual(await valuesOf(never, BY_DAY));
-  expect((await plan.edit(EDIT)).edits).toEqual((await expected.edit(EDIT)).edits);
-  expect(await all.ingest(Buffer.from(FILES[id - 1]))).toMatchObject({ id: 4, skipped: false });
-});
+    await expect(all.removeLoad(id)).rejects.toThrow(`These scenarios see load ${id}: "plan". Add --rebase`);
+    expect(await all.removeLoad(id, { rebase: true })).toMatchObject({ id, rebased: ["plan"] });
+    expect(sorted(await storedCells(all))).toEqual(sorted(await storedCells(never)));
+    expect(sorted(await storedCells(plan))).toEqual(
+      sorted(await storedCells(expected)).map((cell) => ({ ...cell, bytes: expect.closeTo(cell.bytes, 6) })),
+    );
+    expect(await valuesOf(all, BY_DAY)).toEqual(await valuesOf(never, BY_DAY));
+    expect((await plan.edit(EDIT)).edits).toEqual((await expected.edit(EDIT)).edits);
+    expect(await all.ingest(Buffer.from(FILES[id - 1]))).toMatchObject({ id: 4, skipped: false });
+  },
+);
 
 test("a load stays if an edit would no longer apply without it", async () => {
   const warehouse = await warehouseWith(["vlan,packets,bytes\n1,1,10", "vlan,packets,bytes\n2,1,20"]);

@@ -5,7 +5,7 @@ import { parseInstant } from "../../src/cube/calendar.js";
 import { anyTuple, csvOf, memberNames, overlappingFiles, someCells, storedCells, under } from "../support/cells.js";
 import { flowPacket } from "../support/flows.js";
 import { pcap } from "../support/frames.js";
-import { rowsOf, valuesOf, warehouseWith } from "../support/warehouse.js";
+import { rowsOf, thinned, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 const FEBRUARY = new Date("2026-02-01Z");
 const HOSTS = `time,port,protocol,src,dst,packets,bytes
@@ -65,68 +65,78 @@ test("old addresses become one member, and what cannot be known without them is 
   expect(await valuesOf(await warehouseWith([Buffer.concat(exported)]), "SELECT FROM [Traffic]")).toEqual([63]);
 });
 
-test.each([1, 2, 3])("totals, counts of cells and edits come out as if nothing had expired (seed %d)", async (seed) => {
-  const cells = someCells(600, seed).map((cell) => ({
-    ...cell,
-    queue: null,
-    vlan: null,
-    sensor: "edge",
-    network: "IPv4",
-  }));
-  const distinct = [
-    ...new Map(cells.map((cell) => [csvOf([{ ...cell, packets: 0, bytes: 0, captured_bytes: 0 }]), cell])).values(),
-  ];
-  const [kept, expired] = [
-    await warehouseWith(overlappingFiles(distinct)),
-    await warehouseWith(overlappingFiles(distinct)),
-  ];
-  const edits = fc
-    .sample(fc.tuple(anyTuple, fc.constantFrom(...POLICIES)), { seed, numRuns: 12 })
-    .map(([pick, policy], i) => {
-      const { Source, Destination, ...tuple } = pick(distinct);
-      const weight =
-        i % 4 === 3 && policy.startsWith("WEIGHTED") ? 1 / distinct.filter(under(tuple)).length : undefined;
-      return { measure: "Bytes", members: memberNames(tuple), value: 1e6 * (i + 1), policy, weight };
-    });
-  const reports = [];
-  for (const warehouse of [kept, expired]) {
-    const plan = await warehouse.scenarios.create("plan");
-    await plan.edit([
-      ...edits.slice(0, 6),
-      { measure: "Bytes", members: ["[Time].[2026-05]"], value: "+10%", like: JAN },
-    ]);
-    if (warehouse === expired) await warehouse.expireAddresses(new Date("2026-02-28T14:30Z"));
-    await plan.edit(edits.slice(6));
-    await plan.rebase();
-    reports.push((await plan.edits()).map(({ cells, before, after }) => [cells, before, after]));
-  }
-  expect(reports[1]).toEqual(closeTo(reports[0]));
-  expect(await rowsOf(expired, WITHOUT_ADDRESSES)).toEqual(await rowsOf(kept, WITHOUT_ADDRESSES));
-  const [planKept, planExpired] = await Promise.all([kept, expired].map(({ scenarios }) => scenarios.get("plan")));
-  expect(await rowsOf(planExpired, WITHOUT_ADDRESSES)).toEqual(closeTo(await rowsOf(planKept, WITHOUT_ADDRESSES)));
-  const left = await storedCells(expired);
-  expect(left.length).toBeLessThan(distinct.length * 0.9);
-  expect(new Set(left.map(({ packets, bytes, captured_bytes, ...key }) => JSON.stringify(key))).size).toBe(left.length);
-});
+test.each(thinned([1, 2, 3], 3))(
+  "totals, counts of cells and edits come out as if nothing had expired (seed %d)",
+  async (seed) => {
+    const cells = someCells(600, seed).map((cell) => ({
+      ...cell,
+      queue: null,
+      vlan: null,
+      sensor: "edge",
+      network: "IPv4",
+    }));
+    const distinct = [
+      ...new Map(cells.map((cell) => [csvOf([{ ...cell, packets: 0, bytes: 0, captured_bytes: 0 }]), cell])).values(),
+    ];
+    const [kept, expired] = [
+      await warehouseWith(overlappingFiles(distinct)),
+      await warehouseWith(overlappingFiles(distinct)),
+    ];
+    const edits = fc
+      .sample(fc.tuple(anyTuple, fc.constantFrom(...POLICIES)), { seed, numRuns: 12 })
+      .map(([pick, policy], i) => {
+        const { Source, Destination, ...tuple } = pick(distinct);
+        const weight =
+          i % 4 === 3 && policy.startsWith("WEIGHTED") ? 1 / distinct.filter(under(tuple)).length : undefined;
+        return { measure: "Bytes", members: memberNames(tuple), value: 1e6 * (i + 1), policy, weight };
+      });
+    const reports = [];
+    for (const warehouse of [kept, expired]) {
+      const plan = await warehouse.scenarios.create("plan");
+      await plan.edit([
+        ...edits.slice(0, 6),
+        { measure: "Bytes", members: ["[Time].[2026-05]"], value: "+10%", like: JAN },
+      ]);
+      if (warehouse === expired) await warehouse.expireAddresses(new Date("2026-02-28T14:30Z"));
+      await plan.edit(edits.slice(6));
+      await plan.rebase();
+      reports.push((await plan.edits()).map(({ cells, before, after }) => [cells, before, after]));
+    }
+    expect(reports[1]).toEqual(closeTo(reports[0]));
+    expect(await rowsOf(expired, WITHOUT_ADDRESSES)).toEqual(await rowsOf(kept, WITHOUT_ADDRESSES));
+    const [planKept, planExpired] = await Promise.all([kept, expired].map(({ scenarios }) => scenarios.get("plan")));
+    expect(await rowsOf(planExpired, WITHOUT_ADDRESSES)).toEqual(closeTo(await rowsOf(planKept, WITHOUT_ADDRESSES)));
+    const left = await storedCells(expired);
+    expect(left.length).toBeLessThan(distinct.length * 0.9);
+    expect(new Set(left.map(({ packets, bytes, captured_bytes, ...key }) => JSON.stringify(key))).size).toBe(
+      left.length,
+    );
+  },
+);
 
 const PER_CELL = "IIf([Measures].[Packets] > 1, 0.1, 0.2)";
 
-test.each([
-  ["a host in the period", { members: ["[Source].[10.0.0.1]"] }, true],
-  ["a missing destination whose source is known", { members: ["[Destination].[(none)]"] }, true],
-  ["a held host", { hold: [["[Source].[10.0.0.1]"]] }, true],
-  ["a host's total as its value", { members: [FEB], value: "([Source].[10.0.0.1], [Time].[All])" }, true],
-  ["a count of hosts as its value", { value: "[Measures].[Sources] * 100" }, true],
-  ["weights cell by cell", { weight: PER_CELL }, true],
-  ["a copy of a host's traffic", { members: ["[Time].[2026-03]", "[Source].[10.0.0.1]"], like: JAN }, true],
-  ["a host in a later period", { members: [FEB, "[Source].[10.0.0.1]"] }, false],
-  ["a host that came later", { members: ["[Source].[10.0.0.3]"] }, false],
-  ["a held host that came later", { hold: [["[Source].[10.0.0.3]"]] }, false],
-  ["weights cell by cell in a later period", { members: [FEB], weight: PER_CELL }, false],
-  ["a linear weight", { weight: "[Measures].[Packets] / 63" }, false],
-  ["a copy of the whole period", { members: ["[Time].[2026-03]"], like: JAN }, false],
-  ["a value from a scenario that has changed since", { value: "[Scenario].[other]" }, false],
-])("retention is refused only if it must be, for an edit with %s", async (_, edit, isRefused) => {
+test.each(
+  thinned(
+    [
+      ["a host in the period", { members: ["[Source].[10.0.0.1]"] }, true],
+      ["a missing destination whose source is known", { members: ["[Destination].[(none)]"] }, true],
+      ["a held host", { hold: [["[Source].[10.0.0.1]"]] }, true],
+      ["a host's total as its value", { members: [FEB], value: "([Source].[10.0.0.1], [Time].[All])" }, true],
+      ["a count of hosts as its value", { value: "[Measures].[Sources] * 100" }, true],
+      ["weights cell by cell", { weight: PER_CELL }, true],
+      ["a copy of a host's traffic", { members: ["[Time].[2026-03]", "[Source].[10.0.0.1]"], like: JAN }, true],
+      ["a host in a later period", { members: [FEB, "[Source].[10.0.0.1]"] }, false],
+      ["a host that came later", { members: ["[Source].[10.0.0.3]"] }, false],
+      ["a held host that came later", { hold: [["[Source].[10.0.0.3]"]] }, false],
+      ["weights cell by cell in a later period", { members: [FEB], weight: PER_CELL }, false],
+      ["a linear weight", { weight: "[Measures].[Packets] / 63" }, false],
+      ["a copy of the whole period", { members: ["[Time].[2026-03]"], like: JAN }, false],
+      ["a value from a scenario that has changed since", { value: "[Scenario].[other]" }, false],
+    ],
+    6,
+  ),
+)("retention is refused only if it must be, for an edit with %s", async (_, edit, isRefused) => {
   const warehouse = await warehouseWith([HOSTS]);
   const other = await warehouse.scenarios.create("other");
   const plan = await warehouse.scenarios.create("plan");
