@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
@@ -14,8 +15,17 @@ const onEngine = (name) => ({
   test: { name, include: STORE_SUITE, globalSetup: "test/support/engine-setup.ts", ...patience },
 });
 
+/** Started last, the longest test would run on alone. */
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const isLongest = ({ moduleId }) => Number(moduleId.endsWith("server-kills.test.ts"));
+    return (await super.sort(files)).sort((a, b) => isLongest(b) - isLongest(a));
+  }
+}
+
 export default defineConfig({
   test: {
+    sequence: { sequencer: LongestFirst },
     // On two cores the default is one, though most tests wait for another process.
     maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [

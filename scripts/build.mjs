@@ -16,7 +16,7 @@ import { join } from "node:path";
 const STAMP = "dist/.inputs";
 
 const under = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
-const inputs = [...under("src"), ...under("web"), "package-lock.json", "tsconfig.json", "scripts/build.mjs"];
+const inputs = [...under("src"), ...under("web"), ...under("scripts"), "package-lock.json", "tsconfig.json"];
 const hash = createHash("sha256");
 for (const path of inputs.sort())
   if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(path).update(readFileSync(path));
@@ -24,8 +24,12 @@ const stamp = hash.digest("hex");
 if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp) process.exit();
 
 rmSync("dist", { recursive: true, force: true });
-for (const command of [["typescript/bin/tsc"], ["vite/bin/vite.js", "build", "web", "--logLevel", "warn"]]) {
-  const { status } = spawnSync(process.execPath, command.with(0, `node_modules/${command[0]}`), { stdio: "inherit" });
+for (const command of [
+  ["node_modules/typescript/bin/tsc"],
+  ["scripts/bundle-command.mjs"],
+  ["node_modules/vite/bin/vite.js", "build", "web", "--logLevel", "warn"],
+]) {
+  const { status } = spawnSync(process.execPath, command, { stdio: "inherit" });
   if (status !== 0) process.exit(status ?? 1);
 }
 // The bundler lists the licences of code only, and the font's asks to go along with it.

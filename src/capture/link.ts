@@ -1,5 +1,5 @@
 import { arch, cpus, release, type } from "node:os";
-import { manifest } from "../manifest.js";
+import { manifest } from "../package/manifest.js";
 import { LIVE_APPLICATION } from "../pcap/pcapng-format.js";
 import type { PcapngInterface, PcapngOptions, PcapngStatistics } from "../pcap/pcapng-writer.js";
 

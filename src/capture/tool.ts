@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import type { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { WirecubeError } from "../errors.js";
+import { packageFile } from "../package/files.js";
 
 const PACKAGES = {
   dumpcap: "wireshark-common",
@@ -16,8 +17,7 @@ const PACKAGES = {
 };
 export type ToolName = keyof typeof PACKAGES;
 
-/** The compiled file, whether this module runs compiled or, under test, from source. */
-const GUARDIAN = fileURLToPath(new URL("../../dist/capture/guardian.js", import.meta.url));
+const GUARDIAN = fileURLToPath(packageFile("dist/capture/guardian.js"));
 /** Where Debian keeps some of them, outside an ordinary user's PATH. */
 const SYSTEM_FOLDERS = ["/usr/sbin", "/sbin"];
 const KEPT_CHARACTERS = 16_384;

@@ -1,5 +1,5 @@
 import { Command, Option } from "commander";
-import { manifest } from "../manifest.js";
+import { manifest } from "../package/manifest.js";
 import { addBackup } from "./commands/backup.js";
 import { addCapacity } from "./commands/capacity.js";
 import { addCapture } from "./commands/capture.js";

@@ -2,7 +2,7 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyContextConfig, FastifySchema } from "fastify";
 import { Type } from "typebox";
-import { manifest } from "../manifest.js";
+import { manifest } from "../package/manifest.js";
 import { type Api, route } from "./api.js";
 import { MEDIA_TYPES } from "./media-types.js";
 import { Failure } from "./replies.js";

@@ -1,9 +1,9 @@
 import { fileURLToPath } from "node:url";
 import serveFiles from "@fastify/static";
+import { packageFile } from "../package/files.js";
 import type { Api } from "./api.js";
 
-/** The built page, whether this module runs compiled or, under test, from source. */
-const FOLDER = fileURLToPath(new URL("../../dist/web", import.meta.url));
+const FOLDER = fileURLToPath(packageFile("dist/web"));
 
 const POLICY = [
   "default-src 'none'",

@@ -2,13 +2,13 @@ import { on } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { WirecubeError } from "../errors.js";
+import { packageFile } from "../package/files.js";
 import type { LoadJob } from "./labels.js";
 import type { LoadWriter } from "./load-writer.js";
 import type { Outcome } from "./read-load.js";
 import type { FromWorker, ToWorker } from "./worker-messages.js";
 
-/** The compiled file, whether this module runs compiled or, under test, from source. */
-const WORKER = new URL("../../dist/ingest/worker.js", import.meta.url);
+const WORKER = packageFile("dist/ingest/worker.js");
 
 export interface DecodeRequest {
   readonly job: LoadJob;

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { packageFile } from "../package/files.js";
 
-const FOLDER = new URL("../../sql/", import.meta.url);
+const FOLDER = packageFile("sql/");
 
 type EngineName = "duckdb" | "clickhouse";
 

@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { parseInstant } from "../../cube/calendar.js";
 import { WirecubeError } from "../../errors.js";
-import { manifest } from "../../manifest.js";
+import { manifest } from "../../package/manifest.js";
 import { EXPORT_FORMATS } from "../../warehouse/encoding/encoder.js";
 import type { Warehouse } from "../../warehouse/warehouse.js";
 import { type Api, cancellation, Fields, route, Text } from "../api.js";

@@ -1,14 +1,14 @@
 import { Worker } from "node:worker_threads";
 import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
+import { packageFile } from "../../package/files.js";
 import type { Catalog } from "../../store/actuals.js";
 import { after, tookTooLong } from "./deadline.js";
 import type { Desk, View } from "./desk.js";
 import { type FromThread, type Services, type Settled, settle, type ToThread, unwrap } from "./messages.js";
 import type { Task, TaskName, TaskResult } from "./tasks.js";
 
-/** The compiled file, whether this module runs compiled or, under test, from source. */
-const ENTRY = new URL("../../../dist/warehouse/evaluation/thread.js", import.meta.url);
+const ENTRY = packageFile("dist/warehouse/evaluation/thread.js");
 
 /** A thread that has not given up a cancelled task by then is busy computing, and is ended. */
 const GRACE_MS = 250;
