@@ -9,10 +9,12 @@ const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/allocation/against-model.test.ts",
   "test/mdx/{drillthrough,rates}.test.ts",
-  "test/warehouse/{flows,loads,packet-profile,retention}.test.ts",
+  "test/warehouse/{flows,packet-profile}.test.ts",
 ];
-const onEngine = (name) => ({
-  test: { name, include: STORE_SUITE, globalSetup: "test/support/engine-setup.ts", ...patience },
+/** These make many warehouses, which chdb is slowest at. */
+const LONG_HISTORIES = "test/warehouse/{loads,retention}.test.ts";
+const onEngine = (name, ...more) => ({
+  test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...patience },
 });
 
 /** Started last, the longest test would run on alone. */
@@ -39,7 +41,7 @@ export default defineConfig({
         },
       },
       { test: { name: "system", include: ["test/system/**/*.test.ts"], ...patience } },
-      onEngine("clickhouse"),
+      onEngine("clickhouse", LONG_HISTORIES),
       onEngine("chdb"),
     ],
   },

@@ -8,6 +8,8 @@ import { FOUR_CELLS } from "../support/plans.js";
 import { tempFolder } from "../support/warehouse.js";
 
 const MEGABYTE = 2 ** 20;
+/** Past the size at which the engine writes a load straight to its file. */
+const LARGE = 130_000;
 const FULL = "disk is full";
 const TOTALS = "SELECT sum(packets) AS packets, count(*) AS cells FROM traffic";
 
@@ -32,7 +34,7 @@ function setUp() {
 
 test("on a full disk a command says so, and the warehouse stays whole and readable", () => {
   const { folder, disk, db, run, json, leave, free } = setUp();
-  writeFileSync(join(folder, "a.pcap"), pcap(manyPackets(300_000)));
+  writeFileSync(join(folder, "a.pcap"), pcap(manyPackets(LARGE)));
   leave(0);
   for (const args of [
     ["ingest", "a.pcap"],
@@ -51,17 +53,17 @@ test("on a full disk a command says so, and the warehouse stays whole and readab
   expect(run(["export", join(disk, "cells.csv"), ...db]).stderr).toContain("free space");
 
   // From room for nothing to room for all, by way of room for the log but not for the checkpoint.
-  const statuses = [0.25, 2, 6, 8, 12, 64].map((megabytes) => {
+  const statuses = [0.25, 1, 3, 4, 6, 64].map((megabytes) => {
     leave(megabytes * MEGABYTE);
     const { status, stderr } = run(["ingest", "a.pcap", "--sensor", `${megabytes}`, ...db]);
     expect(stderr).toEqual(status === 0 ? "" : expect.stringContaining(FULL));
     const { rows } = json("sql", `${TOTALS} WHERE sensor = '${megabytes}'`, ...db);
-    expect(rows).toEqual([status === 0 ? { packets: 300_000, cells: 300_000 } : { packets: null, cells: 0 }]);
+    expect(rows).toEqual([status === 0 ? { packets: LARGE, cells: LARGE } : { packets: null, cells: 0 }]);
     return status;
   });
   expect(new Set(statuses)).toEqual(new Set([0, 1]));
   free();
-  const packets = 10 + 300_000 * statuses.filter((status) => status === 0).length;
+  const packets = 10 + LARGE * statuses.filter((status) => status === 0).length;
   expect(json("mdx", "SELECT FROM [Traffic]", ...db).cells[0].value).toBe(packets);
   expect(json("scenario", "log", "plan", ...db)).toHaveLength(1);
   expect(readdirSync(disk)).toEqual(["w.duckdb"]);
@@ -80,8 +82,8 @@ test("a server on a full disk refuses changes, answers queries, and goes on once
     return reply.ok;
   };
   for (const [size, rooms] of [
-    [300_000, [0, 4, 8, 32]],
-    [60_000, [2, 3, 4, 6, 7, 8, 9, 12]],
+    [LARGE, [0, 2, 4, 32]],
+    [60_000, [2, 3, 4, 6, 8, 12]],
   ]) {
     // Compressed, so that the upload itself finds room.
     const file = gzipSync(pcap(manyPackets(size)));

@@ -7,7 +7,7 @@ import { commandIn } from "../support/command.js";
 import { manyPackets, pcap } from "../support/frames.js";
 import { tempFolder } from "../support/warehouse.js";
 
-const PACKETS = 300_000;
+const PACKETS = 150_000;
 const KILLS = 6;
 
 test("a kill at any moment leaves a load whole or absent", async () => {

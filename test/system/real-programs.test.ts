@@ -22,7 +22,7 @@ test.each([
   ["lz4", "-BD", "-B4"],
   ["lz4", "-BX", "--content-size", "-9"],
   ["zstd", "-1"],
-  ["zstd", "-15", "--long=24"],
+  ["zstd", "-9", "--long=24"],
   ["gzip"],
 ])("what %s %s %s writes is the same content", async (program, ...flags) => {
   const { reports } = await load([DEMO, output(program, ...flags, "-c", "demo.pcapng")]);

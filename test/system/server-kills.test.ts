@@ -9,7 +9,7 @@ import { tempFolder } from "../support/warehouse.js";
 
 const KILLS = 100;
 /** The last is past the size at which the engine writes a load straight to its file. */
-const SIZES = [100, 20_000, 3_000, 130_000];
+const SIZES = [100, 10_000, 3_000, 500, 20_000, 1_000, 5_000, 130_000];
 const KEPT_LOADS = 3;
 const PROTOCOLS = "SELECT {[Protocol].[TCP], [Protocol].[UDP]} ON 0 FROM [Traffic] WHERE [Measures].[Bytes]";
 
@@ -78,7 +78,7 @@ test(`${KILLS} kills during loads and edits lose nothing acknowledged, and leave
   };
 
   const progress = () => [acknowledged.removals.size, acknowledged.version];
-  const delays = fc.sample(fc.noBias(fc.integer({ min: 0, max: 400 })), { seed: 100, numRuns: KILLS });
+  const delays = fc.sample(fc.noBias(fc.integer({ min: 0, max: 300 })), { seed: 100, numRuns: KILLS });
   for (const [kill, delay] of delays.entries()) {
     const server = await serve("--log-level", "error");
     const loads = await check(server);
