@@ -156,6 +156,18 @@ test("a load that fails after its first rows leaves nothing, and the next takes 
   expect(await rowsOf(warehouse, "SELECT count(*), sum(bytes) FROM traffic")).toEqual([[9, 1005]]);
 });
 
+test("retention drops old addresses, and keeps their totals and their count of cells", async () => {
+  const rows = ["2026-01-05T10:00Z,10.0.0.1,100", "2026-01-05T10:00Z,10.0.0.2,200", "2026-02-05T10:00Z,10.0.0.1,400"];
+  const warehouse = await warehouseWith([table("time,src,bytes", rows)]);
+  await warehouse.expireAddresses(new Date("2026-02-01Z"));
+  expect(await rowsOf(warehouse, "SELECT src, bytes FROM traffic ORDER BY time")).toEqual([
+    ["(expired)", 300],
+    ["10.0.0.1", 400],
+  ]);
+  const plan = await warehouse.scenarios.create("plan");
+  expect((await plan.edit({ measure: "Bytes", value: 30 })).edits).toMatchObject([{ cells: 3, before: 700 }]);
+});
+
 test("everything is still there after reopening, in a copy to another engine and back, and in a restored backup", async () => {
   const location = lastingLocation();
   const settings = { grain: 300 };
