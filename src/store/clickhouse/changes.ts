@@ -4,11 +4,12 @@ import type { Tables } from "../sql/engine.js";
 import type { Publisher } from "../store.js";
 import type { Cluster } from "./cluster.js";
 import { type ClickHouseStorage, dialectOf } from "./dialect.js";
-import { explainLoss } from "./failures.js";
 import type { Journal } from "./journal.js";
 import type { Entry } from "./ledger.js";
 import { Sweeper } from "./sweeper.js";
 import { Write } from "./write.js";
+
+type FromTables = Omit<Catalog, "storage" | "lastLoad">;
 
 interface Committing {
   readonly lastLoad: number;
@@ -30,11 +31,15 @@ function storageOf({ database, isCluster }: Cluster, { ledger }: Journal): Click
   };
 }
 
+function catalogOf(cluster: Cluster, journal: Journal, stored: FromTables): Catalog {
+  return { ...stored, storage: storageOf(cluster, journal), lastLoad: journal.ledger.lastLoad };
+}
+
 function tablesOf(cluster: Cluster, journal: Journal): Tables {
   return {
     dialect: dialectOf(storageOf(cluster, journal)),
-    numbers: (sql, signal) => cluster.first.numbers(sql, signal).catch(explainLoss),
-    rows: <Row>(sql: string) => cluster.first.rows<Row>(sql).catch(explainLoss),
+    numbers: (sql, signal) => cluster.numbers(sql, signal),
+    rows: <Row>(sql: string) => cluster.rows<Row>(sql),
   };
 }
 
@@ -60,11 +65,7 @@ export class Changes {
 
   static async open(cluster: Cluster, journal: Journal): Promise<Changes> {
     const stored = await readCatalog(tablesOf(cluster, journal));
-    return new Changes(cluster, journal, {
-      ...stored,
-      storage: storageOf(cluster, journal),
-      lastLoad: journal.ledger.lastLoad,
-    });
+    return new Changes(cluster, journal, catalogOf(cluster, journal, stored));
   }
 
   get tables(): Tables {
@@ -72,12 +73,8 @@ export class Changes {
   }
 
   /** After the ledger has changed. */
-  refresh(stored: Omit<Catalog, "storage" | "lastLoad"> = this.catalog): void {
-    this.catalog = {
-      ...stored,
-      storage: storageOf(this.cluster, this.journal),
-      lastLoad: this.journal.ledger.lastLoad,
-    };
+  refresh(stored: FromTables = this.catalog): void {
+    this.catalog = catalogOf(this.cluster, this.journal, stored);
   }
 
   /** `end` must follow. */

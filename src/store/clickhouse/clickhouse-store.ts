@@ -205,8 +205,7 @@ export class ClickHouseStore implements Store {
   #actuals(catalog: Catalog): Actuals {
     const { cluster, journal, lock } = this;
     return new Actuals(this.model, catalog, {
-      numbers: (sql, signal) =>
-        unlessAborted(lock.check(), signal).then(() => cluster.first.numbers(sql, signal).catch(explainLoss)),
+      numbers: (sql, signal) => unlessAborted(lock.check(), signal).then(() => cluster.numbers(sql, signal)),
       saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
       async deleteAmounts(ids) {
         if (ids.length === 0) return;

@@ -1,7 +1,8 @@
-import { defined, WirecubeError } from "../../errors.js";
+import { defined } from "../../errors.js";
+import type { NumberColumns } from "../sql/engine.js";
 import type { Address } from "./address.js";
 import { quoted, tableName, wholeTable } from "./dialect.js";
-import { explainLoss } from "./failures.js";
+import { explainLoss, unavailable } from "./failures.js";
 import type { TableColumn, Values } from "./native.js";
 import { Server } from "./server.js";
 
@@ -10,8 +11,6 @@ interface Replica {
   readonly host_name: string;
   readonly is_local: number;
 }
-
-const refuse = (message: string) => new WirecubeError("warehouse_unavailable", message);
 
 /** Unlike `Promise.all`, it leaves nothing running. */
 export async function allDone<Result>(work: readonly Promise<Result>[]): Promise<Result[]> {
@@ -26,15 +25,15 @@ async function originsOf(entry: Server, { cluster, shards }: Address): Promise<r
     `SELECT shard_num, host_name, is_local FROM system.clusters WHERE cluster = ${quoted(cluster)} ORDER BY shard_num`,
   );
   if (replicas.length === 0)
-    throw refuse(
+    throw unavailable(
       `ClickHouse at ${entry.origin} has no cluster ${cluster}. List them with: SELECT * FROM system.clusters`,
     );
   if (replicas.some(({ shard_num }, i) => shard_num !== i + 1))
-    throw refuse(
+    throw unavailable(
       `The cluster ${cluster} has replicas, which Wirecube does not keep in step. Name one with one server for each shard.`,
     );
   if (shards && shards.length !== replicas.length)
-    throw refuse(
+    throw unavailable(
       `The cluster ${cluster} has ${replicas.length} shards. List each one's host and HTTP port, in its order.`,
     );
   const at = (host: string) => entry.origin.replace(/\/\/.*:/, `//${host.includes(":") ? `[${host}]` : host}:`);
@@ -47,7 +46,7 @@ async function checkDistinct(shards: readonly Server[]): Promise<void> {
   const places = await allDone(shards.map(async (shard) => `${(await shard.run(sql))?.columns}`));
   const twice = shards.find((_, i) => places.indexOf(defined(places[i])) < i);
   if (twice)
-    throw refuse(
+    throw unavailable(
       `Two shards would be reached at ${twice.origin}. Give each one's own HTTP port in the address, like &shards=a:8123,a:8124`,
     );
 }
@@ -94,6 +93,19 @@ export class Cluster {
     return tableName(this.database, name);
   }
 
+  /** This and `rows` are for Wirecube's own tables, so a missing one is a loss. */
+  numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
+    return this.first.numbers(sql, signal).catch(explainLoss);
+  }
+
+  rows<Row>(sql: string): Promise<Row[]> {
+    return this.first.rows<Row>(sql).catch(explainLoss);
+  }
+
+  async hasRows(table: string, shard = this.first): Promise<boolean> {
+    return (await shard.rows(`SELECT 1 FROM ${this.table(table)} LIMIT 1`)).length > 0;
+  }
+
   async onEveryShard(sql: string, signal?: AbortSignal): Promise<void> {
     await allDone(this.shards.map((shard) => shard.run(sql, { signal })));
   }
@@ -132,14 +144,14 @@ export class Cluster {
   async checkShards(journalLength = Infinity): Promise<void> {
     const { count, lastWrite } = this.expected;
     const marksIn = (table: string) => `SELECT number, write_id FROM ${table} FINAL ORDER BY number`;
-    const [numbers, writes = []] = await this.first.numbers(marksIn(wholeTable(this, "shard"))).catch(explainLoss);
+    const [numbers, writes = []] = await this.numbers(marksIn(wholeTable(this, "shard")));
     const direct = await allDone(this.shards.map((shard) => shard.numbers(marksIn(this.table("shard"))))).catch(
       explainLoss,
     );
     const wanted = `${Array.from({ length: count }, (_, i) => i + 1)}`;
     const found = [`${numbers}`, `${direct.map(([own]) => own)}`].find((each) => each !== wanted);
     if (found !== undefined)
-      throw refuse(
+      throw unavailable(
         `The warehouse has the shards [${wanted}], but this address reaches [${found}]. Put the cluster's configuration back, and list the shards in its order. To change them, use wirecube copy.`,
       );
     // The journal lies on the first.
@@ -147,7 +159,7 @@ export class Cluster {
       ? 0
       : writes.findIndex((write) => Number(write) < lastWrite);
     if (behind >= 0)
-      throw refuse(
+      throw unavailable(
         `Shard ${behind + 1} lacks the latest changes to the warehouse. Bring its data back, or restore a backup.`,
       );
   }

@@ -32,7 +32,7 @@ function engineErrorIn(error: unknown): EngineError | undefined {
   return new EngineError(Number(code), cause.trim());
 }
 
-const unavailable = (message: string) => new WirecubeError("warehouse_unavailable", message);
+export const unavailable = (message: string) => new WirecubeError("warehouse_unavailable", message);
 
 /** What a user can mend becomes an error that says how. */
 export function explainFailure(origin: string, error: unknown): Error {

@@ -42,8 +42,7 @@ export async function migrate(cluster: Cluster, version: number): Promise<void> 
 async function checkUnused(cluster: Cluster, shard: Server): Promise<void> {
   for (const table of await cluster.tablesOn(shard)) {
     const name = table.replace(/^wc_/, "");
-    const isUsed =
-      COMMON_TABLES.includes(name) && (await shard.rows(`SELECT 1 FROM ${cluster.table(name)} LIMIT 1`)).length > 0;
+    const isUsed = COMMON_TABLES.includes(name) && (await cluster.hasRows(name, shard));
     if (name !== table && !isUsed) continue;
     throw new WirecubeError(
       "warehouse_unavailable",

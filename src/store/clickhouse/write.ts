@@ -31,11 +31,11 @@ export class Write implements Change {
   }
 
   numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
-    return this.cluster.first.numbers(sql, signal).catch(explainLoss);
+    return this.cluster.numbers(sql, signal);
   }
 
   rows<Row>(sql: string): Promise<Row[]> {
-    return this.cluster.first.rows<Row>(sql).catch(explainLoss);
+    return this.cluster.rows<Row>(sql);
   }
 
   async insert(table: string, rows: readonly (readonly StoredValue[])[]): Promise<void> {

@@ -51,8 +51,7 @@ async function journalsOf(cluster: Cluster): Promise<Journal[]> {
   });
   if (journals.length < 2) return journals;
   for (const journal of journals) {
-    const rows = await cluster.first.rows(`SELECT 1 FROM ${cluster.table(journal.name)} LIMIT 1`);
-    if (rows.length > 0) return [journal, ...journals.filter((other) => other !== journal)];
+    if (await cluster.hasRows(journal.name)) return [journal, ...journals.filter((other) => other !== journal)];
   }
   return journals;
 }
@@ -117,8 +116,7 @@ export class WriterLock {
         throw error;
       }
       const others = (await journalsOf(cluster)).filter((other) => other.name !== name);
-      const isEmpty =
-        others.length > 0 && (await cluster.first.rows(`SELECT 1 FROM ${cluster.table(name)} LIMIT 1`)).length === 0;
+      const isEmpty = others.length > 0 && !(await cluster.hasRows(name));
       if (!isEmpty) return new WriterLock(cluster, name, journal.epoch + 1);
       await cluster.first.run(`DROP TABLE ${cluster.table(name)}`);
     }
