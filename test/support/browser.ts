@@ -17,7 +17,13 @@ const QUIET = [
 /** What a browser prints for any refusal by the server. */
 const REFUSAL = /^Failed to load resource: the server responded with a status of 4/;
 
-/** Gives a function that serves a new warehouse and opens the page on it. A test fails if the console shows an error. */
+/** Whether a half-typed value is previewed depends on the pace of typing. */
+const isPreview = (request) => request.url().endsWith("/edits") && request.postDataJSON().dryRun;
+
+/**
+ * Gives a function that serves a new warehouse and opens the page on it. A test fails if the console shows an error,
+ * unless it states how many `refusals` it provokes, not counting those of previews.
+ */
 export function sharedBrowser() {
   let browser;
   beforeAll(async () => {
@@ -27,7 +33,7 @@ export function sharedBrowser() {
     });
   });
   afterAll(() => browser.close());
-  return async ({ prepare, hash = "", refusals = 0, flags = [], ...options } = {}) => {
+  return async ({ prepare, hash = "", refusals, flags = [], ...options } = {}) => {
     const commands = commandIn(tempFolder());
     prepare?.(commands);
     const server = await commands.serve(...flags);
@@ -42,9 +48,12 @@ export function sharedBrowser() {
     page.on("console", (message) => ["error", "warning"].includes(message.type()) && complaints.push(message.text()));
     page.on("pageerror", (error) => complaints.push(error.message));
     page.on("request", (request) => request.url().includes(server.origin) || complaints.push(request.url()));
+    const refused = [];
+    page.on("response", (reply) => reply.status() >= 400 && !isPreview(reply.request()) && refused.push(reply.url()));
     onTestFinished(async () => {
       await page.close();
-      expect(complaints).toEqual(Array(refusals).fill(expect.stringMatching(REFUSAL)));
+      expect(complaints.filter((text) => refusals === undefined || !REFUSAL.test(text))).toEqual([]);
+      expect(refused).toHaveLength(refusals ?? 0);
     });
     await page.goto(`${server.origin}/${hash}`);
     return { ...commands, ...server, page, ...gestures(page) };

@@ -121,7 +121,7 @@ test("an edit that is refused says why, and none lands on top of another planner
   const session = await open({
     prepare: withCapture("q2"),
     hash: "#pivot?scenario=q2&measure=Bytes&measure=Utilization",
-    refusals: 2,
+    refusals: 1,
   });
   const { page, press, must } = session;
   await page.getByRole("gridcell").nth(1).click();
@@ -251,7 +251,7 @@ test("a blank value beside other measures is not copied over, and a copy respect
       run(["scenario", "create", "q2"]);
     },
     hash: "#pivot?scenario=q2&cube=Capture&rows=Interface:Interface&columns=Time:Month&measure=Dropped&measure=Delivered&totals=0",
-    refusals: 1,
+    refusals: 0,
   });
   const { page, press, rows } = session;
   const plan = () => rows("SELECT dropped, delivered FROM capture_counters ORDER BY time", "q2");
