@@ -26,7 +26,7 @@ if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp) process.exit();
 rmSync("dist", { recursive: true, force: true });
 for (const command of [
   ["node_modules/typescript/bin/tsc"],
-  ["scripts/bundle-command.mjs"],
+  ["scripts/bundle.mjs"],
   ["node_modules/vite/bin/vite.js", "build", "web", "--logLevel", "warn"],
 ]) {
   const { status } = spawnSync(process.execPath, command, { stdio: "inherit" });

@@ -2,7 +2,6 @@ import { randomBytes, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import { createServer as createHttpServer, type IncomingMessage, type RequestListener, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-
 import { messageOf, WirecubeError } from "../errors.js";
 import { folderFor, IN_MEMORY } from "../store/location.js";
 import type { Warehouse } from "../warehouse/warehouse.js";

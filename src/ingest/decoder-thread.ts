@@ -8,7 +8,7 @@ import type { LoadWriter } from "./load-writer.js";
 import type { Outcome } from "./read-load.js";
 import type { FromWorker, ToWorker } from "./worker-messages.js";
 
-const WORKER = packageFile("dist/ingest/worker.js");
+const WORKER = packageFile("dist/threads/decoder.js");
 
 export interface DecodeRequest {
   readonly job: LoadJob;

@@ -8,7 +8,7 @@ import type { Desk, View } from "./desk.js";
 import { type FromThread, type Services, type Settled, settle, type ToThread, unwrap } from "./messages.js";
 import type { Task, TaskName, TaskResult } from "./tasks.js";
 
-const ENTRY = packageFile("dist/warehouse/evaluation/thread.js");
+const ENTRY = packageFile("dist/threads/tasks.js");
 
 /** A thread that has not given up a cancelled task by then is busy computing, and is ended. */
 const GRACE_MS = 250;
