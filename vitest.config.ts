@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 
-const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
+const common = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000 };
 
 /** These run on DuckDB among the unit tests, and on each ClickHouse among the system tests. */
 const STORE_SUITE = [
@@ -14,7 +14,7 @@ const STORE_SUITE = [
 /** These make many warehouses, which chdb is slowest at. */
 const LONG_HISTORIES = "test/warehouse/{loads,retention}.test.ts";
 const onEngine = (name, ...more) => ({
-  test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...patience },
+  test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...common },
 });
 
 /** Started last, the longest test would run on alone. */
@@ -34,13 +34,12 @@ export default defineConfig({
       {
         test: {
           name: "unit",
-          isolate: false,
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**", "test/chdb/**"],
-          ...patience,
+          ...common,
         },
       },
-      { test: { name: "system", include: ["test/system/**/*.test.ts"], ...patience } },
+      { test: { name: "system", include: ["test/system/**/*.test.ts"], ...common } },
       onEngine("clickhouse", LONG_HISTORIES),
       onEngine("chdb"),
     ],

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FAMILIES } from "../../src/mdx/functions/index.js";
-import { commandIn, MAIN, must, ROOT } from "../support/command.js";
+import { commandIn, ENVIRONMENT, MAIN, must, ROOT } from "../support/command.js";
 import { tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 const page = (name) => readFileSync(join(ROOT, "docs", name), "utf8");
@@ -20,7 +20,7 @@ function readersFolder() {
 
 test("the worked example prints what the page shows, and its MDX and its sheet give the same plan", async () => {
   const cwd = readersFolder();
-  const env = { ...process.env, NODE: process.execPath, MAIN, WIRECUBE_DB: undefined };
+  const env = { ...ENVIRONMENT, NODE: process.execPath, MAIN };
   const steps = blocks("planning.md", "console").join("").split(/^\$ /m).slice(1);
   expect(steps.length).toBeGreaterThan(10);
   for (const step of steps) {

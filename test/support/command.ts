@@ -8,10 +8,12 @@ import { clientOf } from "./client.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const MAIN = fileURLToPath(new URL("../../dist/cli/bin.cjs", import.meta.url));
 
-/** A zone far from UTC, so that any use of local time shows. */
-const ENVIRONMENT = {
+export const ENVIRONMENT = {
   ...process.env,
+  // A zone far from UTC, so that any use of local time shows.
   TZ: "Asia/Kathmandu",
+  // Node would read them at each start.
+  NODE_EXTRA_CA_CERTS: undefined,
   WIRECUBE_DB: undefined,
   WIRECUBE_URL: undefined,
   WIRECUBE_TOKEN: undefined,

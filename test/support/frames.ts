@@ -41,6 +41,17 @@ export function ipv6({ next = 6, src = "20010db8000000000000000000000001", lengt
 
 export const ethernet = (type = "0800", payload = ipv4()) => bytes("020000000001 020000000002", type, payload);
 
+const USUAL_FRAME = ethernet();
+
+/** TCP from the host with this number in 10.0.0.0/8. It is patched, since tests need such frames by the 100,000. */
+export function frameFrom(host, fromPort = 40000, toPort = 443) {
+  const frame = Buffer.from(USUAL_FRAME);
+  frame.writeUIntBE(host & 0xffffff, 27, 3);
+  frame.writeUInt16BE(fromPort, 34);
+  frame.writeUInt16BE(toPort, 36);
+  return frame;
+}
+
 export const at = (iso) => BigInt(Date.parse(iso)) * 1_000_000n;
 export const NOON = at("2026-03-02T12:00:00Z");
 export const SECOND = 1_000_000_000n;
@@ -93,7 +104,7 @@ export function manyPackets(count, from = 0) {
     const i = from + n;
     return {
       time: NOON + BigInt(i) * SECOND,
-      data: ethernet("0800", ipv4({ src: `10.${(i >> 16) & 255}.${(i >> 8) & 255}.${i & 255}` })),
+      data: frameFrom(i),
     };
   });
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { commandIn } from "../support/command.js";
 import { manyPackets, pcap } from "../support/frames.js";
-import { tempFolder } from "../support/warehouse.js";
+import { rowsOf, tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 const PACKETS = 150_000;
 const KILLS = 6;
@@ -24,9 +24,11 @@ test("a kill at any moment leaves a load whole or absent", async () => {
     await sleep((duration * 1.2 * kill) / KILLS);
     child.kill("SIGKILL");
     await exited;
-    const { rows } = json("sql", "SELECT sum(packets) AS packets FROM traffic GROUP BY sensor");
-    expect(rows).toEqual(json("loads").map(() => ({ packets: PACKETS })));
-    expect(json("mdx", "SELECT FROM [Traffic]").cells[0].value).toBe(rows.length * PACKETS);
+    const warehouse = await warehouseWith([], {}, join(folder, "wirecube.duckdb"));
+    const rows = await rowsOf(warehouse, "SELECT sum(packets) FROM traffic GROUP BY sensor");
+    expect(rows).toEqual((await warehouse.loads()).map(() => [PACKETS]));
+    expect(await valuesOf(warehouse, "SELECT FROM [Traffic]")).toEqual([rows.length * PACKETS]);
+    await warehouse.close();
   }
   expect(json("loads").length).toBeLessThanOrEqual(KILLS);
 });

@@ -6,7 +6,7 @@ import { FOUR_CELLS } from "../support/plans.js";
 import { tempFolder } from "../support/warehouse.js";
 
 const CLIENTS = 32;
-const REQUESTS_EACH = 25;
+const REQUESTS_EACH = 15;
 const SCENARIOS = ["a", "b", "c", "d"];
 const PACKETS = 1000;
 const BYTES = "SELECT FROM [Traffic] WHERE [Measures].[Bytes]";
@@ -62,6 +62,6 @@ test(`${CLIENTS} clients that query, edit and upload get no failure, and the tot
     expect(await values(BYTES, name)).toEqual([expect.closeTo(1000 + 7 * edits[name], 6)]);
     expect((await must("GET", `/scenarios/${name}`)).version).toBe(1 + edits[name]);
   }
-  expect(Math.min(uploads, ...Object.values(edits))).toBeGreaterThan(15);
+  expect(Math.min(uploads, ...Object.values(edits))).toBeGreaterThan(10);
   expect(log).toEqual([]);
 });

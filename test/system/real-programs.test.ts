@@ -7,7 +7,8 @@ import { manyPackets, pcap } from "../support/frames.js";
 import { loader, sharedWarehouse, tempFolder } from "../support/warehouse.js";
 
 const load = loader(sharedWarehouse());
-const DEMO = demoCapture();
+/** Larger than a block of LZ4's -B4 or of zstd, many times over. */
+const PLAIN = pcap(manyPackets(20_000));
 const BY_SERVICE = "protocol, port, src, sum(packets), sum(bytes)";
 let folder;
 const output = (program, ...args) =>
@@ -15,7 +16,6 @@ const output = (program, ...args) =>
 
 beforeEach(() => {
   folder = tempFolder();
-  writeFileSync(join(folder, "demo.pcapng"), DEMO);
 });
 
 test.each([
@@ -25,11 +25,13 @@ test.each([
   ["zstd", "-9", "--long=24"],
   ["gzip"],
 ])("what %s %s %s writes is the same content", async (program, ...flags) => {
-  const { reports } = await load([DEMO, output(program, ...flags, "-c", "demo.pcapng")]);
+  writeFileSync(join(folder, "plain.pcap"), PLAIN);
+  const { reports } = await load([PLAIN, output(program, ...flags, "-c", "plain.pcap")]);
   expect(reports[1]).toEqual({ ...reports[0], skipped: true });
 });
 
 test("tshark reads the pcapng that Wirecube writes, and its export gives the same cells", async () => {
+  writeFileSync(join(folder, "demo.pcapng"), demoCapture());
   output("editcap", "-r", "demo.pcapng", "part.pcapng", "1-3000");
   const fields =
     "frame.time frame.interface_name frame.len vlan.id ip.src ip.dst ipv6.src ipv6.dst tcp.srcport tcp.dstport udp.srcport udp.dstport";

@@ -34,12 +34,11 @@ test(`${KILLS} kills during loads and edits lose nothing acknowledged, and leave
   let sent = 0;
 
   const check = async ({ must, rows, values }) => {
-    const [loads, { version }, bySensor, [total], planned] = await Promise.all([
+    const [loads, { version }, bySensor, [total]] = await Promise.all([
       must("GET", "/loads"),
       must("GET", "/scenarios/plan"),
       rows("SELECT sensor, sum(packets) AS packets, count(*) AS cells FROM traffic WHERE sensor <> 'local' GROUP BY 1"),
       values("SELECT FROM [Traffic]"),
-      values(PROTOCOLS, "plan"),
     ]);
     const names = loads.slice(1).map(({ name }) => name);
     expect([...acknowledged.loads].filter((name) => !names.includes(name))).toEqual([]);
@@ -50,7 +49,7 @@ test(`${KILLS} kills during loads and edits lose nothing acknowledged, and leave
     );
     expect(total).toBe(names.reduce((sum, name) => sum + sizeOf(name), 10));
     expect([0, 1]).toContain(version - acknowledged.version);
-    expect(planned).toEqual(
+    expect(await values(PROTOCOLS, "plan")).toEqual(
       (version === 1 ? [600, 400] : [version, 2 * version]).map((value) => expect.closeTo(value, 6)),
     );
     acknowledged.version = version;
