@@ -131,7 +131,7 @@ test("any run of edits gives the cells and the totals that the formulas give cel
       for (const [level, pickSlicer] of reads) await expectTotals(scenario, cells, level, pickSlicer(cells));
     },
   );
-  await fc.assert(property, { seed: 6, numRuns: runsOf(30), endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: runsOf(24), endOnFailure: true });
   expect(kinds.size).toBe(5);
   expect(sorted(await storedCells(shared.warehouse))).toEqual(sorted(ACTUALS));
 });

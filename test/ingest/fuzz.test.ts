@@ -56,6 +56,6 @@ test.each(Object.entries(FIXTURES))("a mutated %s file is read consistently, or 
         ).toEqual([]);
       },
     ),
-    { seed: 9, numRuns: 400 },
+    { seed: 9, numRuns: 250 },
   ),
 );

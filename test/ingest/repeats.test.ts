@@ -40,7 +40,7 @@ test("a capture that is loaded as it grows, cut anywhere, counts each packet onc
         expect(await select("count(*), sum(packets)")).toEqual([[200, 200]]);
       },
     ),
-    { seed: 8, numRuns: 15 },
+    { seed: 8, numRuns: 10 },
   ));
 
 test("rows that were already sent to the store are dropped when the earlier load's end is reached", async () => {

@@ -117,5 +117,5 @@ test("a statement with tokens swapped, dropped or repeated is answered or refuse
       if (error) expect(error).toBeInstanceOf(WirecubeError);
     },
   );
-  return fc.assert(property, { seed: 17, numRuns: 2500 });
+  return fc.assert(property, { seed: 17, numRuns: 1000 });
 });

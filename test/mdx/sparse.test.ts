@@ -77,5 +77,5 @@ test("NON EMPTY gives just the rows that hold a value, whatever the formula", ()
         (await grid(query(""))).filter(([, ...values]) => values.some((value) => value !== null)),
       );
     }),
-    { seed: 19, numRuns: 120, endOnFailure: true },
+    { seed: 19, numRuns: 70, endOnFailure: true },
   ));

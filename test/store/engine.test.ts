@@ -145,10 +145,11 @@ test("a mistake in SQL is placed in the user's own text", () =>
 
 test("a load that fails after its first rows leaves nothing, and the next takes its number", async () => {
   const warehouse = await warehouseWith([FOUR_CELLS]);
-  const rows = Array.from(
-    { length: 1_100_000 },
-    (_, i) => `2026-01-01T00:00Z,10.${i >> 16}.${(i >> 8) & 255}.${i & 255},1`,
-  );
+  // In order of time, so that the first rows go to the store while the rest are read.
+  const rows = Array.from({ length: 150_000 }, (_, i) => {
+    const time = new Date(Date.UTC(2026, 0, 1, 0, i >> 10)).toISOString();
+    return `${time},10.${i >> 16}.${(i >> 8) & 255}.${i & 255},1`;
+  });
   await expect(
     warehouse.ingest(Buffer.from(table("time,src,bytes", [...rows, "2026-01-01T00:00Z,10.0.0.1,x"]))),
   ).rejects.toThrow("line");

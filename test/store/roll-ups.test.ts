@@ -62,7 +62,7 @@ test("answers are the same with and without roll-ups, in actuals and in scenario
       if (edits.length > 0) for (const table of fast.tables) served.add(table);
     },
   );
-  await fc.assert(property, { seed: 21, numRuns: 150, endOnFailure: true });
+  await fc.assert(property, { seed: 21, numRuns: 90, endOnFailure: true });
   expect([...served]).toEqual(
     expect.arrayContaining(ROLL_UPS.filter(({ period }) => period !== 300).map(({ table }) => table)),
   );

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { Warehouse } from "../../src/index.js";
 import { commandIn, must } from "./command.js";
 import { tempFolder } from "./warehouse.js";
 
@@ -28,14 +30,18 @@ export function sharedBrowser() {
   let browser;
   beforeAll(async () => {
     browser = await chromium.launch({
-      executablePath: process.env.CHROMIUM ?? must("which", ["chromium"]).trim(),
+      executablePath: process.env.CHROMIUM ?? must("which", ["chromium-headless-shell"]).trim(),
       args: QUIET,
     });
   });
   afterAll(() => browser.close());
   return async ({ prepare, hash = "", refusals, flags = [], ...options } = {}) => {
-    const commands = commandIn(tempFolder());
-    prepare?.(commands);
+    const folder = tempFolder();
+    if (prepare) {
+      const warehouse = await Warehouse.open(join(folder, "wirecube.duckdb"));
+      await prepare(warehouse).finally(() => warehouse.close());
+    }
+    const commands = commandIn(folder);
     const server = await commands.serve(...flags);
     // A zone far from UTC, so that any use of local time shows.
     const page = await browser.newPage({

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { commandIn, must, outputOf } from "../support/command.js";
 import { eventually } from "../support/eventually.js";
 import { ethernet, NOON, pcap, pcapng } from "../support/frames.js";
-import { liveLab } from "../support/live.js";
+import { liveLab, traffic } from "../support/live.js";
 import { tempFolder } from "../support/warehouse.js";
 
 const CELLS =
@@ -46,9 +46,8 @@ test.each([
   expect(row(COUNTERS)).toEqual({ delivered: 600, dropped: 0, ring_full: 0, packets: 600 });
   const files = readdirSync(folder).filter((name) => name.startsWith("kept_"));
   expect(files.length).toBeGreaterThan(2);
-  expect(files.flatMap((name) => fields(join(folder, name), "frame.len"))).toEqual(
-    fields(join(folder, "a.pcap"), "frame.len"),
-  );
+  must("mergecap", ["-a", "-w", "joined.pcapng", ...files], { cwd: folder });
+  expect(fields(join(folder, "joined.pcapng"), "frame.len")).toEqual(traffic(600).map(({ data }) => `${data.length}`));
 });
 
 test("several interfaces share a filter, and the cube can be queried meanwhile", async () => {

@@ -35,7 +35,7 @@ function expectItWorksFrom(source) {
   mkdirSync(cwd);
   writeFileSync(join(cwd, "package.json"), '{"type": "module"}');
   writeFileSync(join(cwd, "main.ts"), PROGRAM);
-  must("npm", ["install", "--prefer-offline", source], { cwd });
+  must("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", source], { cwd });
   must(join(ROOT, "node_modules/.bin/tsc"), ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"], {
     cwd,
   });

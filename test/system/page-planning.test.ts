@@ -16,9 +16,9 @@ const CAPTURE = pcapng(
 );
 const withCapture =
   (...scenarios) =>
-  ({ run }) => {
-    run(["ingest", "-"], { input: CAPTURE });
-    for (const name of scenarios) run(["scenario", "create", name]);
+  async (warehouse) => {
+    await warehouse.ingest(CAPTURE);
+    for (const name of scenarios) await warehouse.scenarios.create(name);
   };
 const BYTES = "SELECT round(bytes, 6) AS bytes FROM traffic ORDER BY time";
 const planOn =
@@ -246,9 +246,9 @@ test("a draft stays in its scenario, and Ctrl+Z does not reach past it", async (
 test("a blank value beside other measures is not copied over, and a copy respects holds on any measure", async () => {
   const counters = "time,interface,dropped,delivered\n2026-01-05T00:00Z,eth0,10,1000\n2026-02-05T00:00Z,eth0,,5000\n";
   const session = await open({
-    prepare({ run }) {
-      run(["ingest", "-"], { input: counters });
-      run(["scenario", "create", "q2"]);
+    async prepare(warehouse) {
+      await warehouse.ingest(Buffer.from(counters));
+      await warehouse.scenarios.create("q2");
     },
     hash: "#pivot?scenario=q2&cube=Capture&rows=Interface:Interface&columns=Time:Month&measure=Dropped&measure=Delivered&totals=0",
     refusals: 0,

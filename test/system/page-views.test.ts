@@ -13,8 +13,8 @@ const VIEWS = ["Overview", "Pivot", "Scenarios", "Console", "Data"];
 const DROPS = "time,sensor,interface,delivered,dropped\n2026-01-01T08:00Z,local,if0,99,1";
 const withFiles =
   (...files) =>
-  ({ run }) => {
-    for (const input of files) run(["ingest", "-"], { input });
+  async (warehouse) => {
+    for (const file of files) await warehouse.ingest(Buffer.from(file));
   };
 
 test("the overview needs no click, and follows the period in UTC", async () => {
@@ -135,9 +135,9 @@ test("files are loaded with progress, and a bad one or a warning is told", async
 
 test("a server with tokens asks for one, and a reader is offered no change", async () => {
   let token;
-  const prepare = (commands) => {
-    withFiles(FOUR_CELLS)(commands);
-    token = commands.run(["token", "create", "guest", "--role", "read"]).stdout;
+  const prepare = async (warehouse) => {
+    await withFiles(FOUR_CELLS)(warehouse);
+    token = (await warehouse.tokens.create("guest", "read")).token;
   };
   const { page, press, go, run, accessibilityFaults } = await open({ prepare, hash: "#pivot", refusals: 1 });
   await page.getByLabel("Token").fill("wc_wrong");
@@ -163,12 +163,10 @@ test.each(["light", "dark"])(
   "in the %s theme every view is accessible, fits a laptop, and shows names as text",
   async (colorScheme) => {
     const name = "<img src=x>";
-    const prepare = ({ run }) => {
-      run(["ingest", "-", "--name", name], {
-        input: pcapng(manyPackets(200), { interfaces: [{ name, bitsPerSecond: 500 }] }),
-      });
-      run(["scenario", "create", name]);
-      run(["edit", "--scenario", name, "+40%", "--note", name]);
+    const prepare = async (warehouse) => {
+      await warehouse.ingest(pcapng(manyPackets(200), { interfaces: [{ name, bitsPerSecond: 500 }] }), { name });
+      const plan = await warehouse.scenarios.create(name);
+      await plan.edit({ measure: "Bytes", value: "+40%" }, { note: name });
     };
     const hash = `#overview?${new URLSearchParams({ scenario: name, rows: "Interface:Interface", columns: "Time:Month", measure: "Bytes", sql: "SELECT DISTINCT interface FROM traffic" })}`;
     const { page, go, press, button, accessibilityFaults, origin } = await open({ prepare, hash, colorScheme });

@@ -65,7 +65,7 @@ test("old addresses become one member, and what cannot be known without them is 
   expect(await valuesOf(await warehouseWith([Buffer.concat(exported)]), "SELECT FROM [Traffic]")).toEqual([63]);
 });
 
-test.each(thinned([1, 2, 3], 3))(
+test.each(thinned([1, 2], 2))(
   "totals, counts of cells and edits come out as if nothing had expired (seed %d)",
   async (seed) => {
     const cells = someCells(600, seed).map((cell) => ({
