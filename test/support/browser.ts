@@ -3,9 +3,8 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
-import { Warehouse } from "../../src/index.js";
 import { commandIn, must } from "./command.js";
-import { tempFolder } from "./warehouse.js";
+import { tempFolder, warehouseWith } from "./warehouse.js";
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 const QUIET = [
@@ -35,11 +34,12 @@ export function sharedBrowser() {
     });
   });
   afterAll(() => browser.close());
-  return async ({ prepare, hash = "", refusals, flags = [], ...options } = {}) => {
+  return async ({ files, prepare, hash = "", refusals, flags = [], ...options } = {}) => {
     const folder = tempFolder();
-    if (prepare) {
-      const warehouse = await Warehouse.open(join(folder, "wirecube.duckdb"));
-      await prepare(warehouse).finally(() => warehouse.close());
+    if (files || prepare) {
+      const warehouse = await warehouseWith(files, {}, join(folder, "wirecube.duckdb"));
+      await prepare?.(warehouse);
+      await warehouse.close();
     }
     const commands = commandIn(folder);
     const server = await commands.serve(...flags);

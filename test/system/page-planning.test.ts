@@ -246,10 +246,8 @@ test("a draft stays in its scenario, and Ctrl+Z does not reach past it", async (
 test("a blank value beside other measures is not copied over, and a copy respects holds on any measure", async () => {
   const counters = "time,interface,dropped,delivered\n2026-01-05T00:00Z,eth0,10,1000\n2026-02-05T00:00Z,eth0,,5000\n";
   const session = await open({
-    async prepare(warehouse) {
-      await warehouse.ingest(Buffer.from(counters));
-      await warehouse.scenarios.create("q2");
-    },
+    files: [counters],
+    prepare: ({ scenarios }) => scenarios.create("q2"),
     hash: "#pivot?scenario=q2&cube=Capture&rows=Interface:Interface&columns=Time:Month&measure=Dropped&measure=Delivered&totals=0",
     refusals: 0,
   });

@@ -11,16 +11,11 @@ import { tempFolder } from "../support/warehouse.js";
 const open = sharedBrowser();
 const VIEWS = ["Overview", "Pivot", "Scenarios", "Console", "Data"];
 const DROPS = "time,sensor,interface,delivered,dropped\n2026-01-01T08:00Z,local,if0,99,1";
-const withFiles =
-  (...files) =>
-  async (warehouse) => {
-    for (const file of files) await warehouse.ingest(Buffer.from(file));
-  };
 
 test("the overview needs no click, and follows the period in UTC", async () => {
   const services = Array.from({ length: 9 }, (_, i) => `\n2026-02-10T10:00Z,UDP,${i + 1},1,1`).join("");
   const { page, button, settled } = await open({
-    prepare: withFiles(FOUR_CELLS + services, DROPS, pcap(manyPackets(50))),
+    files: [FOUR_CELLS + services, DROPS, pcap(manyPackets(50))],
   });
   const panel = (name) => page.getByRole("region", { name });
   await panel("Packet profile").getByRole("img").waitFor();
@@ -44,7 +39,7 @@ test("the overview needs no click, and follows the period in UTC", async () => {
 test("thousands of hosts are scrolled, sorted, searched and downloaded, and the view lives in the address", async () => {
   const packets = manyPackets(6000).map((packet, i) => ({ ...packet, originalLength: 100 + i }));
   const { page, press, button, values, cells } = await open({
-    prepare: withFiles(pcap(packets)),
+    files: [pcap(packets)],
     hash: "#pivot?rows=Source:Host&measure=Bytes",
   });
   await page.getByText("only the first 5,000 rows").waitFor();
@@ -82,7 +77,7 @@ test("thousands of hosts are scrolled, sorted, searched and downloaded, and the 
 });
 
 test("the console runs its examples, and marks a mistake at its place", async () => {
-  const { page, press, button } = await open({ prepare: withFiles(FOUR_CELLS), hash: "#console", refusals: 2 });
+  const { page, press, button } = await open({ files: [FOUR_CELLS], hash: "#console", refusals: 2 });
   await button("Run").click();
   await eventually(() => page.getByRole("row").nth(1).getByRole("cell").allInnerTexts()).toEqual([
     "TCP",
@@ -136,10 +131,14 @@ test("files are loaded with progress, and a bad one or a warning is told", async
 test("a server with tokens asks for one, and a reader is offered no change", async () => {
   let token;
   const prepare = async (warehouse) => {
-    await withFiles(FOUR_CELLS)(warehouse);
     token = (await warehouse.tokens.create("guest", "read")).token;
   };
-  const { page, press, go, run, accessibilityFaults } = await open({ prepare, hash: "#pivot", refusals: 1 });
+  const { page, press, go, run, accessibilityFaults } = await open({
+    files: [FOUR_CELLS],
+    prepare,
+    hash: "#pivot",
+    refusals: 1,
+  });
   await page.getByLabel("Token").fill("wc_wrong");
   await press("Enter");
   await page.getByText("That token is unknown").waitFor();
