@@ -60,6 +60,7 @@ export class Intake {
       return;
     }
     this.#writer.copy(this.#indexes.get(link) ?? this.#declare(link), record);
+    link.behind.note(link.description.name, record);
     link.packets++;
     this.#packets++;
     this.#openBytes += bytes;
@@ -79,6 +80,10 @@ export class Intake {
         statisticsOf(link, counts, from, to),
       );
       this.#stored.set(link, link.counts);
+    }
+    for (const link of this.links) {
+      for (const name of link.behind.watchedAt(to))
+        this.#writer.writeStatistics(this.#writer.addInterface({ name }), statisticsOf(link, {}, from, to));
     }
     const bytes = this.#openBytes;
     const links = new Map([...this.#indexes.keys()].map((link) => [link, news.get(link) ?? {}]));

@@ -2,6 +2,7 @@ import { arch, cpus, release, type } from "node:os";
 import { manifest } from "../package/manifest.js";
 import { LIVE_APPLICATION } from "../pcap/pcapng-format.js";
 import type { PcapngInterface, PcapngOptions, PcapngStatistics } from "../pcap/pcapng-writer.js";
+import { LinksBehind } from "./links-behind.js";
 
 /** A tool's own totals. What it does not tell is left out. */
 export interface ToolCounts {
@@ -24,6 +25,7 @@ export class Link {
   toolCounts: ToolCounts | undefined;
   /** The time of the newest packet, in seconds. */
   newest = 0;
+  readonly behind = new LinksBehind();
 
   constructor(
     public description: PcapngInterface & { readonly name: string },

@@ -58,31 +58,52 @@ export function readInterface(body: PacketBuffer, index: number): ClockedInterfa
   const linkType = body.readUint16();
   const snapLength = body.skip(2).readUint32();
   const options = new Options(body);
-  const bitsPerSecond = Number(options.count(InterfaceOption.speed) ?? 0) || undefined;
+  const speeds = [InterfaceOption.speed, InterfaceOption.sendSpeed, InterfaceOption.receiveSpeed]
+    .flatMap((code) => Number(options.count(code) ?? 0) || [])
+    .sort((a, b) => a - b);
+  const [bitsPerSecond] = speeds;
+  const fasterBitsPerSecond = speeds.at(-1) === bitsPerSecond ? undefined : speeds.at(-1);
   const resolution = options.sized(InterfaceOption.timeResolution, 1)?.getUint8(0) ?? MICROSECONDS;
   const offset = Number(options.sized(InterfaceOption.timeOffset, 8)?.getBigInt64(0) ?? 0);
   return {
-    interface: { index, name: options.text(InterfaceOption.name), linkType, snapLength, bitsPerSecond },
+    interface: {
+      index,
+      name: options.text(InterfaceOption.name),
+      linkType,
+      snapLength,
+      bitsPerSecond,
+      fasterBitsPerSecond,
+    },
     clock: new InterfaceClock(resolution, offset),
   };
 }
 
-export function readStatistics(body: PacketBuffer, source: ClockedInterface): InterfaceStatistics {
-  const time = { seconds: 0, nanoseconds: 0 };
-  source.clock.stamp(time, body.skip(4).readUint32(), body.readUint32());
-  const options = new Options(body);
-  const [from, to] = [PeriodOption.start, PeriodOption.end].map((code) => {
-    const value = options.sized(code, 8);
+/** A time as the format has it; in microseconds, as dumpcap writes it; and as one 64-bit integer, as DPDK does. */
+function readings(clock: InterfaceClock, value: PacketBuffer): [number, ...number[]] {
+  const [high, low] = [value.getUint32(0), value.getUint32(4)];
+  const read = (by: InterfaceClock, upper: number, lower: number) => {
     const at = { seconds: 0, nanoseconds: 0 };
-    if (value) source.clock.stamp(at, value.getUint32(0), value.getUint32(4));
-    return value && at.seconds + at.nanoseconds / 1e9;
-  });
+    by.stamp(at, upper, lower);
+    // Any closer to 1, a fraction would round into the next second.
+    return at.seconds + Math.min(at.nanoseconds / 1e9, 0.999_999);
+  };
+  return [read(clock, high, low), read(new InterfaceClock(MICROSECONDS, 0), high, low), read(clock, low, high)];
+}
+
+export function readStatistics(body: PacketBuffer, source: ClockedInterface): InterfaceStatistics {
+  const written = readings(source.clock, body.skip(4).readSlice(8));
+  const options = new Options(body);
+  const stated = (code: number) => {
+    const value = options.sized(code, 8);
+    return value ? readings(source.clock, value) : [];
+  };
   return {
     interface: source.interface,
-    period: from === undefined || to === undefined ? undefined : [from, to],
+    // No writer is known to turn the words of the block's own time.
+    times: { written: written.slice(0, 2), start: stated(PeriodOption.start), end: stated(PeriodOption.end) },
     ringFull: options.count(StatisticsOption.ringFull),
     noBuffer: options.count(StatisticsOption.noBuffer),
-    seconds: time.seconds,
+    seconds: Math.floor(written[0]),
     received: options.count(StatisticsOption.received),
     interfaceDropped: options.count(StatisticsOption.interfaceDropped),
     systemDropped: options.count(StatisticsOption.systemDropped),

@@ -21,8 +21,10 @@ export const InterfaceOption = {
   filter: 11,
   timeOffset: 14,
   hardware: 15,
+  sendSpeed: 16,
+  receiveSpeed: 17,
 } as const;
-export const PacketOption = { flags: 2, hash: 3, queue: 6 } as const;
+export const PacketOption = { flags: 2, hash: 3, dropCount: 4, queue: 6 } as const;
 export const PeriodOption = { start: 2, end: 3 } as const;
 export const StatisticsOption = {
   received: 4,

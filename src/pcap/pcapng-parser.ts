@@ -26,6 +26,10 @@ const FRAME_BYTES = 12;
 /** Type, length, interface, time (high, low), captured length, original length. */
 const PACKET_DATA_OFFSET = 28;
 const SIMPLE_DATA_OFFSET = 12;
+/** The count of drops in an obsolete packet block whose writer did not know it. */
+const UNKNOWN_DROPS = 0xffff;
+/** From here on, the high word of a count is past 2^53, and means "unknown" or is damage. */
+const IMPOSSIBLE_HIGH_WORD = 2 ** 21;
 const MAX_INTERFACES = 65_536;
 
 export class PcapngParser implements RecordParser {
@@ -52,7 +56,8 @@ export class PcapngParser implements RecordParser {
       if (at + padded(view.getUint32(next - 4, this.#littleEndian)) !== next) {
         throw new DamagedRecord(at, "a block's two lengths differ");
       }
-      if (type === Block.enhancedPacket) this.#packet(view, at, next - 4, view.getUint32(at + 8, this.#littleEndian));
+      if (type === Block.enhancedPacket)
+        this.#packet(view, at, next - 4, view.getUint32(at + 8, this.#littleEndian), ABSENT);
       else this.#otherBlock(view, type, at, next - 4);
       at = next;
     }
@@ -72,7 +77,7 @@ export class PcapngParser implements RecordParser {
     return source;
   }
 
-  #packet(view: DataView, at: number, end: number, interfaceIndex: number): void {
+  #packet(view: DataView, at: number, end: number, interfaceIndex: number, dropped: number): void {
     const littleEndian = this.#littleEndian;
     const data = at + PACKET_DATA_OFFSET;
     const captured = data <= end ? view.getUint32(at + 20, littleEndian) : 0;
@@ -84,6 +89,7 @@ export class PcapngParser implements RecordParser {
     record.offset = data;
     record.capturedLength = captured;
     record.originalLength = view.getUint32(at + 24, littleEndian);
+    record.dropped = dropped;
     this.#packetOptions(view, data + padded(captured), end);
     this.handler.packet(record);
   }
@@ -101,6 +107,10 @@ export class PcapngParser implements RecordParser {
         if (code === PacketOption.queue) record.queue = value;
         else if (code === PacketOption.flags && (value & 3) === INBOUND_FLAG) record.direction = IN;
         else if (code === PacketOption.flags && (value & 3) === OUTBOUND_FLAG) record.direction = OUT;
+      } else if (code === PacketOption.dropCount && length === 8 && at + 12 <= end) {
+        const high = view.getUint32(at + (this.#littleEndian ? 8 : 4), this.#littleEndian);
+        const low = view.getUint32(at + (this.#littleEndian ? 4 : 8), this.#littleEndian);
+        if (high < IMPOSSIBLE_HIGH_WORD) record.dropped = high * 2 ** 32 + low;
       }
       at += 4 + padded(length);
     }
@@ -115,15 +125,17 @@ export class PcapngParser implements RecordParser {
     record.offset = data;
     record.originalLength = view.getUint32(at + 8, this.#littleEndian);
     record.capturedLength = Math.min(record.originalLength, record.interface.snapLength || end, end - data);
-    record.seconds = ABSENT;
+    record.seconds = record.dropped = ABSENT;
     record.nanoseconds = 0;
     this.#packetOptions(view, end, end);
     this.handler.packet(record);
   }
 
   #otherBlock(view: DataView, type: number, at: number, end: number): void {
-    if (type === Block.obsoletePacket) this.#packet(view, at, end, view.getUint16(at + 8, this.#littleEndian));
-    else if (type === Block.simplePacket) this.#simplePacket(view, at, end);
+    if (type === Block.obsoletePacket) {
+      const drops = view.getUint16(at + 10, this.#littleEndian);
+      this.#packet(view, at, end, view.getUint16(at + 8, this.#littleEndian), drops === UNKNOWN_DROPS ? ABSENT : drops);
+    } else if (type === Block.simplePacket) this.#simplePacket(view, at, end);
     else if (type === Block.section) {
       const { major, application } = this.#readBody(view, at, end, readSection);
       if (major !== 1) throw new DamagedRecord(at, `the pcapng version is ${major}, not 1`);

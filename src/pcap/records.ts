@@ -17,7 +17,10 @@ export interface CaptureInterface {
   readonly linkType: number;
   /** 0 means no limit. */
   readonly snapLength: number;
+  /** Of a link that is faster one way, the slower. */
   readonly bitsPerSecond?: number;
+  /** @internal The faster, where they differ. */
+  readonly fasterBitsPerSecond?: number;
 }
 
 /** One packet. A parser fills the same object again for each, so nothing is allocated per packet. */
@@ -33,6 +36,8 @@ export class PacketRecord {
   nanoseconds = 0;
   queue = ABSENT;
   direction = UNKNOWN_DIRECTION;
+  /** The packets lost on its interface since the one before, or `ABSENT`. */
+  dropped = ABSENT;
 }
 
 /** An interface's counters since its capture began. What the writer did not know is undefined. */
@@ -48,8 +53,11 @@ export interface InterfaceStatistics {
   readonly delivered?: bigint;
   readonly ringFull?: bigint;
   readonly noBuffer?: bigint;
-  /** When the counting began and ended, in seconds. Some writers get these wrong. */
-  readonly period?: readonly [from: number, to: number];
+  /**
+   * When the block was written, and when the counting began and ended, in seconds. Writers get these wrong, so each is a
+   * list of readings: the format's own, then those that undo known mistakes. It is empty for a time that is not stated.
+   */
+  readonly times: Readonly<Record<"written" | "start" | "end", readonly number[]>>;
 }
 
 export interface CaptureHandler {

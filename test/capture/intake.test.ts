@@ -8,7 +8,7 @@ import { Link } from "../../src/capture/link.js";
 import { unwrapped } from "../../src/capture/taps/interface-tap.js";
 import { CaptureParser } from "../../src/pcap/capture-parser.js";
 import { PcapngWriter } from "../../src/pcap/index.js";
-import { ethernet, packetsIn, pcapng, SECOND } from "../support/frames.js";
+import { cookedV2, ethernet, packetsIn, pcapng, SECOND } from "../support/frames.js";
 import { rowsOf, tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
 /** The start of a bucket of rates, near enough to the clock to be believed. */
@@ -159,4 +159,25 @@ test("what a killed run left is kept, and a closing file with no packets deletes
   expect(await valuesOf(warehouse, "SELECT [Bits per Second] ON 0 FROM [Traffic]")).toEqual([
     expect.closeTo(8000 / 70, 9),
   ]);
+});
+
+test("a link behind `any` stays covered in the batches that have none of its packets", async () => {
+  const batches = [];
+  const intake = new Intake(1e9, async (batch) => batches.push(Buffer.concat(batch.chunks)));
+  const link = new Link({ name: "any", linkType: 276 });
+  intake.links.push(link);
+  const packets = [2, 5].map((index) => ({ time: BigInt(START) * SECOND, data: cookedV2(index) }));
+  new CaptureParser({ packet: (record) => intake.add(link, record) }).push(
+    pcapng(packets, { interfaces: [link.description] }),
+  );
+  link.toolCounts = { received: 5, dropped: 3 };
+  for (const seconds of [10, 120]) intake.cut(START + seconds);
+  const warehouse = await warehouseWith(batches);
+  expect(
+    await valuesOf(warehouse, "SELECT [Interface].[local].Children ON 0 FROM [Traffic] WHERE [Bits per Second]"),
+  ).toEqual([4, 4]);
+  expect(await rowsOf(warehouse, "SELECT interface, sum(dropped) FROM capture_counters GROUP BY 1")).toEqual([
+    ["any", 3],
+  ]);
+  expect(link.behind.watchedAt(START + 90_000)).toEqual([]);
 });

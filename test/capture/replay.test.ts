@@ -7,7 +7,19 @@ import { ethernetFrame } from "../../src/capture/replay/ethernet-frame.js";
 import { schedule } from "../../src/capture/replay/schedule.js";
 import { ContentFile } from "../../src/ingest/content/content-file.js";
 import { commandIn } from "../support/command.js";
-import { bytes, ethernet, ipv4, ipv6, NOON, packetsIn, pcap, pcapng, ports, SECOND } from "../support/frames.js";
+import {
+  bytes,
+  cookedV2,
+  ethernet,
+  ipv4,
+  ipv6,
+  NOON,
+  packetsIn,
+  pcap,
+  pcapng,
+  ports,
+  SECOND,
+} from "../support/frames.js";
 import { tempFolder } from "../support/warehouse.js";
 
 const https = (src) => ethernet("0800", ipv4({ src }));
@@ -145,4 +157,11 @@ test("a replay that cannot be made says why, and leaves no file", () => {
     expect([status > 0, stderr]).toEqual([true, expect.stringMatching(message)]);
   }
   expect([existsSync(join(folder, "x.pcap")), readdirSync(folder).length]).toEqual([false, 4]);
+});
+
+test("members pick a link behind `any`", async () => {
+  const { folder, retimed } = replayer();
+  const packets = [2, 5, 5].map((index, i) => ({ data: cookedV2(index), originalLength: 100 + i }));
+  writeFileSync(join(folder, "a.pcapng"), pcapng(packets, { interfaces: [{ name: "any", linkType: 276 }] }));
+  expect((await retimed("interface=local/if5")).map(([, length]) => length)).toEqual([101, 102]);
 });

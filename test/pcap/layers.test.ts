@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Headers, NETWORKS } from "../../src/pcap/layers/headers.js";
 import { LINKS } from "../../src/pcap/layers/link-types.js";
-import { bytes, ethernet, ipv4, ipv6, ports } from "../support/frames.js";
+import { bytes, ethernet, ipv4, ipv6, pflog, pktap, ports } from "../support/frames.js";
 
 function decode(linkType, frame) {
   const headers = new Headers();
@@ -72,6 +72,20 @@ const CASES = [
   ["802.11 with four addresses, QoS and HT control", 105, wifi("8883", "000000000000 0000 00000000"), V4],
   ["encrypted 802.11", 105, wifi("0841"), "other"],
   ["padded radiotap", 127, bytes("0000 1100 03000000 0000000000000000 20", wifi("8801", "0000 0000")), V4],
+  ["VN-Tag", 1, ethernet("8926 80010002 8100 0007 0800"), `${V4} vlan 7`],
+  ["E-Tag", 1, ethernet("893f 000000010000 86dd", ipv6()), V6],
+  ["R-Tag behind a VLAN", 1, ethernet("8100 0007 f1c1 00000001 0800"), `${V4} vlan 7`],
+  ["HSR", 1, ethernet("892f 002e0001 0800"), V4],
+  ["Cisco's metadata", 1, ethernet("8909 010100010005 0800"), V4],
+  ["PKTAP", 258, pktap(), `${V4} in`],
+  ["PKTAP as macOS numbers it", 149, pktap({ flags: 0x2002, linkType: 0 }, bytes("1e000000", ipv6())), `${V6} out`],
+  ["the first PKTAP, around raw IP", 149, pktap({ flags: 0, linkType: 12, length: 108 }, ipv4()), V4],
+  ["PKTAP in PKTAP, which is not opened", 258, pktap({ linkType: 149 }, pktap()), "other in"],
+  ["another use of PKTAP's private number", 149, bytes(ethernet(), Buffer.alloc(200)), "other"],
+  ["pflog", 117, pflog(), `${V4} in`],
+  ["OpenBSD's pflog", 117, pflog({ length: 100, family: 24, direction: 2 }, ipv6()), `${V6} out`],
+  ["FreeBSD's pflog", 117, pflog({ length: 69, family: 28 }, ipv6()), `${V6} in`],
+  ["the first pflog", 117, pflog({ length: 45, direction: 2 }), `${V4} out`],
   ["PPI", 192, bytes("0000 0800 69000000", wifi("0801")), V4],
 ];
 

@@ -41,6 +41,21 @@ export function ipv6({ next = 6, src = "20010db8000000000000000000000001", lengt
 
 export const ethernet = (type = "0800", payload = ipv4()) => bytes("020000000001 020000000002", type, payload);
 
+/** As `tcpdump -i any` has a packet of the interface with this index. */
+export const cookedV2 = (index, isOutgoing = false, payload = ipv4()) =>
+  bytes("0800 0000", le32(index).reverse(), "0001", isOutgoing ? "04" : "00", "06", Buffer.alloc(8), payload);
+
+const field = (text, length) => Buffer.concat([Buffer.from(text)], length);
+
+export const pktap = ({ name = "en0", flags = 1, linkType = 1, length = 156 } = {}, frame = ethernet()) =>
+  bytes(le32(length), le32(1), le32(linkType), field(name, 24), le32(flags), Buffer.alloc(length - 40), frame);
+
+export function pflog({ name = "em0", direction = 1, family = 2, length = 61 } = {}, packet = ipv4()) {
+  const header = Buffer.concat([Buffer.from([length, family, 0, 0]), Buffer.from(name)], (length + 3) & ~3);
+  header[length < 61 ? 44 : 60] = direction;
+  return bytes(header, packet);
+}
+
 const USUAL_FRAME = ethernet();
 
 /** TCP from the host with this number in 10.0.0.0/8. It is patched, since tests need such frames by the 100,000. */
@@ -86,15 +101,21 @@ export function block(type, ...body) {
 export const le32 = (value) => Buffer.from(Uint32Array.of(value).buffer);
 export const section = () => block(0x0a0d0d0a, "4d3c2b1a 0100 0000 ffffffffffffffff");
 
-export function enhancedPacket(ticks, frame = ethernet(), on = 0) {
+export const le64 = (value) => Buffer.from(BigUint64Array.of(value).buffer);
+export const option = (code, value) => bytes(le32(code + (value.length << 16)), value, Buffer.alloc(-value.length & 3));
+/** A time as pcapng has it: the high word first. */
+export const stamp = (ticks) => bytes(le32(Number(ticks >> 32n)), le32(Number(ticks & 0xffffffffn)));
+
+export function enhancedPacket(ticks, frame = ethernet(), on = 0, ...options) {
   return block(
     6,
     le32(on),
-    le32(Number(ticks >> 32n)),
-    le32(Number(ticks & 0xffffffffn)),
+    stamp(ticks),
     le32(frame.length),
     le32(frame.length),
     frame,
+    Buffer.alloc(-frame.length & 3),
+    ...options,
   );
 }
 

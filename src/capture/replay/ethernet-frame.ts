@@ -8,7 +8,10 @@ const ADDRESSES = Uint8Array.of(2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1);
 const HEADER_BYTES = 14;
 const LEAST_ETHER_TYPE = 0x600;
 /** By link type, where a Linux cooked header has its EtherType, and its length. */
-const COOKED: Readonly<Record<number, readonly [number, number]>> = { 113: [14, 16], 276: [0, 20] };
+const COOKED: Readonly<Record<number, readonly [number, number]>> = {
+  [LinkType.cooked]: [14, 16],
+  [LinkType.cookedV2]: [0, 20],
+};
 /** By network, the EtherType, and how far into its header the addresses are. */
 const IP: Readonly<Record<number, readonly [number, number]>> = { [IPV4]: [0x0800, 12], [IPV6]: [0x86dd, 8] };
 

@@ -1,12 +1,13 @@
 import { type Key, packKey } from "../../cube/keys.js";
 import { INTERFACE } from "../../cube/model.js";
+import { InterfaceLinks } from "../../ingest/captures/interface-links.js";
 import { readHeaders } from "../../ingest/captures/packet-key.js";
 import { labelsInName } from "../../ingest/captures/spp-name.js";
 import { CellKey } from "../../ingest/cells/cell-key.js";
 import type { IngestOptions } from "../../ingest/load.js";
 import { Headers } from "../../pcap/layers/headers.js";
 import { LINKS } from "../../pcap/layers/link-types.js";
-import { ABSENT, DIRECTIONS, type PacketRecord, UNKNOWN_DIRECTION } from "../../pcap/records.js";
+import { ABSENT, type CaptureInterface, DIRECTIONS, type PacketRecord, UNKNOWN_DIRECTION } from "../../pcap/records.js";
 import type { KeySelection } from "../../warehouse/key-selection.js";
 
 export type PacketFilter = (record: PacketRecord, seconds: number) => boolean;
@@ -17,13 +18,20 @@ export function packetFilter({ names, ranges }: KeySelection, labels: IngestOpti
   const key = new CellKey();
   const fromName = labelsInName(labels.name ?? "");
   const labelled = DIRECTIONS.indexOf(labels.direction ?? "unknown");
+  const sensor = names.indexOf(labels.sensor ?? "local");
+  const links = new WeakMap<CaptureInterface, InterfaceLinks<number>>();
+  const linksOf = (captured: CaptureInterface) => {
+    const name = captured.name ?? labels.interface ?? fromName.interface;
+    const known = links.get(captured) ?? new InterfaceLinks(name, captured, (link) => names.indexOf(link));
+    links.set(captured, known);
+    return known;
+  };
   const keys: Readonly<Record<string, (record: PacketRecord, seconds: number) => Key>> = {
     Time: (_, seconds) => BigInt(seconds),
-    Interface: ({ interface: { name, index }, queue }) =>
+    Interface: ({ interface: captured, view, queue }) =>
       packKey(INTERFACE.columns, [
-        ...[labels.sensor ?? "local", name ?? labels.interface ?? fromName.interface ?? `if${index}`].map((each) =>
-          names.indexOf(each),
-        ),
+        sensor,
+        linksOf(captured).of(headers, view),
         queue === ABSENT ? fromName.queue : queue,
       ]),
     Direction: ({ direction }) =>

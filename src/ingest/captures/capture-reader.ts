@@ -1,7 +1,6 @@
 import { END_OF_TIME } from "../../cube/calendar.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
-import { Headers, type Layer, OTHER_NETWORK } from "../../pcap/layers/headers.js";
-import { LINKS } from "../../pcap/layers/link-types.js";
+import { Headers, OTHER_NETWORK } from "../../pcap/layers/headers.js";
 import {
   ABSENT,
   type CaptureHandler,
@@ -18,29 +17,22 @@ import type { FormatReader } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
 import type { CaptureSampler } from "../samples/capture-sampler.js";
 import { clientOf } from "../samples/flow-hash.js";
+import { CaptureSource } from "./capture-source.js";
 import { readHeaders } from "./packet-key.js";
 import { labelsInName } from "./spp-name.js";
-
-interface Source {
-  readonly link: number;
-  readonly decode: Layer;
-}
-
-const decodeNothing: Layer = () => {};
 
 /** Counts the packets of a pcap or pcapng file into cells. `packet` is the hot path, and allocates nothing. */
 export class CaptureReader implements FormatReader, CaptureHandler {
   readonly #parser = new CaptureParser(this);
   readonly #headers = new Headers();
   readonly #key = new CellKey();
-  readonly #sources = new WeakMap<CaptureInterface, Source>();
+  readonly #sources = new WeakMap<CaptureInterface, CaptureSource>();
   readonly #sampler: CaptureSampler | undefined;
   readonly #statistics: StatisticsCounters;
   readonly #fromName: ReturnType<typeof labelsInName>;
   /** Packets that came before any known time. They join the first one that has a time. */
   readonly #untimed = new CellTable((rows) => this.#addUntimed(rows));
-  #interface: CaptureInterface | undefined;
-  #decode = decodeNothing;
+  #source: CaptureSource | undefined;
   #defaultDirection = ABSENT;
   /** The whole second of the latest packet that had a time. */
   #second = ABSENT;
@@ -64,19 +56,22 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   }
 
   packet(record: PacketRecord): void {
-    if (record.interface !== this.#interface) this.#switchTo(record.interface);
+    const source = this.#source?.captured === record.interface ? this.#source : this.#switchTo(record.interface);
     if (record.seconds !== this.#second) this.#moveTo(record.seconds);
     const hasTime = record.seconds === this.#second && record.seconds !== ABSENT;
     if (hasTime) {
       const time = record.seconds + Math.min(record.nanoseconds * 1e-9, 0.999_999);
       if (time < this.#first) this.#first = time;
       if (time > this.#last) this.#last = time;
+      source.note(time);
     }
+    if (record.dropped !== ABSENT) this.#statistics.addDrops(record.dropped, source, this.#second);
 
     const headers = this.#headers;
     const key = this.#key;
     headers.reset();
-    this.#decode(record.view, record.offset, record.offset + record.capturedLength, headers);
+    source.decode(record.view, record.offset, record.offset + record.capturedLength, headers);
+    key.link = source.links.of(headers, record.view);
     key.queue = record.queue === ABSENT ? this.#fromName.queue : record.queue;
     key.direction = record.direction === UNKNOWN_DIRECTION ? headers.direction : record.direction;
     if (key.direction === UNKNOWN_DIRECTION) key.direction = this.#labelledDirection();
@@ -97,7 +92,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   }
 
   statistics(statistics: InterfaceStatistics): void {
-    this.#statistics.add(statistics, this.#link(statistics.interface), { first: this.#first, last: this.#last });
+    this.#statistics.add(statistics, this.#sourceOf(statistics.interface), { first: this.#first, last: this.#last });
   }
 
   reachEarlierEnd(): void {
@@ -124,31 +119,18 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     return this.#defaultDirection;
   }
 
-  #link({ name, index, bitsPerSecond }: CaptureInterface): number {
-    const { labels } = this.load;
-    return this.load.link(
-      labels.sensor(),
-      name ?? labels.interface(this.#fromName.interface ?? `if${index}`),
-      bitsPerSecond,
-    );
-  }
-
-  #switchTo(captured: CaptureInterface): void {
+  #sourceOf(captured: CaptureInterface): CaptureSource {
     let source = this.#sources.get(captured);
     if (source === undefined) {
-      const decode = LINKS.get(captured.linkType);
-      if (decode === undefined) {
-        this.load.warn(
-          `link ${captured.linkType}`,
-          `Link type ${captured.linkType} is not decoded, so its packets count under the network "other".`,
-        );
-      }
-      source = { link: this.#link(captured), decode: decode ?? decodeNothing };
+      source = new CaptureSource(captured, this.load, this.#fromName.interface);
       this.#sources.set(captured, source);
     }
-    this.#interface = captured;
-    this.#key.link = source.link;
-    this.#decode = source.decode;
+    return source;
+  }
+
+  #switchTo(captured: CaptureInterface): CaptureSource {
+    this.#source = this.#sourceOf(captured);
+    return this.#source;
   }
 
   /** A packet without a usable time stays at the time of the one before. */

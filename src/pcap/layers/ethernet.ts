@@ -16,6 +16,15 @@ export const EtherType = {
   legacyServiceVlan: 0x9100,
 } as const;
 
+/** Tags that hold no VLAN, by their EtherType, and how many bytes lie between that and the next one. */
+const OTHER_TAGS: ReadonlyMap<number, number> = new Map([
+  [0x8909, 6], // Cisco's metadata, with a security group
+  [0x8926, 4], // VN-Tag
+  [0x892f, 4], // HSR
+  [0x893f, 6], // E-Tag of 802.1BR
+  [0xf1c1, 4], // R-Tag of 802.1CB
+]);
+
 /** A type field up to this is an 802.3 length, and LLC follows. */
 export const MAX_8023_LENGTH = 1500;
 /** Stands in for the length where a link carries LLC without one. */
@@ -50,6 +59,12 @@ export function decodeEtherType(view: DataView, start: number, end: number, head
         continue;
       }
       if (view.getUint8(at) === IP_SAP) decodeIpv4(view, at + 3, end, headers);
+    } else {
+      const tagBytes = OTHER_TAGS.get(type);
+      if (tagBytes === undefined || at + tagBytes + 2 > end) return;
+      type = view.getUint16(at + tagBytes);
+      at += tagBytes + 2;
+      continue;
     }
     return;
   }

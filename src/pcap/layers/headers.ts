@@ -18,11 +18,27 @@ export class Headers {
   destinationPort = ABSENT;
   /** Where the source address starts; in both IP versions the destination follows it. */
   addressOffset = 0;
+  /** The interface that the packet passed, where a link header tells: the system's index, or a name in the packet. */
+  interfaceIndex = ABSENT;
+  nameOffset = 0;
+  nameLength = 0;
 
   reset(): void {
     this.direction = UNKNOWN_DIRECTION;
-    this.vlan = this.protocol = this.sourcePort = this.destinationPort = ABSENT;
+    this.vlan = this.protocol = this.sourcePort = this.destinationPort = this.interfaceIndex = ABSENT;
     this.network = OTHER_NETWORK;
+    this.nameLength = 0;
+  }
+
+  /** From a field padded with zeros. What is not printable ASCII is no name. */
+  nameInterface(view: DataView, at: number, fieldBytes: number): void {
+    let length = 0;
+    for (; length < fieldBytes && view.getUint8(at + length) !== 0; length++) {
+      const byte = view.getUint8(at + length);
+      if (byte <= 0x20 || byte >= 0x7f) return;
+    }
+    this.nameOffset = at;
+    this.nameLength = length;
   }
 }
 

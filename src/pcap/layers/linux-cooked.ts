@@ -29,6 +29,7 @@ export const decodeCooked: Layer = (view, at, end, headers) => {
 
 /** Protocol (2), reserved (2), interface (4), device type (2), packet type (1), address length (1), address (8). */
 export const decodeCookedV2: Layer = (view, at, end, headers) => {
+  if (at + 8 <= end) headers.interfaceIndex = view.getUint32(at + 4);
   if (at + 11 <= end) setDirection(headers, view.getUint8(at + 10));
   if (at + 20 > end || view.getUint16(at + 8) === NETLINK_DEVICE) return;
   decodePayload(view, at + 20, end, headers, view.getUint16(at));
