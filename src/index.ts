@@ -20,7 +20,8 @@ export {
 export type { Diff, DiffOptions, DiffRow } from "./warehouse/diff.js";
 export type { ExportOptions } from "./warehouse/export.js";
 export type { FlowComparison, FlowSketchOptions } from "./warehouse/flows.js";
-export type { Headroom, HeadroomOptions, HeadroomRow, LinkLoad } from "./warehouse/headroom.js";
+export type { Headroom, HeadroomOptions, HeadroomRow } from "./warehouse/headroom.js";
+export type { LinkLoad } from "./warehouse/link-loads.js";
 export type { CubeDescription, MemberPage, MemberSearch } from "./warehouse/metadata.js";
 export type { PacketProfile } from "./warehouse/packet-profile.js";
 export type { Removal, RemovalOptions } from "./warehouse/remove-load.js";

@@ -43,6 +43,8 @@ export type Step = RuleStep | CopyStep | AmountsStep | CapacityStep;
 export interface CellAmounts {
   readonly keys: readonly (readonly Key[])[];
   readonly amounts: readonly number[];
+  /** Each amount passes in the time that its cell's own traffic does. */
+  readonly timings: readonly number[];
 }
 
 /** Actuals up to a load, and steps on top of them. */

@@ -18,7 +18,8 @@ export type ScenarioAccess = Pick<
   "name" | "edit" | "edits" | "log" | "undo" | "redo" | "rebase" | "diff" | "toJSON"
 >;
 
-type Direct = "cubes" | "settings" | "loads" | "removeLoad" | "expireAddresses" | "backup" | "close";
+type Direct =
+  "cubes" | "settings" | "twoSidedSensors" | "loads" | "removeLoad" | "expireAddresses" | "backup" | "close";
 type Querying = "sql" | "answer" | "export" | "capacities" | "setCapacity" | "headroom";
 
 /** What the commands ask of a warehouse, whether this process has it open or a server does. */

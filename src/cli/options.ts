@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseShorthand } from "../allocation/shorthand.js";
-import { DAY, HOUR, MINUTE } from "../cube/calendar.js";
 import type { WarehouseSettings } from "../cube/settings.js";
+import { parseSeconds } from "../cube/units.js";
 import { findNamed } from "../warehouse/find-named.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
 import type { EditOptions } from "../warehouse/results.js";
@@ -18,6 +18,9 @@ export interface GlobalOptions extends Partial<WarehouseSettings> {
   readonly memory?: number;
 }
 
+export const HOME_HELP = "your own networks, such as 10.0.0.0/8,2001:db8::/32: from them is out, and to them is in";
+export const EXCERPT_HELP = "the capture covers only its own time, however soon the next one follows";
+
 export function positiveNumber(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");
   return Number(text);
@@ -33,9 +36,9 @@ export function repeated(value: string, earlier: readonly string[] = []): string
 }
 
 export function seconds(text: string): number {
-  const [, count, unit = ""] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d|)$/.exec(text) ?? [];
-  if (!(Number(count) > 0)) throw new InvalidArgumentError("Give a length of time such as 10s, 5m, 1h or 1d.");
-  return Number(count) * ({ m: MINUTE, min: MINUTE, h: HOUR, d: DAY }[unit] ?? 1);
+  const length = parseSeconds(text);
+  if (!length) throw new InvalidArgumentError("Give a length of time such as 10s, 5m, 1h or 1d.");
+  return length;
 }
 
 export function size(text: string): number {

@@ -1,4 +1,4 @@
-import { formatAmount } from "../cube/units.js";
+import { formatAmount, listed } from "../cube/units.js";
 import type { Load } from "../ingest/load.js";
 import { layOut } from "../output/text-table.js";
 import { tableOfRecords } from "../warehouse/encoding/tables.js";
@@ -6,8 +6,21 @@ import { type Format, print, timeShown } from "./print.js";
 
 type Listed = Load & { readonly skipped?: boolean };
 
-const HEADER = ["Load", "File", "Format", "Packets", "Bytes", "From (UTC)", "To", "Dropped", "Undecoded", ""];
-const NUMBERS = new Set([0, 3, 4, 7, 8]);
+const HEADER = [
+  "Load",
+  "File",
+  "Format",
+  "Sensor",
+  "Interfaces",
+  "Packets",
+  "Bytes",
+  "From (UTC)",
+  "To",
+  "Dropped",
+  "Undecoded",
+  "",
+];
+const NUMBERS = new Set([0, 5, 6, 9, 10]);
 const FIELDS = [
   "id",
   "name",
@@ -22,6 +35,8 @@ const FIELDS = [
   "continues",
   "loadedAt",
 ] as const;
+/** Last, so that the other columns keep their places. */
+const LINK_FIELDS = ["sensors", "interfaces", "records", "twoSided"] as const;
 
 function line(load: Listed): string[] {
   const count = (value: Load["dropped"]) => (value === null ? "" : formatAmount(value, "count"));
@@ -30,6 +45,7 @@ function line(load: Listed): string[] {
     load.skipped && "skipped: loaded already",
     load.continues !== null && `continues load ${load.continues}`,
     load.bytesOf === "ip" && "IP bytes",
+    load.twoSided && "flows count on each link they cross",
   ];
   const totals = [
     count(load.packets),
@@ -39,13 +55,25 @@ function line(load: Listed): string[] {
     count(load.dropped),
     count(load.undecoded),
   ];
-  return [`${load.id}`, load.name, load.format, ...totals, notes.filter(Boolean).join("; ")];
+  return [
+    `${load.id}`,
+    load.name,
+    load.format,
+    listed(load.sensors, 2),
+    listed(load.interfaces),
+    ...totals,
+    notes.filter(Boolean).join("; "),
+  ];
 }
 
 export function printLoads(format: Format, loads: readonly Listed[], json: unknown = loads): Promise<void> {
   return print(format, {
     json,
-    rows: () => tableOfRecords(loads, loads.some((load) => "skipped" in load) ? [...FIELDS, "skipped"] : FIELDS),
+    rows: () =>
+      tableOfRecords(
+        loads.map((load) => ({ ...load, sensors: load.sensors.join(", "), interfaces: load.interfaces.join(", ") })),
+        [...FIELDS, ...(loads.some((load) => "skipped" in load) ? (["skipped"] as const) : []), ...LINK_FIELDS],
+      ),
     text: () =>
       layOut([HEADER.slice(0, loads.some((load) => line(load).at(-1)) ? undefined : -1)], loads.map(line), (column) =>
         NUMBERS.has(column),

@@ -7,9 +7,9 @@ import type { CellValue } from "../warehouse/cell-set.js";
 import type { Diff } from "../warehouse/diff.js";
 import { hierarchyOf, labelOf } from "../warehouse/encoding/member-labels.js";
 import { tableOf } from "../warehouse/encoding/tables.js";
-import type { Headroom, LinkLoad } from "../warehouse/headroom.js";
+
 import type { CubeDescription } from "../warehouse/metadata.js";
-import { type Format, print, timeShown } from "./print.js";
+import { complain, type Format, print, timeShown } from "./print.js";
 
 export function shown(value: CellValue, unit: Unit): string {
   return typeof value === "number" || typeof value === "bigint" ? formatAmount(value, unit) : `${value ?? ""}`;
@@ -57,6 +57,7 @@ export function printLog(format: Format, log: readonly LogEntry[]): Promise<void
 }
 
 export function printDiff(format: Format, cube: CubeDescription, diff: Diff): Promise<void> {
+  for (const note of diff.notes ?? []) complain("note", note);
   const unit = cube.measures.find(({ name }) => name === diff.measure)?.unit ?? "number";
   const hierarchies = diff.rows[0]?.members.map(hierarchyOf) ?? [];
   const lines = diff.rows.map(({ members, base, plan, difference, change }) => [
@@ -84,39 +85,5 @@ export function printDiff(format: Format, cube: CubeDescription, diff: Diff): Pr
             lines,
             (column) => column >= hierarchies.length,
           ),
-  });
-}
-
-export function printHeadroom(format: Format, report: Headroom): Promise<void> {
-  const periodName = (uniqueName: string) => /\[([^[]*)\]$/.exec(uniqueName)?.[1]?.replace("All", "all time");
-  const sides = [
-    { side: "actuals", title: `Actuals, ${periodName(report.baseline)}` } as const,
-    ...(report.scenario === null
-      ? []
-      : [{ side: "plan", title: `${report.scenario}, ${periodName(report.period)}` } as const]),
-  ];
-  const figures = (load: LinkLoad | null) => [load?.p95 ?? null, load?.capacity ?? null, load?.utilization ?? null];
-  const header = [
-    ["", ...sides.flatMap(({ title }) => [title, "", ""])],
-    ["Interface", ...sides.flatMap(() => ["P95", "Capacity", "Utilization"])],
-  ];
-  const lines = report.links.map((link) => [
-    `${link.sensor}/${link.interface}`,
-    ...sides.flatMap(({ side }) =>
-      figures(link[side]).map((figure, i) => shown(figure, i === 2 ? "percent" : "bitsPerSecond")),
-    ),
-  ]);
-  return print(format, {
-    json: report,
-    rows: () =>
-      tableOf(
-        [
-          "sensor",
-          "interface",
-          ...sides.flatMap(({ side }) => ["p95", "capacity", "utilization"].map((name) => `${side}_${name}`)),
-        ],
-        report.links.map((link) => [link.sensor, link.interface, ...sides.flatMap(({ side }) => figures(link[side]))]),
-      ),
-    text: () => layOut(header, lines, (column) => column > 0),
   });
 }

@@ -15,6 +15,7 @@ function reportText({ edits }: ChangeReport): string {
 
 export function printResult(format: Format, result: Tabular): Promise<void> {
   if ("warnings" in result) for (const warning of result.warnings) complain("warning", warning);
+  if ("axes" in result) for (const note of result.notes ?? []) complain("note", note);
   const text = "axes" in result ? () => toPivot(result) : "edits" in result ? () => reportText(result) : undefined;
   return print(format, { json: result, rows: () => tabulate(result), text });
 }

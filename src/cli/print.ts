@@ -36,7 +36,7 @@ export function checkFormat(format: Format): void {
   }
 }
 
-export function complain(kind: "error" | "warning", message: string): void {
+export function complain(kind: "error" | "warning" | "note", message: string): void {
   process.stderr.write(`${kind}: ${message.split("\n").map(printable).join("\n")}\n`);
 }
 

@@ -29,7 +29,11 @@ export type Reading =
   | { readonly kind: "spread"; readonly form: LinearForm }
   /** How many of the group's flows are sampled, and the theta that their hashes are below. */
   | { readonly kind: "flows" }
-  /** Bits per second over the group's observed buckets. */
+  /** The longest timing among the group's rows. */
+  | { readonly kind: "timing" }
+  /** The seconds in which the group's links were covered, whether or not it holds cells. Only time and links count. */
+  | { readonly kind: "coverage" }
+  /** Bits per second over that time, for the groups with rows that last into it. */
   | { readonly kind: "rates"; readonly statistics: readonly RateStatistic[] };
 
 /** Keeps only the groups with the highest, or the lowest, first value. Ties go to the lower keys. */
@@ -45,7 +49,7 @@ export interface CellRequest {
   /** An atomic cell must be in every selection. */
   readonly where: readonly Selection[];
   readonly except?: Selection;
-  /** Only groups that hold cells are returned, in no order. */
+  /** Unless the reading says otherwise, only groups that hold cells are returned. They come in no order. */
   readonly groupBy: readonly Level[];
   readonly reading: Reading;
   readonly rank?: Rank;

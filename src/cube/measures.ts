@@ -34,15 +34,15 @@ export interface PairedMeasure extends Described {
   derive(sums: readonly number[]): number | null;
 }
 
-/** Bits per second over the buckets in which the cell's interfaces recorded any traffic. */
+/** Bits per second over the time in which the cell's interfaces were covered. */
 export interface RateMeasure extends Described {
   readonly kind: "rate";
   readonly statistic: RateStatistic;
 }
 
-/** What the cell's interfaces can carry, and how full the fullest of them is. */
+/** What the cell's interfaces can carry, how full the fullest of them is, and for how long they were covered. */
 export interface LinkMeasure extends Described {
-  readonly kind: "capacity" | "utilization";
+  readonly kind: "capacity" | "utilization" | "coverage";
 }
 
 /** Distinct one-way 5-tuples, from a sample of them. */
@@ -55,6 +55,8 @@ export type Measure =
   StoredMeasure | FlowsMeasure | DistinctMeasure | FormulaMeasure | PairedMeasure | RateMeasure | LinkMeasure;
 
 export const P95: RateMeasure = { kind: "rate", name: "P95 Bits per Second", unit: "bitsPerSecond", statistic: "p95" };
+
+export const COVERED_SECONDS: LinkMeasure = { kind: "coverage", name: "Covered Seconds", unit: "count" };
 
 export function isWritable({ kind }: Measure): boolean {
   return kind === "stored" || kind === "capacity";
@@ -85,6 +87,7 @@ export const TRAFFIC_MEASURES: readonly Measure[] = [
   { kind: "flows", name: "Flows", unit: "count", figure: "value" },
   { kind: "flows", name: "Flows Lower Bound", unit: "count", figure: "lower" },
   { kind: "flows", name: "Flows Upper Bound", unit: "count", figure: "upper" },
+  COVERED_SECONDS,
 ];
 
 export const CAPTURE_MEASURES: readonly Measure[] = [

@@ -1,3 +1,4 @@
+import { DAY, HOUR, MINUTE } from "./calendar.js";
 import type { Amount } from "./cell-request.js";
 import type { Unit } from "./measures.js";
 
@@ -46,8 +47,30 @@ export function parseShare(text: string): number | undefined {
   return digits === undefined ? undefined : Number(digits) / (percent || Number(digits) > 1 ? 100 : 1);
 }
 
+/** Reads 90, 90s, 5m, 1.5h, 1d and 1w. Undefined for anything else. */
+export function parseSeconds(text: string): number | undefined {
+  const [, count, unit = ""] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d|w|)$/.exec(text) ?? [];
+  return count === undefined
+    ? undefined
+    : Number(count) * ({ m: MINUTE, min: MINUTE, h: HOUR, d: DAY, w: 7 * DAY }[unit] ?? 1);
+}
+
+/** A length of time, in its largest whole unit. */
+export function formatSeconds(seconds: number): string {
+  const [unit, length] =
+    seconds >= DAY ? ["d", DAY] : seconds >= HOUR ? ["h", HOUR] : seconds >= MINUTE ? ["min", MINUTE] : ["s", 1];
+  return `${Math.floor((10 * seconds) / length) / 10} ${unit}`;
+}
+
 /** A time between packets, to two digits. */
 export function gapText(seconds: number): string {
   const power = Math.min(3, Math.max(0, Math.ceil(-Math.log10(seconds * 1.001) / 3)));
   return `${Number((seconds * 1000 ** power).toPrecision(2))} ${["s", "ms", "µs", "ns"][power]}`;
+}
+
+/** The first few of some names, and how many more there are. */
+export function listed(names: readonly string[], most = 4): string {
+  return names.length > most
+    ? `${names.slice(0, most - 1).join(", ")} and ${names.length - most + 1} more`
+    : names.join(", ");
 }

@@ -26,6 +26,7 @@ export const About = Shape("Warehouse", {
   version: Text,
   lastLoad: Count,
   loads: Count,
+  twoSidedSensors: Texts,
   settings: Shape("Settings", { grain: Count, ipv4Prefixes: List(Count), ipv6Prefixes: List(Count) }),
 });
 
@@ -33,8 +34,12 @@ const LOAD = {
   id: Count,
   name: Text,
   format: Text,
+  sensors: Texts,
+  interfaces: Texts,
+  records: OrNull(Count),
   packets: Amount,
   bytes: Amount,
+  twoSided: Truth,
   bytesOf: OrNull(Type.Enum(["frame", "ip"])),
   from: OrNull(Time),
   to: OrNull(Time),
@@ -45,7 +50,7 @@ const LOAD = {
   loadedAt: Time,
 };
 export const Load = Shape("Load", LOAD);
-export const LoadReport = Shape("LoadReport", { ...LOAD, skipped: Truth });
+export const LoadReport = Shape("LoadReport", { ...LOAD, skipped: Truth, unapplied: Optional(Text) });
 export const Removal = Shape("Removal", { ...LOAD, rebased: Texts });
 export const Expiry = Shape("Expiry", { before: Time, cells: Count });
 
@@ -56,6 +61,7 @@ export const Rows = Shape("Rows", {
 export const CellSet = Shape("CellSet", {
   axes: List(Shape("Axis", { name: Text, positions: List(List(Member)) })),
   cells: List(Shape("Cell", { value: Value, formatted: Text })),
+  notes: Optional(Texts),
 });
 
 export const Level = Shape("Level", NAMED);
@@ -110,16 +116,28 @@ export const Diff = Shape("Diff", {
   against: Text,
   measure: Text,
   rows: List(Shape("DiffRow", { members: List(Member), base: Value, plan: Value, difference: Value, change: Value })),
+  notes: Optional(Texts),
 });
 
 const LINK = { sensor: Text, interface: Text, uniqueName: Text };
-const LinkLoad = Shape("LinkLoad", { p95: OrNull(Real), capacity: OrNull(Real), utilization: OrNull(Real) });
+const FIGURES = {
+  p95: OrNull(Real),
+  capacity: OrNull(Real),
+  utilization: OrNull(Real),
+  direction: OrNull(Type.Enum(["in", "out", "unknown"])),
+  coveredSeconds: Real,
+};
+const LinkLoad = Shape("LinkLoad", {
+  ...FIGURES,
+  fullestMonth: OrNull(Shape("FullestMonth", { period: Text, ...FIGURES })),
+});
 export const Capacity = Shape("Capacity", { ...LINK, capacity: OrNull(Real) });
 export const Headroom = Shape("Headroom", {
   scenario: OrNull(Text),
   period: Text,
   baseline: Text,
   links: List(Shape("HeadroomRow", { ...LINK, actuals: LinkLoad, plan: OrNull(LinkLoad) })),
+  warnings: Texts,
 });
 
 const Estimate = Shape("Estimate", { value: OrNull(Real), lower: OrNull(Real), upper: OrNull(Real) });

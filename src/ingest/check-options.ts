@@ -1,7 +1,9 @@
 import { inContext, WirecubeError } from "../errors.js";
+import { Home } from "./home.js";
 import type { IngestOptions } from "./load.js";
 import { MAX_NAME_LENGTH } from "./load-builder.js";
 import { Convention } from "./tables/convention.js";
+import { parseInterval } from "./tables/row-lengths.js";
 import { TimeParser } from "./tables/times.js";
 
 export const INGEST_CHOICES = {
@@ -44,5 +46,10 @@ export async function checkOptions(options: IngestOptions): Promise<{ givenTime?
   if (options.encoding !== undefined && !(await import("iconv-lite")).default.encodingExists(options.encoding)) {
     throw wrong(`There is no encoding ${options.encoding}. Use a name such as windows-1251 or shift_jis.`);
   }
+  const { home, interval, samplingRate = 1 } = options;
+  if (home !== undefined) new Home(home);
+  if (interval !== undefined) parseInterval(interval);
+  if (!Number.isSafeInteger(samplingRate) || samplingRate < 1)
+    throw wrong("--sampling-rate is a whole number from 1, such as 1000 for one packet in a thousand.");
   return { givenTime: parseTime(options) };
 }

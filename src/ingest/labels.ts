@@ -1,5 +1,6 @@
 import { isoTime } from "../cube/calendar.js";
 import { DIRECTIONS } from "../pcap/records.js";
+import type { Settled } from "./format.js";
 import type { IngestOptions } from "./load.js";
 
 /** A file and how to read it, checked and ready to pass to the worker. */
@@ -12,9 +13,11 @@ export interface LoadJob {
   readonly modified?: number;
   readonly grain: number;
   readonly names: readonly string[];
+  /** What an earlier pass over the file has found. */
+  readonly settled?: Settled;
 }
 
-type Label = "sensor" | "interface" | "direction" | "time" | "name" | "modified";
+type Label = "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified";
 
 /**
  * What stands in where a file says nothing. It notes which labels were asked for, since only those tell two loads of
@@ -22,6 +25,8 @@ type Label = "sensor" | "interface" | "direction" | "time" | "name" | "modified"
  */
 export class Labels {
   readonly used: Record<string, string | null> = {};
+  /** The other options that had an effect. They make no second load of the same content. */
+  readonly applied = new Set<keyof IngestOptions>();
   readonly #values: Record<Label, string | null>;
 
   constructor(
@@ -32,6 +37,7 @@ export class Labels {
     const text = (seconds?: number) => (seconds === undefined ? null : `${seconds}`);
     this.#values = {
       sensor,
+      exporter: job.options.sensor ?? null,
       interface: name,
       direction,
       time: text(job.givenTime),
@@ -42,6 +48,12 @@ export class Labels {
 
   sensor(): string {
     return this.#use("sensor") ?? "";
+  }
+
+  /** The sensor that is given for flows which name their exporter. */
+  inPlaceOfExporter(): string | undefined {
+    this.applied.add("sensor");
+    return this.#use("exporter") ?? undefined;
   }
 
   interface(otherwise = "if0"): string {

@@ -1,14 +1,19 @@
+import type { CoverageRecord } from "../coverage/coverage.js";
 import { isoTime } from "../cube/calendar.js";
 import { toAmount } from "../cube/cell-request.js";
-import { RATE_BUCKET } from "../cube/rate-buckets.js";
 import { defined } from "../errors.js";
+import { UNKNOWN_DIRECTION } from "../pcap/records.js";
 import { pastLimit, quoted } from "./bad-input.js";
 import { CellBatches } from "./cells/cell-batches.js";
 import type { Link } from "./cells/cell-columns.js";
+import type { CellKey } from "./cells/cell-key.js";
 import { CellTable } from "./cells/cell-table.js";
+import { Home } from "./home.js";
 import { Labels, type LoadJob } from "./labels.js";
-import type { LoadSummary } from "./load.js";
+import { byName, type LoadSummary } from "./load.js";
+import { LoadCoverage } from "./load-coverage.js";
 import type { CounterRow, CounterRun, Counters, FinishedLoad, RowBatch, Span } from "./load-writer.js";
+import { idleOptions } from "./options-report.js";
 import { CaptureSampler } from "./samples/capture-sampler.js";
 
 export const MAX_NAME_LENGTH = 1024;
@@ -16,6 +21,8 @@ const MAX_LINKS = 65_536;
 const MAX_WARNINGS = 20;
 const COUNTER_BATCH_ROWS = 8192;
 export const MAX_COUNT = 2n ** 63n - 1n;
+
+const linkName = (link: Pick<Link, "sensor" | "interface">) => `${link.sensor}/${link.interface}`;
 
 /** Where a load's rows go. The calls may block, to hold the reader back until the store has caught up. */
 export interface RowOutlet {
@@ -44,8 +51,15 @@ export class LoadBuilder {
   format = "";
   bytesOf: LoadSummary["bytesOf"] = null;
   undecoded = 0;
-  /** Whether the load covers only the time from its first packet to its last, rather than whole buckets. */
-  coversExactly = false;
+  readonly coverage: LoadCoverage;
+  /** A capture's period is that of its packets, whatever its counters say. */
+  isCapture = false;
+  /** A table's, in which each record counts once. A capture's are those of its cells. */
+  totals: Pick<LoadSummary, "records" | "packets" | "bytes"> | undefined;
+  isTwoSided = false;
+  hasOneTime = false;
+  /** The timing of the rows with this `client`, in the cell that starts at this time. */
+  timingOf: (client: number, cell: number) => number = () => 0;
   /** False for content that is known to be complete, which no later file need be compared with as its start. */
   mayGrow = true;
 
@@ -53,6 +67,8 @@ export class LoadBuilder {
   readonly #links: Link[] = [];
   readonly #linkIndexes = new Map<string, number>();
   readonly #warnings = new Map<string, string>();
+  readonly #home: Home | undefined;
+  #labelledDirection: number | undefined;
   #batches: CellBatches;
   #counters: CounterRow[] = [];
   #runs: CounterRun[] = [];
@@ -66,6 +82,8 @@ export class LoadBuilder {
   ) {
     this.labels = new Labels(job, (warning) => this.warn("no time", warning));
     this.#names = new Map(job.names.map((name, id) => [name, id]));
+    this.coverage = new LoadCoverage(job.grain);
+    if (job.options.home !== undefined) this.#home = new Home(job.options.home);
     this.#batches = this.#newBatches();
     this.sampler = new CaptureSampler(job.grain, this.#links, this.cells, (batch) => outlet.batch(batch));
   }
@@ -77,7 +95,7 @@ export class LoadBuilder {
 
   link(sensor: string, name: string, bitsPerSecond?: number): number {
     const ids = { sensor: this.#nameId(sensor), interface: this.#nameId(name) };
-    const key = `${ids.sensor}/${ids.interface}`;
+    const key = linkName(ids);
     if (!this.#linkIndexes.has(key)) {
       if (this.#links.length === MAX_LINKS) throw pastLimit(`it names more than ${MAX_LINKS} interfaces. Split it.`);
       this.#linkIndexes.set(
@@ -88,6 +106,31 @@ export class LoadBuilder {
     const index = defined(this.#linkIndexes.get(key));
     if (bitsPerSecond !== undefined) defined(this.#links[index]).bitsPerSecond = bitsPerSecond;
     return index;
+  }
+
+  linkAt(index: number): Link {
+    return defined(this.#links[index]);
+  }
+
+  /** The direction that the key's addresses show, if `--home` is given. */
+  homeDirection(key: CellKey): number {
+    const direction = this.#home?.direction(key) ?? UNKNOWN_DIRECTION;
+    if (direction !== UNKNOWN_DIRECTION) this.labels.applied.add("home");
+    return direction;
+  }
+
+  /** For traffic of which the file gives no direction. */
+  directionOf(key: CellKey): number {
+    const direction = this.homeDirection(key);
+    if (direction !== UNKNOWN_DIRECTION) return direction;
+    this.#labelledDirection ??= this.labels.direction();
+    return this.#labelledDirection;
+  }
+
+  /** For a packet list, whose links show only in its rows. */
+  addPacketTime(link: number, time: number): void {
+    this.coverage.watch(this.linkAt(link));
+    this.coverage.packets.add(time);
   }
 
   /** Widens the load's period. */
@@ -102,6 +145,7 @@ export class LoadBuilder {
     const bucket = Math.floor(from / this.job.grain) * this.job.grain;
     link.firstBucket = Math.min(link.firstBucket, bucket);
     link.lastBucket = Math.max(link.lastBucket, bucket);
+    this.coverage.watch(link, { from, to });
     this.observe(from, to);
   }
 
@@ -113,7 +157,7 @@ export class LoadBuilder {
     const { sensor, interface: name } = defined(this.#links[link]);
     const time = Math.floor(seconds / this.job.grain) * this.job.grain;
     if (counters.dropped !== undefined) this.#dropped = (this.#dropped ?? 0n) + counters.dropped;
-    if (!this.coversExactly) this.observe(seconds, seconds);
+    if (!this.isCapture) this.observe(seconds, seconds);
     if (this.#counters.push({ run, time, sensor, interface: name, queue, counters }) === COUNTER_BATCH_ROWS)
       this.#flushCounters();
   }
@@ -134,8 +178,9 @@ export class LoadBuilder {
     this.#runs = [];
     this.#dropped = undefined;
     this.undecoded = 0;
-    // The capture went on without a break, so the new part covers the time since the old part's last packet.
-    this.#first = this.coversExactly && this.#last >= 0 ? this.#last : Infinity;
+    this.isTwoSided = false;
+    this.coverage.forget();
+    this.#first = Infinity;
     this.#last = -Infinity;
   }
 
@@ -143,20 +188,31 @@ export class LoadBuilder {
     this.cells.flush();
     this.sampler.retireBefore(Infinity);
     this.#flushCounters();
-    const { packets, bytes, revisited } = this.#batches;
-    for (const label of ["sensor", "interface", "direction", "time"] as const) {
-      if (this.job.options[label] !== undefined && !(label in this.labels.used) && packets > 0n) {
-        this.warn(label, `--${label} had no effect: the file gives its own.`);
-      }
-    }
+    const { revisited, reach } = this.#batches;
+    const totals = this.totals ?? {
+      records: null,
+      packets: toAmount(this.#batches.packets),
+      bytes: toAmount(this.#batches.bytes),
+    };
+    const { options } = this.job;
+    const coverage = this.coverage.records(options.excerpt === true, (topic, warning) => this.warn(topic, warning));
+    if (this.coverage.isCapture) this.labels.applied.add("excerpt");
+    if (totals.packets > 0) for (const warning of idleOptions(options, this.labels)) this.warn(warning, warning);
+    this.observe(this.coverage.packets.first, this.coverage.packets.last);
     const hasPeriod = this.#first <= this.#last;
-    if (!hasPeriod && !this.coversExactly && continues === null && this.#warnings.size === 0)
+    if (!hasPeriod && !this.isCapture && continues === null && this.#warnings.size === 0)
       this.warn("empty", "The file gives no figures, so it adds nothing.");
+    const spans = this.#spans(coverage);
+    const names = [...this.#names.keys()];
+    const namesOf = (part: "sensor" | "interface") =>
+      [...new Set((spans.length > 0 ? spans : this.#links).map((link) => defined(names[link[part]])))].sort(byName);
     const summary: LoadSummary = {
       name: this.job.name,
       format: this.format,
-      packets: toAmount(packets),
-      bytes: toAmount(bytes),
+      sensors: namesOf("sensor"),
+      interfaces: namesOf("interface"),
+      ...totals,
+      twoSided: this.isTwoSided,
       bytesOf: this.bytesOf,
       from: hasPeriod ? isoTime(Math.floor(this.#first)) : null,
       to: hasPeriod ? isoTime(Math.floor(this.#last)) : null,
@@ -167,23 +223,32 @@ export class LoadBuilder {
     };
     return {
       summary,
-      names: [...this.#names.keys()],
-      spans: this.#spans(),
+      names,
+      spans,
+      coverage,
+      reach,
+      hasOneTime: this.hasOneTime,
       runs: this.#runs,
       revisited,
       mayGrow: this.mayGrow,
     };
   }
 
-  #spans(): Span[] {
-    const bucket = Math.max(RATE_BUCKET, this.job.grain);
-    return this.#links
-      .filter((link) => link.firstBucket <= link.lastBucket)
-      .map((link) => ({
-        ...link,
-        coveredFrom: this.coversExactly ? this.#first : Math.floor(link.firstBucket / bucket) * bucket,
-        coveredTo: this.coversExactly ? this.#last : (Math.floor(link.lastBucket / bucket) + 1) * bucket,
-      }));
+  #spans(coverage: readonly CoverageRecord[]): Span[] {
+    const spans = new Map(
+      this.#links
+        .filter((link) => link.firstBucket <= link.lastBucket)
+        .map((link) => [linkName(link), { ...link, coveredFrom: link.lastBucket, coveredTo: link.firstBucket }]),
+    );
+    for (const record of coverage) {
+      const span = spans.get(linkName(record));
+      if (span)
+        Object.assign(span, {
+          coveredFrom: Math.min(span.coveredFrom, record.from),
+          coveredTo: Math.max(span.coveredTo, record.to),
+        });
+    }
+    return [...spans.values()];
   }
 
   #nameId(name: string): number {
@@ -194,7 +259,12 @@ export class LoadBuilder {
   }
 
   #newBatches(): CellBatches {
-    return new CellBatches(this.job.grain, this.#links, (batch) => this.outlet.batch(batch));
+    return new CellBatches(
+      this.job.grain,
+      this.#links,
+      (client, cell) => this.timingOf(client, cell),
+      (batch) => this.outlet.batch(batch),
+    );
   }
 
   #flushCounters(): void {

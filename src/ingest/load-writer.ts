@@ -1,4 +1,5 @@
 // What ingest needs of a store.
+import type { CoverageRecord } from "../coverage/coverage.js";
 import type { Names } from "../cube/dimension.js";
 import type { KeyRange } from "../cube/keys.js";
 import type { Load, LoadSummary } from "./load.js";
@@ -7,7 +8,7 @@ export type Column = Uint8Array | Uint16Array | Uint32Array | BigUint64Array | F
 
 /** Rows, column by column. */
 export interface RowBatch {
-  /** Atomic cells of `[Traffic]`, all different; or sampled flows, their thetas, or sampled packets. */
+  /** Atomic cells of `[Traffic]`, each with a timing; or sampled flows, their thetas, or sampled packets. */
   readonly kind: "cells" | "flows" | "thetas" | "packets";
   readonly length: number;
   /** Seconds since 1970. */
@@ -55,6 +56,8 @@ export interface Fingerprint {
   readonly digest: string;
   /** Only the labels that had an effect. Null stands for one that was not given. */
   readonly labels: Readonly<Record<string, string | null>>;
+  /** How it was read. A load of format 1 does not say. */
+  readonly options?: Readonly<Record<string, string>>;
 }
 
 export interface EarlierLoad {
@@ -68,8 +71,13 @@ export interface FinishedLoad {
   /** The store's names, then those that this load adds. */
   readonly names: Names;
   readonly spans: readonly Span[];
+  readonly coverage: readonly CoverageRecord[];
+  /** The most seconds from the start of a rate bucket to the end of a row with a timing that starts in it. */
+  readonly reach: number;
+  /** Whether it is a table whose rows have one time and no length. */
+  readonly hasOneTime: boolean;
   readonly runs: readonly CounterRun[];
-  /** The times at which two of its batches may hold the same cell. */
+  /** The times at which two of its rows may hold the same cell. */
   readonly revisited: readonly KeyRange[];
   readonly mayGrow: boolean;
 }

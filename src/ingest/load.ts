@@ -8,6 +8,14 @@ export interface IngestOptions {
   readonly sensor?: string;
   readonly interface?: string;
   readonly direction?: "in" | "out";
+  /** Your own networks, such as `10.0.0.0/8`. Traffic without a direction is `out` from them, and `in` to them. */
+  readonly home?: string | readonly string[];
+  /** The capture covers only its own time, however soon the link's next one follows. */
+  readonly excerpt?: boolean;
+  /** How long each row of a table lasts: seconds, or text such as `5m`, `1h`, `1d` or `1mo`. */
+  readonly interval?: number | string;
+  /** For the rows that state none: one packet in this many was counted. */
+  readonly samplingRate?: number;
   /** The time of a file that has none. */
   readonly time?: string;
   /** The zone of times written without one, as an IANA name or an offset; by default UTC. */
@@ -28,8 +36,15 @@ export interface IngestOptions {
 export interface LoadSummary {
   readonly name: string;
   readonly format: string;
+  readonly sensors: readonly string[];
+  readonly interfaces: readonly string[];
+  /** A table's rows of traffic. Null for a capture, and for a load of format 1. */
+  readonly records: number | null;
+  /** This and `bytes` count each record once. */
   readonly packets: Amount;
   readonly bytes: Amount;
+  /** Whether it has flows that count on two links, so that the sum over its links is more than `bytes`. */
+  readonly twoSided: boolean;
   /** Whether `bytes` counts whole frames or only IP packets. Null where the file does not say. */
   readonly bytesOf: "frame" | "ip" | null;
   /** The first and the last time in the file. */
@@ -52,6 +67,21 @@ export interface Load extends LoadSummary {
 /** When `skipped`, the same content was there under the same labels, and this describes that earlier load. */
 export interface LoadReport extends Load {
   readonly skipped: boolean;
+  /** Set where that load was read with other options than those given now, and says how to apply them. */
+  readonly unapplied?: string;
+}
+
+/** @internal Of a file that was skipped, the earlier load's warnings have been given. */
+export function newWarnings({ skipped, unapplied, warnings }: LoadReport): readonly string[] {
+  return !skipped ? warnings : unapplied === undefined ? [] : [unapplied];
+}
+
+const paddedNumbers = (name: string) => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+
+/** @internal Puts if2 before if10. */
+export function byName(a: string, b: string): number {
+  const [first, second] = [paddedNumbers(a), paddedNumbers(b)];
+  return first < second ? -1 : Number(first > second);
 }
 
 const AMOUNTS = new Set(["packets", "bytes", "dropped"]);

@@ -1,3 +1,4 @@
+import { listed } from "../cube/units.js";
 import { badInput } from "./bad-input.js";
 import type { Chunks } from "./content/chunk-reader.js";
 import { ContentFile } from "./content/content-file.js";
@@ -5,9 +6,10 @@ import { Content } from "./content/decompression.js";
 import { detectFormat, SNIFF_BYTES } from "./detect-format.js";
 import { type FormatReader, ReadAgain } from "./format.js";
 import type { LoadJob } from "./labels.js";
-import type { Load } from "./load.js";
+import type { Load, LoadReport } from "./load.js";
 import { LoadBuilder, type RowOutlet } from "./load-builder.js";
 import type { EarlierLoad, FinishedLoad } from "./load-writer.js";
+import { readingOptions, unappliedOptions } from "./options-report.js";
 import { HEAD_BYTES, hashHead, Repeats } from "./repeats.js";
 
 export interface LoadHost extends RowOutlet {
@@ -16,7 +18,29 @@ export interface LoadHost extends RowOutlet {
 }
 
 export type Outcome =
-  { readonly kind: "new"; readonly load: FinishedLoad } | { readonly kind: "repeat"; readonly load: Load };
+  | { readonly kind: "new"; readonly load: FinishedLoad }
+  | { readonly kind: "repeat"; readonly load: Load & Pick<LoadReport, "unapplied"> };
+
+function repeatOf(earlier: EarlierLoad, { options }: LoadJob): Outcome {
+  const { load } = earlier;
+  const unapplied = unappliedOptions(options, earlier);
+  return { kind: "repeat", load: unapplied ? { ...load, unapplied, warnings: [...load.warnings, unapplied] } : load };
+}
+
+function warnOfOverlap(load: LoadBuilder, { similar, relabelled }: Repeats): void {
+  if (similar) {
+    load.warn(
+      "similar",
+      `The file starts like load ${similar.load.id} but is not that file grown, so what they share counts twice. Remove one if they overlap.`,
+    );
+  } else if (relabelled) {
+    const { id, sensors, interfaces } = relabelled.load;
+    load.warn(
+      "similar",
+      `Load ${id} has this content, or starts the same, under other labels (${listed(sensors)}: ${listed(interfaces)}), so its traffic now counts twice. If that is not meant, run: wirecube loads remove ${id}`,
+    );
+  }
+}
 
 async function count(
   load: LoadBuilder,
@@ -36,16 +60,16 @@ async function count(
       continues = earlier.load.id;
     },
   );
-  if (repeats.same) return { kind: "repeat", load: repeats.same.load };
+  if (repeats.same) return repeatOf(repeats.same, load.job);
   await reader.finish(content.isCutShort);
-  if (continues === null && repeats.similar) {
-    const { id } = repeats.similar.load;
-    load.warn(
-      "similar",
-      `The file starts like load ${id} but is not that file grown, so what they share counts twice. Remove one if they overlap.`,
-    );
-  }
-  return { kind: "new", load: { ...load.finish(continues), fingerprint: repeats.fingerprint } };
+  if (continues === null) warnOfOverlap(load, repeats);
+  return {
+    kind: "new",
+    load: {
+      ...load.finish(continues),
+      fingerprint: { ...repeats.fingerprint, options: readingOptions(load.job.options) },
+    },
+  };
 }
 
 /** Reads one file of any format into the host. */
@@ -53,7 +77,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const content = new Content((bytes) => host.progress(bytes));
   const stream = await content.open(input instanceof ContentFile ? input.chunks() : input);
   const start = await stream.peek(SNIFF_BYTES);
-  const format = await detectFormat(start, job.options);
+  const format = await detectFormat(start, job);
   const head = hashHead(start);
   const earlier = await host.earlierLoads(head, HEAD_BYTES);
   const plainFile = input instanceof ContentFile && !content.isCompressed ? input : undefined;
@@ -61,7 +85,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   let load = new LoadBuilder(job, host);
   const repeats = () => new Repeats(head, earlier, load.labels);
   const repeat = plainFile && (await repeats().findWithoutReading(plainFile));
-  if (repeat) return { kind: "repeat", load: repeat.load };
+  if (repeat) return repeatOf(repeat, job);
   if (format.kind === "stream") return count(load, format.open(load), stream.rest(), repeats(), content);
 
   const file = plainFile ?? (await ContentFile.spool(stream.rest()));
@@ -74,7 +98,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
       } catch (error) {
         if (!(error instanceof ReadAgain)) throw error;
         host.restart();
-        load = new LoadBuilder({ ...job, options: { ...load.job.options, ...error.settled } }, host);
+        load = new LoadBuilder({ ...job, settled: error.after(load.job.settled) }, host);
       }
     }
   } finally {

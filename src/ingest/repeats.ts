@@ -52,11 +52,19 @@ export class Repeats {
     return this.#here.find(({ fingerprint }) => this.labels.match(fingerprint.labels, false));
   }
 
-  /** An earlier load that starts with the same packets. */
+  /** An earlier load that starts with the same traffic, under the same labels. */
   get similar(): EarlierLoad | undefined {
-    return this.earlier.find(
-      ({ load, fingerprint }) =>
-        fingerprint.head === this.head && load.packets > 0 && this.labels.match(fingerprint.labels, true),
+    return this.#withSameStart.find(({ fingerprint }) => this.labels.match(fingerprint.labels, true));
+  }
+
+  /** One that does so under any labels. */
+  get relabelled(): EarlierLoad | undefined {
+    return this.#withSameStart[0];
+  }
+
+  get #withSameStart(): EarlierLoad[] {
+    return this.earlier.filter(
+      ({ load, fingerprint }) => fingerprint.head === this.head && (load.packets > 0 || load.bytes > 0),
     );
   }
 

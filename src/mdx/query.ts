@@ -29,6 +29,8 @@ import {
 export interface Environment {
   readonly model: Model;
   readonly names: Names;
+  /** Those with flows that count on two links. */
+  readonly twoSidedSensors: Names;
   readonly cells: CellSource;
   /** The name of the scenario that the cells are those of, or `ACTUALS`. */
   readonly scenario: string;

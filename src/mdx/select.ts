@@ -1,4 +1,6 @@
+import { BOTH_SIDES } from "../cube/both-sides.js";
 import { defined } from "../errors.js";
+import { addsBothSides } from "./both-sides.js";
 import { CellFormat } from "./cell-format.js";
 import type { Context } from "./cells/context.js";
 import type { Evaluator } from "./evaluation/evaluator.js";
@@ -18,6 +20,8 @@ export interface Grid {
   readonly axes: readonly (readonly Tuple[])[];
   readonly values: readonly Scalar[];
   readonly formatted: readonly string[];
+  /** What a reader should know about the figures, if anything. */
+  readonly notes?: readonly string[];
   contextAt(ordinal: number): Context;
 }
 
@@ -140,7 +144,10 @@ export async function runSelect(environment: Environment, select: Select): Promi
   const formatted = await evaluator.settle(() =>
     values.map((value, ordinal) => (value === null ? "" : format.format(contextAt(ordinal), value))),
   );
-  return { query, axes, values, formatted, contextAt };
+  const { twoSidedSensors: sensors } = environment;
+  const countsTwice =
+    sensors.length > 0 && values.some((value, ordinal) => value && addsBothSides(contextAt(ordinal), sensors));
+  return { query, axes, values, formatted, contextAt, notes: countsTwice ? [BOTH_SIDES] : undefined };
 }
 
 /** For a SELECT that the program has written. Its errors leave out their places, in a text that the user never saw. */

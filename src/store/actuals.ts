@@ -21,6 +21,8 @@ export interface Catalog extends StoredCatalog {
   readonly storage: Storage;
   readonly lastLoad: number;
   readonly loadCount: number;
+  /** Those with flows that count on two links. */
+  readonly twoSidedSensors: Names;
   readonly names: Names;
 }
 

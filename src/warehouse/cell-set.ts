@@ -45,6 +45,7 @@ export function describeMember({ uniqueName, name, caption, level }: Member): Ce
 export interface CellSetData {
   readonly axes: readonly CellSetAxis[];
   readonly cells: readonly Pick<Cell, "value" | "formatted">[];
+  readonly notes?: readonly string[];
 }
 
 function axesOf({ axes }: Grid): CellSetAxis[] {
@@ -61,7 +62,11 @@ function axesOf({ axes }: Grid): CellSetAxis[] {
 
 /** @internal */
 export function cellSetData(grid: Grid): CellSetData {
-  return { axes: axesOf(grid), cells: grid.values.map((value, i) => ({ value, formatted: grid.formatted[i] ?? "" })) };
+  return {
+    axes: axesOf(grid),
+    cells: grid.values.map((value, i) => ({ value, formatted: grid.formatted[i] ?? "" })),
+    notes: grid.notes,
+  };
 }
 
 type Write = (ordinal: number, ...given: Parameters<Cell["setValue"]>) => Promise<ChangeReport>;
@@ -91,6 +96,8 @@ export class CellSet {
   readonly axes: readonly CellSetAxis[];
   /** The first axis runs fastest. */
   readonly cells: readonly Cell[];
+  /** What a reader should know about the figures. It is there only where there is something to say. */
+  declare readonly notes?: readonly string[];
 
   /** @internal */
   constructor(grid: Grid, apply: (scenario: string, edit: Edit, options: EditOptions) => Promise<ChangeReport>) {
@@ -104,6 +111,7 @@ export class CellSet {
       );
     };
     this.axes = axesOf(grid);
+    if (grid.notes) this.notes = grid.notes;
     this.cells = grid.values.map(
       (value, ordinal) => new GridCell(value, grid.formatted[ordinal] ?? "", ordinal, write),
     );

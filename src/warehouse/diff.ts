@@ -43,6 +43,8 @@ export interface Diff {
   readonly against: string;
   readonly measure: string;
   readonly rows: readonly DiffRow[];
+  /** As in a cell set. */
+  readonly notes?: readonly string[];
 }
 
 function findLevel({ dimensions }: Cube, written: string): Level {
@@ -89,7 +91,7 @@ export async function diff(
     (inner, set) => `(SELECT {${set.map(({ uniqueName }) => uniqueName).join(", ")}} ON 0 FROM ${inner})`,
     bracketed(cube.name),
   );
-  const { axes, values } = await selectFromText(
+  const { axes, values, notes } = await selectFromText(
     environment,
     `SELECT {${scenarios}} ON 0${rows && `, NON EMPTY ${rows} ON 1`} FROM ${source} WHERE [Measures].${bracketed(measure)}`,
   );
@@ -102,5 +104,6 @@ export async function diff(
     against,
     measure,
     rows: compare.filter(({ difference }) => all || by.length === 0 || difference),
+    ...(notes && { notes }),
   };
 }

@@ -1,25 +1,20 @@
 import { TIME } from "../cube/time-dimension.js";
+import { listed } from "../cube/units.js";
 import { defined, WirecubeError } from "../errors.js";
 import { ACTUALS } from "../mdx/members/schema.js";
+import { coordinatesOf } from "../mdx/members/stored-hierarchy.js";
 import type { Environment } from "../mdx/query.js";
-import { selectFromText } from "../mdx/select.js";
 import { resolveSlice } from "../mdx/slices.js";
+import { linksUnder } from "./capacities.js";
+import { isThin, type LinkFigures, type LinkLoad, linkLoads } from "./link-loads.js";
 
 export interface HeadroomOptions {
-  /** The name of a period, or a range of them; by default all time. */
+  /** The name of a period, or a range of them; without one, each link is judged by its fullest month. */
   readonly period?: string;
   /** The period for the actuals. By default the same one or, if that is a planned one with no actuals, all time. */
   readonly baseline?: string;
   /** Keeps only the interfaces that are fuller than this share, such as 0.8. */
   readonly above?: number;
-}
-
-/** Rates are in bits per second. Null is not known. */
-export interface LinkLoad {
-  /** Of the busiest direction. */
-  readonly p95: number | null;
-  readonly capacity: number | null;
-  readonly utilization: number | null;
 }
 
 export interface HeadroomRow {
@@ -38,40 +33,52 @@ export interface Headroom {
   readonly baseline: string;
   /** The fullest first. */
   readonly links: readonly HeadroomRow[];
+  readonly warnings: readonly string[];
 }
 
 const ALL_TIME = "[Time].[All]";
-const UNKNOWN: LinkLoad = { p95: null, capacity: null, utilization: null };
 
-async function periodNamed(environment: Environment, name: string): Promise<string> {
+/** @internal The figures that a link is judged by. A P95 over all time would hide the month that overflows. */
+export function judged(load: LinkLoad, period: string): LinkFigures & { readonly period?: string } {
+  return (period === ALL_TIME && load.fullestMonth) || load;
+}
+
+async function loadsIn(environment: Environment, scenario: string, name: string) {
   const periods = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
   const [first, last] = [periods[0], periods.at(-1)];
   const isRange = periods.every((period, i) => i === 0 || period === period.hierarchy.lead(defined(periods[i - 1]), 1));
-  if (first?.hierarchy.name === TIME && isRange)
-    return first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`;
-  throw new WirecubeError("invalid_argument", `${name} is not one period or range. Name one such as [Time].[2026-Q2].`);
+  if (first?.hierarchy.name !== TIME || !isRange)
+    throw new WirecubeError(
+      "invalid_argument",
+      `${name} is not one period or range. Name one such as [Time].[2026-Q2].`,
+    );
+  const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
+  return {
+    period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
+    of: await linkLoads(
+      environment,
+      cells,
+      periods.map((period) => coordinatesOf([period])),
+    ),
+  };
 }
 
-async function linkLoads(environment: Environment, scenario: string, name: string) {
-  const period = await periodNamed(environment, name);
-  const { axes, values } = await selectFromText(
-    environment,
-    `WITH MEMBER [Measures].[Busiest] AS Max([Direction].[Direction].Members, [Measures].[P95 Bits per Second])
-    SELECT {[Measures].[Busiest], [Measures].[Capacity], [Measures].[Utilization]} ON 0, [Interface].[Interface].Members ON 1
-    FROM [Traffic] WHERE {${scenario}} * {${period}}`,
-  );
-  const links = (axes[1] ?? []).flat().map((member, row) => {
-    const [p95 = null, capacity = null, utilization = null] = values
-      .slice(3 * row, 3 * row + 3)
-      .map((value) => (value === null ? null : Number(value)));
-    return {
-      sensor: member.parent?.name ?? "",
-      interface: member.name,
-      uniqueName: member.uniqueName,
-      load: { p95, capacity, utilization },
-    };
-  });
-  return { links, period };
+function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figures: LinkFigures }[]): string[] {
+  const warning = (applies: (figures: LinkFigures) => boolean, text: (names: string) => string) => {
+    const names = links.filter(({ figures }) => applies(figures)).map(({ row }) => `${row.sensor}/${row.interface}`);
+    return names.length === 0 ? [] : [text(listed(names))];
+  };
+  return [
+    ...warning(
+      ({ direction }) => direction === "unknown",
+      (names) =>
+        `The direction is unknown on ${names}, so both ways are summed, which can be twice the true load. Load with --home and your own networks to tell them apart.`,
+    ),
+    ...warning(
+      (figures) => figures.p95 !== null && isThin(figures),
+      (names) => `Less than a day is covered on ${names}, which may miss the busy hours.`,
+    ),
+  ];
 }
 
 /** @internal */
@@ -80,23 +87,27 @@ export async function headroom(
   { period = ALL_TIME, baseline, above }: HeadroomOptions,
 ): Promise<Headroom> {
   const scenario = environment.scenario === ACTUALS ? null : environment.scenario;
-  const planned = scenario === null ? undefined : await linkLoads(environment, "[Scenario].DefaultMember", period);
-  let actuals = await linkLoads(environment, `[Scenario].[${ACTUALS}]`, baseline ?? period);
-  if (planned && baseline === undefined && actuals.links.every(({ load }) => load.p95 === null)) {
-    actuals = await linkLoads(environment, `[Scenario].[${ACTUALS}]`, ALL_TIME);
-  }
-  const plans = new Map(planned?.links.map(({ uniqueName, load }) => [uniqueName, load]));
-  const rows = actuals.links.map(({ load, ...link }) => ({
-    ...link,
-    actuals: load,
-    plan: planned ? (plans.get(link.uniqueName) ?? UNKNOWN) : null,
-  }));
-  const figure = (row: HeadroomRow, name: keyof LinkLoad) => (row.plan ?? row.actuals)[name] ?? -1;
-  rows.sort((a, b) => figure(b, "utilization") - figure(a, "utilization") || figure(b, "p95") - figure(a, "p95"));
+  const links = await linksUnder(environment, "[Interface].[All]");
+  const planned = scenario === null ? undefined : await loadsIn(environment, scenario, period);
+  let actuals = await loadsIn(environment, ACTUALS, baseline ?? period);
+  if (planned && baseline === undefined && links.every(({ key }) => actuals.of(key).p95 === null))
+    actuals = await loadsIn(environment, ACTUALS, ALL_TIME);
+  const shown = planned ?? actuals;
+  const rows = links
+    .map(({ key, capacity, ...link }) => {
+      const row = { ...link, actuals: actuals.of(key), plan: planned?.of(key) ?? null };
+      return { row, figures: judged(row.plan ?? row.actuals, shown.period) };
+    })
+    .filter(({ figures }) => above === undefined || (figures.utilization ?? -1) > above)
+    .sort(
+      ({ figures: a }, { figures: b }) =>
+        (b.utilization ?? -1) - (a.utilization ?? -1) || (b.p95 ?? -1) - (a.p95 ?? -1),
+    );
   return {
     scenario,
-    period: (planned ?? actuals).period,
+    period: shown.period,
     baseline: actuals.period,
-    links: rows.filter((row) => above === undefined || figure(row, "utilization") > above),
+    links: rows.map(({ row }) => row),
+    warnings: warningsOn(rows),
   };
 }

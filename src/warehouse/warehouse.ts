@@ -98,6 +98,11 @@ export class Warehouse {
     return this.#workings.store.actuals().catalog.loadCount;
   }
 
+  /** @internal Those with flows that count on two links. */
+  get twoSidedSensors(): readonly string[] {
+    return this.#workings.store.actuals().catalog.twoSidedSensors;
+  }
+
   get settings(): WarehouseSettings {
     return this.#workings.store.model.settings;
   }

@@ -9,7 +9,8 @@ import { type Connection, withWarehouse } from "../connection.js";
 import { memberOf } from "../member-arguments.js";
 import { cubeOf } from "../options.js";
 import { print } from "../print.js";
-import { printHeadroom, shown } from "../print-plans.js";
+import { printHeadroom } from "../print-headroom.js";
+import { shown } from "../print-plans.js";
 
 function share(text: string): number {
   const value = parseShare(text);
@@ -67,10 +68,15 @@ export function addCapacity(program: Command): void {
   program
     .command("headroom")
     .summary("show which links fill up first")
-    .description("Show each interface's P95 in its busiest direction, its capacity and its utilization, fullest first.")
+    .description(
+      "Show each interface's P95 in its busiest direction, its capacity and its utilization, fullest first. Without a period, each is judged by its fullest month.",
+    )
     .option("--scenario <name>", "show this plan beside the actuals")
-    .option("--period <period>", "such as 2026-Q2 (default: all time)")
-    .option("--baseline <period>", "the period for the actuals (default: the same, or all time if it has none)")
+    .option("--period <period>", "such as 2026-Q2 (default: each link's fullest month)")
+    .option(
+      "--baseline <period>",
+      "the period for the actuals (default: the same, or the fullest month if it has none)",
+    )
     .option("--above <share>", "only the links that are fuller than this, such as 80%", share)
     .action(({ period, baseline, ...options }: HeadroomOptions & { scenario?: string }, command: Command) =>
       withWarehouse(command, async (warehouse, { format }) => {

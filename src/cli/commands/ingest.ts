@@ -1,10 +1,18 @@
 import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
-import type { IngestOptions, LoadReport } from "../../ingest/load.js";
+import { type IngestOptions, type LoadReport, newWarnings } from "../../ingest/load.js";
 import { type Connection, withWarehouse } from "../connection.js";
 import { inputFiles, STDIN } from "../input-files.js";
-import { type GlobalOptions, withMemoryFlag, withSettings } from "../options.js";
+import {
+  EXCERPT_HELP,
+  type GlobalOptions,
+  HOME_HELP,
+  repeated,
+  wholeNumber,
+  withMemoryFlag,
+  withSettings,
+} from "../options.js";
 import { complain } from "../print.js";
 import { printLoads } from "../print-loads.js";
 import { withProgress } from "../progress.js";
@@ -23,8 +31,7 @@ async function loadFile(
     const report = await withProgress(path, position, (onProgress) =>
       warehouse.ingest(source, { ...options, name, onProgress }),
     );
-    for (const warning of report.skipped ? [] : report.warnings)
-      complain("warning", `${path === STDIN ? name : path}: ${warning}`);
+    for (const warning of newWarnings(report)) complain("warning", `${path === STDIN ? name : path}: ${warning}`);
     return report;
   } catch (error) {
     if (
@@ -80,13 +87,17 @@ export function addIngest(program: Command): void {
 
     .option("--watch", "go on loading a folder's files as each is finished, until stopped")
     .option("--no-sketches", "keep no flows and no packet profile of a capture")
+    .option("--excerpt", EXCERPT_HELP)
     .optionsGroup("Labels, where the file gives none:")
     .option("--sensor <name>", "where it was captured (default: local)")
     .option("--interface <name>", "the interface (default: if0, if1, ...)")
     .addOption(new Option("--direction <direction>", "the packets' direction").choices(INGEST_CHOICES.direction))
+    .option("--home <prefixes>", HOME_HELP, repeated)
     .option("--time <time>", "the time of a file that has none (default: the file's date)")
     .option("--name <name>", "what to call the load (default: the file's name)")
     .optionsGroup("Options for tables:")
+    .option("--interval <length>", "how long each row lasts, such as 5m, 1h, 1d or 1mo (default: the table's step)")
+    .option("--sampling-rate <number>", "for rows that state none: one packet in this many was counted", wholeNumber)
     .option("--timezone <zone>", "the zone of times written without one, such as Europe/Berlin (default: UTC)")
     .addOption(new Option("--date-order <order>", "how to read 03/04/2026").choices(INGEST_CHOICES.dateOrder))
     .addOption(new Option("--decimal <mark>", "the decimal mark, which settles 1.234").choices(INGEST_CHOICES.decimal))

@@ -1,11 +1,12 @@
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
+import { BOTH_SIDES, maySumBothSides } from "../../cube/both-sides.js";
 import { WirecubeError } from "../../errors.js";
 import { type Connection, withWarehouse } from "../connection.js";
 import { STDIN } from "../input-files.js";
 import { type ActionFlags, actionOptions, withActionFlags } from "../options.js";
 import { writeToStdout } from "../output-file.js";
-import type { Format } from "../print.js";
+import { complain, type Format } from "../print.js";
 
 const LANGUAGES = {
   sql: {
@@ -46,6 +47,8 @@ async function run(
   format: Format,
 ): Promise<void> {
   const { scenario } = flags;
+  if (language === "sql" && warehouse.twoSidedSensors.length > 0 && maySumBothSides(statement))
+    complain("note", BOTH_SIDES);
   const isForPeople = format === "table" || (format === "json" && process.stdout.isTTY);
   if (isForPeople || (language === "mdx" && (await import("../../mdx/parse.js")).isEdit(statement))) {
     const { printResult } = await import("../print-result.js");

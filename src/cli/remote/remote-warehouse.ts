@@ -65,12 +65,13 @@ function sketchesOn(client: Client): Connection["sketches"] {
 
 /** The warehouse that a server has open. */
 export async function connect(client: Client): Promise<ServerConnection> {
-  const [{ settings }, cubes] = await Promise.all([
-    client.json<Pick<Connection, "settings">>({ path: ["warehouse"] }),
+  const [{ settings, twoSidedSensors = [] }, cubes] = await Promise.all([
+    client.json<Pick<Connection, "settings" | "twoSidedSensors">>({ path: ["warehouse"] }),
     client.json<Connection["cubes"]>({ path: ["cubes"] }),
   ]);
   return {
     settings,
+    twoSidedSensors,
     cubes,
     scenarios: scenariosOn(client),
     sketches: sketchesOn(client),

@@ -14,6 +14,11 @@ const LoadQuery = Fields({
   sensor: Text,
   interface: Text,
   direction: Type.Optional(Type.Enum(INGEST_CHOICES.direction)),
+  home: Type.Optional(Type.Union([Type.String(), Type.Array(Type.String())])),
+  excerpt: Flag,
+  interval: Text,
+  samplingRate: Type.Optional(WholeNumber),
+  "sampling-rate": Type.Optional(WholeNumber),
   time: Text,
   timezone: Text,
   dateOrder: DateOrder,
@@ -53,12 +58,15 @@ export function loadRoutes(api: Api, warehouse: Warehouse, uploads: Uploads): vo
     files.addContentTypeParser("*", (_request, _body, done) => done(null));
     const description = { summary: "Load a capture or a table", json: LoadReport, takesFile: true };
     files.post("/loads", route("admin", description, { querystring: LoadQuery }), async ({ query }, reply) => {
-      const { "date-order": dateOrder, cumulative, sketches = "true", modified, ...given } = query;
+      const { "date-order": dateOrder, "sampling-rate": rate, samplingRate = rate, ...named } = query;
+      const { cumulative, excerpt, sketches = "true", modified, ...given } = named;
       const options = {
         name: "upload",
         dateOrder,
         ...given,
         cumulative: isSet(cumulative),
+        excerpt: isSet(excerpt),
+        samplingRate: samplingRate === undefined ? undefined : Number(samplingRate),
         sketches: isSet(sketches),
         modified: modified === undefined ? undefined : Number(modified),
         signal: cancellation(reply),

@@ -30,7 +30,12 @@ export function warehouseRoutes(api: Api, warehouse: Warehouse): void {
   api.get(
     "/warehouse",
     route("read", { summary: "The release, the settings, and the loads' count and newest number", json: About }),
-    async () => ({ ...about, lastLoad: warehouse.lastLoad, loads: warehouse.loadCount }),
+    async () => ({
+      ...about,
+      lastLoad: warehouse.lastLoad,
+      loads: warehouse.loadCount,
+      twoSidedSensors: warehouse.twoSidedSensors,
+    }),
   );
 
   api.get(

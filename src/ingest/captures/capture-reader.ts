@@ -1,3 +1,4 @@
+import type { PacketTimes } from "../../coverage/packet-times.js";
 import { END_OF_TIME } from "../../cube/calendar.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
 import { Headers, OTHER_NETWORK } from "../../pcap/layers/headers.js";
@@ -26,23 +27,22 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   readonly #parser = new CaptureParser(this);
   readonly #headers = new Headers();
   readonly #key = new CellKey();
-  readonly #sources = new WeakMap<CaptureInterface, CaptureSource>();
+  readonly #sources = new Map<CaptureInterface, CaptureSource>();
   readonly #sampler: CaptureSampler | undefined;
   readonly #statistics: StatisticsCounters;
   readonly #fromName: ReturnType<typeof labelsInName>;
   /** Packets that came before any known time. They join the first one that has a time. */
   readonly #untimed = new CellTable((rows) => this.#addUntimed(rows));
   #source: CaptureSource | undefined;
-  #defaultDirection = ABSENT;
   /** The whole second of the latest packet that had a time. */
   #second = ABSENT;
-  #first = Infinity;
-  #last = -Infinity;
+  readonly #times: PacketTimes;
   #earliestInChunk = Infinity;
 
   constructor(private readonly load: LoadBuilder) {
     load.bytesOf = "frame";
-    load.coversExactly = true;
+    load.isCapture = true;
+    this.#times = load.coverage.packets;
     this.#sampler = load.job.options.sketches === false ? undefined : load.sampler;
     this.#fromName = labelsInName(load.job.name);
     this.#statistics = new StatisticsCounters(load);
@@ -55,14 +55,18 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     this.#sampler?.retireBefore(this.#earliestInChunk);
   }
 
+  /** An interface without packets is covered too. */
+  interface(captured: CaptureInterface): void {
+    this.#sourceOf(captured);
+  }
+
   packet(record: PacketRecord): void {
     const source = this.#source?.captured === record.interface ? this.#source : this.#switchTo(record.interface);
     if (record.seconds !== this.#second) this.#moveTo(record.seconds);
     const hasTime = record.seconds === this.#second && record.seconds !== ABSENT;
     if (hasTime) {
       const time = record.seconds + Math.min(record.nanoseconds * 1e-9, 0.999_999);
-      if (time < this.#first) this.#first = time;
-      if (time > this.#last) this.#last = time;
+      this.#times.add(time);
       source.note(time);
     }
     if (record.dropped !== ABSENT) this.#statistics.addDrops(record.dropped, source, this.#second);
@@ -74,8 +78,8 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     key.link = source.links.of(headers, record.view);
     key.queue = record.queue === ABSENT ? this.#fromName.queue : record.queue;
     key.direction = record.direction === UNKNOWN_DIRECTION ? headers.direction : record.direction;
-    if (key.direction === UNKNOWN_DIRECTION) key.direction = this.#labelledDirection();
     readHeaders(key, headers, record.view);
+    if (key.direction === UNKNOWN_DIRECTION) key.direction = this.load.directionOf(key);
     if (headers.network === OTHER_NETWORK) this.load.undecoded++;
 
     const client = clientOf(key.port, headers.sourcePort, headers.destinationPort);
@@ -92,31 +96,26 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   }
 
   statistics(statistics: InterfaceStatistics): void {
-    this.#statistics.add(statistics, this.#sourceOf(statistics.interface), { first: this.#first, last: this.#last });
+    this.#statistics.add(statistics, this.#sourceOf(statistics.interface), this.#times);
   }
 
   reachEarlierEnd(): void {
     this.#untimed.clear();
     this.#statistics.forget();
-    if (this.#first <= this.#last) this.load.observe(this.#first, this.#last);
-    this.#first = this.#last >= 0 ? this.#last : Infinity;
   }
 
   finish(cutShort: boolean): void {
     this.#untimed.flush();
-    if (this.#first <= this.#last) this.load.observe(this.#first, this.#last);
-    this.#statistics.finish({ first: this.#first, last: this.#last });
+    this.#statistics.finish(this.#times);
+    const watched =
+      this.#times.first > this.#times.last ? [] : [...this.#sources.values()].flatMap(({ links }) => links.watched);
+    for (const link of watched) this.load.coverage.watch(this.load.linkAt(link));
     if (cutShort || this.#parser.unfinishedBytes > 0) {
       this.load.warn(
         "cut short",
         "The file is cut short. Its whole packets are loaded; if it grows, load it again for the rest.",
       );
     }
-  }
-
-  #labelledDirection(): number {
-    if (this.#defaultDirection === ABSENT) this.#defaultDirection = this.load.labels.direction();
-    return this.#defaultDirection;
   }
 
   #sourceOf(captured: CaptureInterface): CaptureSource {
@@ -154,8 +153,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     let second = this.#second;
     if (second === ABSENT) {
       second = this.load.labels.time("its packets");
-      this.#first = Math.min(this.#first, second);
-      this.#last = Math.max(this.#last, second);
+      this.#times.add(second);
     }
     const key = new CellKey();
     const { cells, job } = this.load;

@@ -1,4 +1,6 @@
 import type { KeyRange } from "../../cube/keys.js";
+import { RATE_BUCKET } from "../../cube/rate-buckets.js";
+import { reachOf, TIMING } from "../../cube/row-timing.js";
 import { defined } from "../../errors.js";
 import type { RowBatch } from "../load-writer.js";
 import { columnsOf, type Link } from "./cell-columns.js";
@@ -21,18 +23,21 @@ function columnSum({ buffer }: BigUint64Array): bigint {
 export class CellBatches {
   packets = 0n;
   bytes = 0n;
-  /** By bucket, the last drain that held it. */
-  readonly #drainOf = new Map<number, number>();
+  /** As a finished load has it. */
+  reach = 0;
+  /** By bucket, the drain that first held it, and the client of its first row. */
+  readonly #firsts = new Map<number, { readonly drain: number; readonly client: number }>();
   readonly #revisited = new Set<number>();
   #drains = 0;
 
   constructor(
     private readonly grain: number,
     private readonly links: readonly Link[],
+    private readonly timingOf: (client: number, cell: number) => number,
     private readonly send: (batch: RowBatch) => void,
   ) {}
 
-  /** The times that left the table more than once, and so may hold a cell twice. */
+  /** The times that left the table more than once, or have rows of several lengths, and so may hold a cell twice. */
   get revisited(): KeyRange[] {
     return [...this.#revisited].map((bucket) => ({
       first: BigInt(bucket * this.grain),
@@ -47,26 +52,41 @@ export class CellBatches {
       const columns = columnsOf(rows, start, length, this.links);
       this.packets += columnSum(columns.packets);
       this.bytes += columnSum(columns.bytes);
-      this.send({ kind: "cells", length, time: this.#times(rows, start, length), columns });
+      const { time, timing } = this.#times(rows, start, length);
+      this.send({ kind: "cells", length, time, columns: { ...columns, [TIMING]: timing } });
     }
   }
 
-  #times({ words }: CellRows, start: number, length: number): Float64Array<ArrayBuffer> {
+  #times({ words }: CellRows, start: number, length: number) {
     const times = new Float64Array(length);
-    let previous = -1;
+    const timings = new BigUint64Array(length);
+    let [previous, previousClient, timing] = [-1, 0, 0n];
     for (let row = 0, at = start * 16; row < length; row++, at += 16) {
       const bucket = bucketAt(words, at);
-      if (bucket !== previous) {
-        if ((this.#drainOf.get(bucket) ?? this.#drains) !== this.#drains) this.#revisited.add(bucket);
-        this.#drainOf.set(bucket, this.#drains);
-        previous = bucket;
-      }
+      const client = words[at + 14] ?? 0;
       const time = bucket * this.grain;
+      if (bucket !== previous || client !== previousClient) {
+        timing = this.#enter(bucket, client);
+        previous = bucket;
+        previousClient = client;
+      }
       const link = defined(this.links[words[at + 2] ?? 0]);
       if (time < link.firstBucket) link.firstBucket = time;
       if (time > link.lastBucket) link.lastBucket = time;
       times[row] = time;
+      if (timing) timings[row] = timing;
     }
-    return times;
+    return { time: times, timing: timings };
+  }
+
+  /** Gives the timing of the rows that follow. */
+  #enter(bucket: number, client: number): bigint {
+    const first = this.#firsts.get(bucket);
+    if (first === undefined) this.#firsts.set(bucket, { drain: this.#drains, client });
+    else if (first.drain !== this.#drains || first.client !== client) this.#revisited.add(bucket);
+    const time = bucket * this.grain;
+    const timing = this.timingOf(client, time);
+    if (timing > 0) this.reach = Math.max(this.reach, (time % RATE_BUCKET) + reachOf(timing));
+    return BigInt(timing);
   }
 }

@@ -48,7 +48,7 @@ export class CellKey {
   network = OTHER_NETWORK;
   protocol: number = Missing.protocol;
   port: number = Missing.port;
-  /** Splits a cell into its flows, in the tables that keep those. */
+  /** Splits a cell: into its flows, in the tables that keep those, or by the lengths of a table's rows. */
   client = 0;
   source = new Address();
   destination = new Address();

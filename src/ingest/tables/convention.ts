@@ -1,5 +1,5 @@
 import { badInput, quoted } from "../bad-input.js";
-import { ReadAgain } from "../format.js";
+import { ReadAgain, type Settled } from "../format.js";
 import type { IngestOptions } from "../load.js";
 
 export type DateOrder = NonNullable<IngestOptions["dateOrder"]>;
@@ -9,7 +9,7 @@ interface Wording<Choice> {
   readonly doubt: string;
   readonly contradiction: string;
   readonly flag: string;
-  option(choice: Choice): ReadAgain["settled"];
+  option(choice: Choice): Settled;
 }
 
 /** One of two ways of writing that a whole file keeps to. A value that reads only one way settles it for the rest. */

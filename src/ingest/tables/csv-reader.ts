@@ -1,6 +1,7 @@
 import { badInput } from "../bad-input.js";
 import type { FormatReader } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
+import { AlignedText } from "./aligned-text.js";
 import { CsvSplitter } from "./csv-splitter.js";
 import { Fields } from "./fields.js";
 import { Grid } from "./grid.js";
@@ -16,6 +17,8 @@ export interface CsvHeader<Header> {
   readonly delimiter: keyof typeof DECIMAL_MARKS;
   readonly line: number;
   readonly columns: Header;
+  /** Whether its columns are lined up with spaces, which stand for the delimiter. */
+  readonly isAligned?: boolean;
 }
 
 function splitLine(line: string, delimiter: string): string[] {
@@ -47,6 +50,7 @@ export class CsvReader implements FormatReader {
   readonly #loader: TableLoader;
   readonly #grid: Grid;
   readonly #splitter: CsvSplitter;
+  readonly #aligned: AlignedText | undefined;
   #rowMustHaveEnded = false;
 
   constructor(
@@ -55,7 +59,8 @@ export class CsvReader implements FormatReader {
     private readonly header: CsvHeader<Columns>,
   ) {
     const fields = new Fields("line", decoding);
-    this.#loader = new TableLoader(load, fields, header.delimiter === "\t" ? "TSV" : "CSV");
+    this.#loader = new TableLoader(load, fields, header.isAligned ? "text" : header.delimiter === "\t" ? "TSV" : "CSV");
+    if (header.isAligned) this.#aligned = new AlignedText();
     this.#grid = new Grid(this.#loader, header.columns);
     this.#splitter = new CsvSplitter(header.delimiter, fields, () => this.#grid.add(fields), header.line + 1);
   }
@@ -70,10 +75,11 @@ export class CsvReader implements FormatReader {
       }
       this.#rowMustHaveEnded = false;
     }
-    this.#splitter.push(bytes);
+    this.#splitter.push(this.#aligned?.convert(bytes) ?? bytes);
   }
 
   reachEarlierEnd(): void {
+    this.#takeRest();
     this.#rowMustHaveEnded = this.#splitter.isInRow;
     this.#splitter.flush();
     this.#grid.finish();
@@ -81,8 +87,13 @@ export class CsvReader implements FormatReader {
   }
 
   finish(): void {
+    this.#takeRest();
     this.#splitter.flush();
     this.#grid.finish();
     this.#loader.finish(DECIMAL_MARKS[this.header.delimiter]);
+  }
+
+  #takeRest(): void {
+    if (this.#aligned) this.#splitter.push(this.#aligned.convert(new Uint8Array(), true));
   }
 }

@@ -2,10 +2,30 @@ import { badInput, quoted } from "../bad-input.js";
 import { ClosingLinesReader, looksLikeClosingLines } from "../counters/closing-lines.js";
 import type { Format } from "../format.js";
 import type { IngestOptions } from "../load.js";
+import { withTabs } from "./aligned-text.js";
 import { CsvReader, findCsvHeader } from "./csv-reader.js";
+import { MARKER } from "./grid.js";
 import { JsonReader } from "./json-reader.js";
 import { columnsOf, EXPECTED_HEADER } from "./layouts.js";
 import { TextDecoding } from "./text-decoding.js";
+
+const NFDUMP_TEXT =
+  /^(Date (first seen|flow start)|Event time|Flow Record:|Summary: total flows|\d+(\|\d+){20}|(\d{4}-\d\d-\d\d [\d:]+,){2}[\d.]+,)/m;
+
+/** What a collector leaves for a period without flows. */
+export const EMPTY_PERIOD: Format = {
+  kind: "stream",
+  open(load) {
+    load.format = "empty";
+    return { push() {}, finish() {} };
+  },
+};
+
+/** Only pmacct's columns are known to hold no spaces. */
+function alignedHeader(text: string) {
+  const header = findCsvHeader(withTabs(text), columnsOf);
+  return header?.columns.layout.name === "pmacct" ? { ...header, isAligned: true } : undefined;
+}
 
 /** Every format but the captures. */
 export async function detectTable(start: Uint8Array, { encoding }: IngestOptions): Promise<Format> {
@@ -22,11 +42,17 @@ export async function detectTable(start: Uint8Array, { encoding }: IngestOptions
   const text = Buffer.from(decoding().toBytes(start))
     .toString()
     .replace(/^\ufeff/, "");
-  if (/^\s*(\[\s*)?\{|^\s*\[\s*\]\s*$/.test(text))
+  if (/^\s*(\[\s*)?\{|^\s*\[\s*(No matching flows\s*)?\]\s*$/.test(text))
     return { kind: "file", open: (load) => new JsonReader(load, decoding()) };
-  const header = findCsvHeader(text, columnsOf);
+  const header = findCsvHeader(text, columnsOf) ?? alignedHeader(text);
   if (header) return { kind: "file", open: (load) => new CsvReader(load, decoding(), header) };
   if (looksLikeClosingLines(text)) return { kind: "stream", open: (load) => new ClosingLinesReader(load, decoding()) };
+  const lines = text.split(/[\r\n]+/).filter(Boolean);
+  if (lines.length > 0 && lines.every((line) => MARKER.test(line))) return EMPTY_PERIOD;
+  if (NFDUMP_TEXT.test(text))
+    throw badInput(
+      "it is nfdump's text for people, with rounded numbers, or has no header. Export it with -o json, or with -o csv and without -q.",
+    );
   if (text.includes("\0"))
     throw badInput("it is no capture or table that Wirecube reads. If Wireshark opens it, save it as pcapng.");
   throw badInput(

@@ -1,10 +1,12 @@
 // The words that tables use for directions, networks and protocols.
+
 import { Missing, PROTOCOL_NAMES, TCP, UDP } from "../../cube/protocols.js";
 import { NETWORKS } from "../../pcap/layers/headers.js";
 import { IN, OUT, UNKNOWN_DIRECTION } from "../../pcap/records.js";
 import { badInput, quoted } from "../bad-input.js";
 import { isMissing } from "./counts.js";
-import { plainName } from "./layouts.js";
+import { type Layout, plainName } from "./layouts.js";
+import { PROTOCOL_WORDS } from "./protocol-words.js";
 
 function words(lists: readonly (readonly [value: number, words: string])[]): Map<string, number> {
   return new Map(lists.flatMap(([value, list]) => list.split(" ").map((word) => [plainName(word), value])));
@@ -14,36 +16,6 @@ const DIRECTION_WORDS = words([
   [IN, "in inbound ingress rx"],
   [OUT, "out outbound egress tx"],
   [UNKNOWN_DIRECTION, "unknown"],
-]);
-
-/** The cube's names, then IANA's keywords and the spellings of nfdump and pmacct. */
-const PROTOCOL_WORDS = words([
-  ...PROTOCOL_NAMES,
-  ...Object.entries({
-    ...{
-      0: "hopopt ip",
-      3: "ggp",
-      4: "ipencap ipv4",
-      5: "st",
-      7: "cbt",
-      8: "egp",
-      9: "igp",
-      12: "pup",
-      27: "rdp",
-      41: "ipv6",
-    },
-    ...{ 43: "ipv6-route rte6", 44: "ipv6-frag frag6", 45: "idrp", 54: "narp", 55: "mobile", 57: "skip" },
-    ...{ 58: "icmp6 ipv6-icmp", 59: "ipv6-nonxt nohe6", 60: "ipv6-opts opts6", 89: "ospfigp", 97: "etherip" },
-    ...{
-      108: "ipcomp",
-      113: "pgm",
-      124: "isis",
-      133: "fc",
-      135: "mobility-header",
-      137: "mpls-in-ip mpls",
-      139: "hip",
-    },
-  }).map(([number, list]) => [Number(number), list] as const),
 ]);
 
 /** Wireshark's Protocol column names the highest layer. These ride on one transport only. */
@@ -66,11 +38,12 @@ export function parseNetwork(text: string): number | undefined {
   return network < 0 ? undefined : network;
 }
 
-export function parseProtocol(text: string): number {
+export function parseProtocol(text: string, layout?: Layout): number {
   if (isMissing(text)) return Missing.protocol;
   // A list is tshark's, from the outermost header in.
   const number = /^(\d+)(\.0+|(,\d+)*)$/.exec(text)?.[1];
-  const protocol = number === undefined ? PROTOCOL_WORDS.get(plainName(text)) : Number(number);
+  const word = plainName(text);
+  const protocol = number === undefined ? (layout?.protocols?.get(word) ?? PROTOCOL_WORDS.get(word)) : Number(number);
   if (protocol === undefined || protocol >= Missing.protocol) {
     throw badInput(
       `the protocol is ${quoted(text)}. Write a name such as TCP, or an IP protocol number from 0 to 255.`,

@@ -6,7 +6,9 @@ import type { RowCounter, TableLoader } from "./table-loader.js";
 
 const TOTAL = /^(grand |sub ?-?)?(totals?|sum|summary|summe|gesamt|average|mean)\b/i;
 /** A remark, or a database's count of rows. Anything else that starts with a digit is a broken row. */
-const NOTE = /^[^\d]|^\d+ (rows?|records?)\b/;
+const NOTE = /^[^\d]|^\d+ (rows?|records?|packets?)\b/;
+/** What pmacct writes around each period, and nfdump in place of no rows. */
+export const MARKER = /^(--(START|END) \(\d+\)--|No match(ing|ed) flows)$/;
 const COORDINATES: Role[] = [
   "date",
   "time",
@@ -86,7 +88,12 @@ export class Grid {
   #isNoData(fields: Fields): boolean {
     const texts = fields.texts();
     const first = texts.find(Boolean);
-    if (first === undefined || (first.startsWith("#") && first !== "#N/A" && !columnsOf(texts))) return true;
+    if (
+      first === undefined ||
+      MARKER.test(texts.join(" ").trim()) ||
+      (first.startsWith("#") && first !== "#N/A" && !columnsOf(texts))
+    )
+      return true;
     const isLabel = (text: string) => text === "" || !/^[\d.,]+$/.test(text);
     const header = texts.every(isLabel) ? columnsOf(texts) : undefined;
     if (header && header.layout === this.#columns.layout && this.#holdsHeader(header)) {
@@ -110,11 +117,11 @@ export class Grid {
   }
 
   #repeatsTotals(fields: Fields): boolean {
-    const [packets = 0, bytes] = this.loader.totals;
+    const { packets, bytes } = this.loader.totals;
     const value = (role: Role) => Number(fields.text(fields.firstFilled(this.#columns.of(role))).replace(/\D/g, ""));
     return (
       packets > 0 &&
-      value("packets") === packets &&
+      (this.#columns.layout.rows === "packets" || value("packets") === packets) &&
       value("bytes") === bytes &&
       COORDINATES.some((role) => this.#columns.has(role))
     );

@@ -14,6 +14,10 @@ const [LF, QUOTE, BACKSLASH, OPEN, CLOSE] = [10, 34, 92, 123, 125];
 const BETWEEN_ROWS = new Set([9, LF, 13, 32, 44, 91, 93, 0xef, 0xbb, 0xbf]);
 const MAX_ROW_BYTES = 16 * 2 ** 20;
 const MAX_SHAPES = 256;
+/** nfdump writes this in place of no rows. */
+const NO_FLOWS = "No matching flows";
+/** pmacct's print_markers puts these around each period. */
+const MARKERS = ["purge_init", "purge_close"];
 
 type Row = Record<string, unknown>;
 
@@ -22,7 +26,12 @@ function isRow(value: unknown): value is Row {
 }
 
 /** Integers too long for a double become text first, which keeps them exact. */
-function parseRow(json: string): Row {
+function parseRow(text: string): Row {
+  // tshark repeats a protocol's name for the packet in a tunnel, which would take the outer one's place.
+  let layers = 0;
+  const json = text.includes('"_source"')
+    ? text.replace(/"(ip|ipv6|tcp|udp|sctp|vlan)"(?=\s*:\s*\{)/g, (_, name) => `"${name}${layers++}"`)
+    : text;
   const exact = /\d{16}/.test(json)
     ? json.replace(/"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(\d{16,})(?![\d.eE])/g, (match, digits) =>
         digits ? `"${digits}"` : match,
@@ -39,7 +48,8 @@ function parseRow(json: string): Row {
 
 /** tshark nests its fields under _source.layers, and under each protocol unless it is given -e. */
 function flatten(row: Row, into: Map<string, unknown>, depth = 0): Map<string, unknown> {
-  for (const [name, value] of Object.entries(row)) {
+  for (const [name, given] of Object.entries(row)) {
+    const value: unknown = Array.isArray(given) && isRow(given[0]) ? given[0] : given;
     if (isRow(value) && depth < 3 && (name === "_source" || depth > 0)) flatten(value, into, depth + 1);
     else if (!into.has(name)) into.set(name, value);
   }
@@ -58,6 +68,8 @@ export class JsonReader implements FormatReader {
   #line = 1;
   #rowLine = 1;
   #openLists = 0;
+  /** How much of `NO_FLOWS` has been passed. */
+  #passed = 0;
 
   constructor(
     load: LoadBuilder,
@@ -103,7 +115,11 @@ export class JsonReader implements FormatReader {
   }
 
   #passBetweenRows(byte: number): void {
-    if (!BETWEEN_ROWS.has(byte))
+    if (byte === NO_FLOWS.charCodeAt(this.#passed)) {
+      this.#passed = (this.#passed + 1) % NO_FLOWS.length;
+      return;
+    }
+    if (!BETWEEN_ROWS.has(byte) || this.#passed > 0)
       throw badInput(`line ${this.#line}: each row must be a JSON object. Remove what stands between them.`);
     this.#openLists += Number(byte === 91) - Number(byte === 93);
   }
@@ -112,6 +128,7 @@ export class JsonReader implements FormatReader {
     this.#loader.fields.position = this.#rowLine;
     this.#loader.atRow((fields) => {
       const row = flatten(parseRow(this.decoding.text(json)), new Map());
+      if (MARKERS.includes(`${row.get("event_type")}`)) return;
       const count = this.#counterFor([...row.keys()]);
       count(
         fields.assign(

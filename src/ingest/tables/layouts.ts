@@ -4,7 +4,8 @@ export const COUNTER_ROLES = ["received", "delivered", "dropped", "filtered", "n
 
 export type Role =
   | (typeof COUNTER_ROLES)[number]
-  | ("date" | "time" | "relative_time" | "end" | "duration")
+  | ("date" | "time" | "relative_time" | "end" | "duration" | "seconds" | "stitched_end" | "received_time")
+  | ("exporter" | "input" | "output" | "metered_at" | "is_scaled" | "layers")
   | ("sensor" | "interface" | "interface_index" | "queue" | "direction" | "vlan" | "network")
   | ("protocol" | "top_protocol" | "port" | "src_port" | "dst_port" | "info" | "src" | "dst")
   | ("packets" | "bytes" | "captured_bytes" | "reverse_packets" | "reverse_bytes" | "sampling_rate");
@@ -19,6 +20,10 @@ export interface Layout {
   readonly signatures: readonly (readonly Role[])[];
   /** Header names, the preferred one first. Case, spaces and punctuation do not matter. */
   readonly headers: Partial<Record<Role, string>>;
+  /** The names that it gives to other protocols than everyone else does. */
+  readonly protocols?: ReadonlyMap<string, number>;
+  /** What the program can be asked for, where the table lacks something that rates depend on. */
+  advice?(columns: Columns): string | undefined;
 }
 
 const OWN: Layout = {
@@ -32,6 +37,7 @@ const OWN: Layout = {
     time: "time time_utc timestamp datetime start start_time first",
     end: "end end_time last",
     duration: "duration",
+    seconds: "seconds",
     sensor: "sensor",
     interface: "interface",
     queue: "queue",
@@ -55,12 +61,19 @@ const NFDUMP: Layout = {
   name: "nfdump",
   bytesOf: "ip",
   rows: "flows",
-  signatures: [["time", "packets", "bytes", "src"]],
+  signatures: [
+    ["packets", "bytes", "src"],
+    ["time", "packets", "bytes", "input"],
+  ],
   headers: {
     time: "ts first t_first first_seen",
     end: "te last t_last last_seen",
     duration: "td duration",
-    interface_index: "in input_snmp input",
+    received_time: "tr received t_received",
+    exporter: "ra ip4_router ip6_router router_ip",
+    input: "in input_snmp input",
+    output: "out output_snmp output",
+    metered_at: "dir direction",
     vlan: "svln src_vlan",
     protocol: "pr proto",
     src_port: "sp src_port",
@@ -72,10 +85,22 @@ const NFDUMP: Layout = {
     reverse_packets: "opkt out_packets",
     reverse_bytes: "obyt out_bytes",
     sampling_rate: "sampling_rate",
+    is_scaled: "sampled",
+  },
+  // Only the CSV of 1.7.5 and later has this header. JSON leaves out just what a record does not have.
+  advice(columns) {
+    const needs = {
+      input: "interfaces",
+      output: "interfaces",
+      reverse_bytes: "reverse counters",
+      exporter: "exporter",
+    };
+    const missing = new Set(Object.entries(needs).flatMap(([role, what]) => (columns.has(role as Role) ? [] : what)));
+    if (missing.size === 0 || !columns.header.some((name) => plainName(name) === "firstseen")) return undefined;
+    return `This nfdump export has no ${[...missing].join(", no ")}, so links are mixed up or traffic is missing. Export it with -o json, or with -o 'csv:%ts,%te,%pr,%sa,%sp,%da,%dp,%ipkt,%ibyt,%opkt,%obyt,%in,%out,%dir,%ra'`;
   },
 };
 
-/** TIMESTAMP_MAX is left out: reading a file, pmacct fills it with the time of its own run. */
 const PMACCT: Layout = {
   name: "pmacct",
   bytesOf: "ip",
@@ -84,7 +109,11 @@ const PMACCT: Layout = {
   headers: {
     time: "timestamp_start timestamp_min stamp_inserted timestamp_arrival",
     end: "timestamp_end",
-    interface_index: "in_iface iface_in",
+    stitched_end: "timestamp_max",
+    exporter: "peer_src_ip peer_ip_src",
+    input: "in_iface iface_in",
+    output: "out_iface iface_out",
+    metered_at: "sampling_direction",
     vlan: "vlan vlan_in in_vlan",
     protocol: "protocol ip_proto",
     src_port: "src_port port_src",
@@ -95,6 +124,11 @@ const PMACCT: Layout = {
     bytes: "bytes",
     sampling_rate: "sampling_rate",
   },
+  protocols: new Map([["ipip", 94]]),
+  advice: (columns) =>
+    columns.has("input") === columns.has("output")
+      ? undefined
+      : "This pmacct export names only one of a flow's two interfaces, so each link shows one direction. Put both in_iface and out_iface in aggregate.",
 };
 
 const TSHARK: Layout = {
@@ -110,6 +144,7 @@ const TSHARK: Layout = {
     queue: "frame.interface_queue",
     vlan: "ieee8021ad.id vlan.id",
     protocol: "ip.proto ipv6.nxt",
+    layers: "frame.protocols",
     top_protocol: "_ws.col.protocol",
     src_port: "tcp.srcport udp.srcport sctp.srcport",
     dst_port: "tcp.dstport udp.dstport sctp.dstport",
@@ -147,6 +182,8 @@ export function plainName(header: string): string {
   return header.toLowerCase().replace(/[^\p{L}\d]/gu, "");
 }
 
+const NO_COLUMNS: readonly number[] = [];
+
 /** Where a table has each role. A role may have several columns, of which a row uses the first that it fills. */
 export class Columns {
   readonly #byRole = new Map<Role, number[]>();
@@ -168,7 +205,7 @@ export class Columns {
   }
 
   of(role: Role): readonly number[] {
-    return this.#byRole.get(role) ?? [];
+    return this.#byRole.get(role) ?? NO_COLUMNS;
   }
 
   has(role: Role): boolean {

@@ -1,3 +1,4 @@
+import { DAY } from "../../cube/calendar.js";
 import { Missing } from "../../cube/protocols.js";
 import { badInput, quoted } from "../bad-input.js";
 import type { LoadBuilder } from "../load-builder.js";
@@ -13,7 +14,15 @@ export interface Parsers {
 }
 
 /** A packet list's times are by default seconds since its first packet. No capture is three years long. */
-const RELATIVE_TIME = /^\d{1,8}([.,]\d+)?$/;
+const RELATIVE_TIME = /^-?\d{1,8}([.,]\d+)?$/;
+/** How nfdump and pmacct write a time of 0, in any zone. */
+const ZERO_DATE = /^(0000-|1969-12-31|1970-01-01)/;
+
+/** Undefined where a flow record leaves the time out. */
+export function flowTime(text: string, times: TimeParser): number | undefined {
+  const time = isMissing(text) || ZERO_DATE.test(text) ? 0 : times.parse(text);
+  return time < DAY ? undefined : time;
+}
 
 /** Spreadsheet exports guard text that looks like a formula with an apostrophe. */
 function nameIn(text: string): string {
@@ -24,6 +33,7 @@ function nameIn(text: string): string {
 /** Reads what the rows of both cubes have: when, and on which interface and queue. */
 export class RowContext {
   readonly #time: FieldMemo<number>;
+  readonly #flowTime: FieldMemo<number | undefined>;
   readonly #links: FieldMemo<FieldMemo<number>>;
   readonly #timeColumn: number;
   readonly #dateColumn: number;
@@ -44,6 +54,7 @@ export class RowContext {
     this.#interfaceColumns = columns.of(columns.has("interface") ? "interface" : "interface_index");
     this.#queueColumns = columns.of("queue");
     this.#time = new FieldMemo((text) => this.#parseTime(text));
+    this.#flowTime = new FieldMemo((text) => flowTime(text, parsers.times));
     this.#links = new FieldMemo(
       (sensor) =>
         new FieldMemo((name) => load.link(nameIn(sensor) || load.labels.sensor(), this.#interfaceName(nameIn(name)))),
@@ -55,13 +66,20 @@ export class RowContext {
   }
 
   time(fields: Fields): number {
-    if (!this.hasTime) return this.#timeOfFile("its rows");
+    if (!this.hasTime) return this.timeOfFile("its rows");
     if (this.#dateColumn !== NO_COLUMN && /^\d\d?:/.test(fields.text(this.#timeColumn))) {
       return this.#parseTime(
         `${fields.text(this.#dateColumn).replace(/T00:00:00.*/, "")} ${fields.text(this.#timeColumn)}`,
       );
     }
     return this.#time.read(fields, this.#timeColumn);
+  }
+
+  /** A row with neither a time nor an address is no record, but perhaps a total. */
+  flowTime(fields: Fields): number | undefined {
+    if (!this.hasTime) return undefined;
+    const isRecord = !fields.isEmpty(this.#timeColumn) || fields.firstFilled(this.columns.of("src")) !== NO_COLUMN;
+    return isRecord ? this.#flowTime.read(fields, this.#timeColumn) : this.time(fields);
   }
 
   link(fields: Fields): number {
@@ -101,11 +119,11 @@ export class RowContext {
     if (isMissing(text)) throw badInput("the time is missing. Fill it in, or remove the row.");
     const isRelative = this.columns.layout.rows === "packets" && RELATIVE_TIME.test(text);
     return isRelative
-      ? this.#timeOfFile("its first packet") + Number(text.replace(",", "."))
+      ? this.timeOfFile("its first packet") + Number(text.replace(",", "."))
       : this.parsers.times.parse(text);
   }
 
-  #timeOfFile(what: string): number {
+  timeOfFile(what: string): number {
     this.#fileTime ??= this.parsers.load.labels.time(what);
     return this.#fileTime;
   }

@@ -1,9 +1,9 @@
 import { EXPIRED, Family, NO_ADDRESS, parseAddress } from "../../cube/addresses.js";
 import type { Key } from "../../cube/keys.js";
-
 import { Missing, servicePort } from "../../cube/protocols.js";
 import { ARP, IPV4, IPV6, OTHER_NETWORK } from "../../pcap/layers/headers.js";
 import { hasPorts } from "../../pcap/layers/ip.js";
+import { UNKNOWN_DIRECTION } from "../../pcap/records.js";
 import { badInput, quoted } from "../bad-input.js";
 import { Address, CellKey } from "../cells/cell-key.js";
 import type { LoadBuilder } from "../load-builder.js";
@@ -11,22 +11,12 @@ import { isMissing } from "./counts.js";
 import { parseDirection, parseNetwork, parseProtocol, protocolBeneath } from "./field-values.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "./fields.js";
 import type { Columns, Role } from "./layouts.js";
+import { OuterHeaders } from "./outer-headers.js";
 import type { RowContext } from "./row-context.js";
 
-const ROLES = [
-  "direction",
-  "vlan",
-  "network",
-  "protocol",
-  "top_protocol",
-  "port",
-  "src_port",
-  "dst_port",
-  "info",
-  "src",
-  "dst",
-] as const satisfies Role[];
-
+const ROLES = ["direction", "vlan", "network", "top_protocol", "port", "info"] as const satisfies Role[];
+/** Hop-by-hop, routing, fragment and destination options, which tshark gives as the next header. */
+const IPV6_EXTENSIONS = new Set([0, 43, 44, 60]);
 /** The Info column of TCP and UDP: `44402 → 22 [SYN]`, with service names in brackets or a note in front. */
 const PORTS_IN_INFO = /^(?:\[[^\]]*\]\s*)*(?:[\w-]+\()?(\d{1,5})\)?\s*[^\w\s]{1,3}\s*(?:[\w-]+\()?(\d{1,5})\b/;
 
@@ -49,13 +39,14 @@ function plainIpv4({ bytes, starts, ends }: Fields, column: number): number {
   return dots === 3 && octet >= 0 ? address * 256 + octet : -1;
 }
 
-/** Reads a row's coordinates, all but its time. */
+/** Reads a row's coordinates, all but its time and its link. */
 export class RowCoordinates {
   readonly #key = new CellKey();
   readonly #at: Record<(typeof ROLES)[number], readonly number[]>;
-  readonly #direction: FieldMemo<number>;
+  readonly #outer: OuterHeaders;
+  readonly #direction = new FieldMemo(parseDirection);
   readonly #network = new FieldMemo(parseNetwork);
-  readonly #protocol = new FieldMemo(parseProtocol);
+  readonly #protocol = new FieldMemo((text) => parseProtocol(text, this.columns.layout));
   readonly #topProtocol = new FieldMemo((name) => ({ name, protocol: protocolBeneath(name) }));
   readonly #address = new FieldMemo((text) => Address.of(this.#parseAddress(text)));
 
@@ -65,41 +56,63 @@ export class RowCoordinates {
     private readonly load: LoadBuilder,
   ) {
     this.#at = Object.fromEntries(ROLES.map((role) => [role, columns.of(role)])) as Record<Role, readonly number[]>;
-    this.#direction = new FieldMemo((text) => parseDirection(text) ?? load.labels.direction());
+    this.#outer = new OuterHeaders(columns);
   }
 
   read(fields: Fields): CellKey {
     const key = this.#key;
     const at = this.#at;
-    key.link = this.context.link(fields);
+    const outer = this.#outer.of(fields);
     key.queue = this.context.queue(fields);
-    key.direction = this.#direction.read(fields, fields.firstFilled(at.direction));
+
     key.vlan = this.context.bounded(fields, at.vlan, "vlan", Missing.vlan);
     if (key.vlan === 0 && this.columns.layout.rows === "flows") key.vlan = Missing.vlan;
-    this.#readAddress(fields, key.source, fields.firstFilled(at.src));
-    this.#readAddress(fields, key.destination, fields.firstFilled(at.dst));
+    this.#readAddress(fields, key.source, fields.firstFilled(outer.src));
+    this.#readAddress(fields, key.destination, fields.firstFilled(outer.dst));
     const family = Math.min(key.source.family, key.destination.family);
     key.network =
       this.#network.read(fields, fields.firstFilled(at.network)) ??
       (family === Family.ipv4 ? IPV4 : family === Family.ipv6 ? IPV6 : OTHER_NETWORK);
-    key.protocol = this.#protocol.read(fields, fields.firstFilled(at.protocol));
-    if (key.protocol === Missing.protocol && this.columns.layout.rows === "packets") this.#inferProtocol(fields);
+    key.protocol = this.#protocol.read(fields, fields.firstFilled(outer.protocol));
+    if (this.columns.layout.rows === "packets") {
+      if (key.protocol === Missing.protocol) this.#inferProtocol(fields);
+      else if (key.network === IPV6 && IPV6_EXTENSIONS.has(key.protocol))
+        key.protocol = this.#outer.transportOf(fields) ?? key.protocol;
+    }
     key.port = this.context.bounded(fields, at.port, "port", Missing.port);
     if (key.port === Missing.port && (hasPorts(key.protocol) || key.protocol === Missing.protocol))
       key.port = this.#servicePort(fields);
     return key;
   }
 
+  /** That of the row which was read last. */
+  direction(fields: Fields): number {
+    const stated = this.#direction.read(fields, fields.firstFilled(this.#at.direction));
+    if (stated === undefined) return this.load.directionOf(this.#key);
+    return stated === UNKNOWN_DIRECTION ? this.load.homeDirection(this.#key) : stated;
+  }
+
   #servicePort(fields: Fields): number {
     const { protocol } = this.#key;
-    let source = this.context.bounded(fields, this.#at.src_port, "the source port", Missing.port);
-    let destination = this.context.bounded(fields, this.#at.dst_port, "the destination port", Missing.port);
-    if (source === Missing.port && destination === Missing.port && hasPorts(protocol)) {
+    const ports = this.#outer.ports(protocol);
+    let source = this.context.bounded(fields, ports.src_port, "the source port", Missing.port);
+    let destination = this.context.bounded(fields, ports.dst_port, "the destination port", Missing.port);
+    if (
+      source === Missing.port &&
+      destination === Missing.port &&
+      hasPorts(protocol) &&
+      !this.#outer.isTunnel(fields)
+    ) {
       const [, from = Missing.port, to = Missing.port] =
         PORTS_IN_INFO.exec(fields.text(fields.firstFilled(this.#at.info))) ?? [];
       [source, destination] = [Math.min(Number(from), Missing.port), Math.min(Number(to), Missing.port)];
     }
-    return servicePort(protocol, source, destination);
+    // In a flow, a 0 beside another port is what aggregation has left out.
+    const isLeftOut =
+      this.columns.layout.rows !== "packets" &&
+      Math.min(source, destination) === 0 &&
+      Math.max(source, destination) < Missing.port;
+    return isLeftOut ? Math.max(source, destination) : servicePort(protocol, source, destination);
   }
 
   /** From the Protocol column of a packet list, or else from which protocol's port the row has. */
@@ -107,8 +120,9 @@ export class RowCoordinates {
     const key = this.#key;
     const top = this.#topProtocol.read(fields, fields.firstFilled(this.#at.top_protocol));
     if (top.name === "ARP" && key.network === OTHER_NETWORK) key.network = ARP;
-    const port = fields.firstFilled([...this.#at.src_port, ...this.#at.dst_port]);
-    const protocol = top.protocol ?? protocolBeneath(this.columns.header[port]?.split(".")[0] ?? "");
+    // That column names the innermost packet. An ICMP error also shows two headers, but is no tunnel.
+    const isInner = this.#outer.isTunnel(fields) && !top.name.startsWith("ICMP");
+    const protocol = (isInner ? undefined : top.protocol) ?? this.#outer.transportOf(fields);
     if (protocol !== undefined) key.protocol = protocol;
     else if (top.name !== "" && key.network <= IPV6) {
       this.load.warn(

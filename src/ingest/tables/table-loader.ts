@@ -8,7 +8,7 @@ import type { Fields } from "./fields.js";
 import { COUNTER_ROLES, type Columns, plainName } from "./layouts.js";
 import { type Parsers, RowContext } from "./row-context.js";
 import { TimeParser } from "./times.js";
-import { TrafficRows } from "./traffic-rows.js";
+import { FileTraffic, TrafficRows } from "./traffic-rows.js";
 
 /** Counts one row, or throws what is wrong with it. */
 export type RowCounter = (fields: Fields) => void;
@@ -19,8 +19,7 @@ export class TableLoader {
   readonly #decimalMark: Convention<DecimalMark>;
   readonly #parsers: Parsers;
   readonly #counters: CounterRows;
-  /** Packets, bytes and captured bytes so far, rounded. */
-  readonly totals = new Float64Array(3);
+  #traffic: FileTraffic | undefined;
   #hasTime: boolean | undefined;
 
   constructor(
@@ -28,7 +27,8 @@ export class TableLoader {
     readonly fields: Fields,
     private readonly container: string,
   ) {
-    const { dateOrder, decimal, timezone } = load.job.options;
+    const { options, settled } = load.job;
+    const { dateOrder = settled?.dateOrder, decimal = settled?.decimal, timezone } = options;
     const warn = load.warn.bind(load);
     load.format = container;
     this.#dateOrder = Convention.dateOrder(dateOrder, () => fields.place);
@@ -39,6 +39,11 @@ export class TableLoader {
       times: new TimeParser(this.#dateOrder, timezone, warn),
     };
     this.#counters = new CounterRows(this.#parsers);
+  }
+
+  /** Of the rows so far, rounded. */
+  get totals(): Readonly<Record<"packets" | "bytes", number>> {
+    return this.#traffic?.counter.fileTotals ?? { packets: 0, bytes: 0 };
   }
 
   /** Prepares for the rows under one header. */
@@ -52,7 +57,9 @@ export class TableLoader {
     const hasCounters = COUNTER_ROLES.some((role) => columns.has(role));
     if (this.load.job.options.cumulative && hasTraffic)
       throw badInput("--cumulative is for tables of counters, and this one has traffic. Leave it out.");
-    const traffic = hasTraffic ? new TrafficRows(columns, context, this.#parsers, this.totals) : undefined;
+    if (hasTraffic) this.#traffic ??= new FileTraffic(this.#parsers);
+    const traffic =
+      hasTraffic && this.#traffic ? new TrafficRows(columns, context, this.#parsers, this.#traffic) : undefined;
     return (fields) => {
       traffic?.add(fields);
       if (hasCounters) this.#counters.add(fields, columns, context);
@@ -70,6 +77,7 @@ export class TableLoader {
 
   forget(): void {
     this.#counters.forget();
+    this.#traffic?.counter.forget();
   }
 
   /** `presumedMark` settles numbers such as 1,234 where nothing in the file has. */
@@ -77,6 +85,7 @@ export class TableLoader {
     this.#dateOrder.requireSettled();
     this.#decimalMark.requireSettled(presumedMark);
     this.#counters.finish();
+    this.#traffic?.finish();
     const { guessed } = this.fields.decoding;
     if (guessed !== undefined) {
       this.load.warn(
@@ -91,6 +100,9 @@ export class TableLoader {
     const repeated = columns.used.find((column) => names.lastIndexOf(names[column] ?? "") !== column);
     if (repeated !== undefined)
       throw badInput(`two columns are named ${quoted(columns.header[repeated] ?? "")}. Remove or rename one.`);
+    const advice = columns.layout.advice?.(columns);
+    if (advice) this.load.warn("advice", advice);
+    if (columns.layout.rows === "flows") return;
     if (hasTime !== (this.#hasTime ?? hasTime))
       throw badInput("some rows have a time and others have none. Give each its time.");
     this.#hasTime = hasTime;

@@ -1,7 +1,7 @@
 import { DAY, END_OF_TIME, HOUR, MINUTE } from "../../cube/calendar.js";
 import { badInput, quoted } from "../bad-input.js";
 import type { Convention, DateOrder } from "./convention.js";
-import { fixedOffset, type Zone, zoneNamed } from "./zones.js";
+import { fixedOffset, timesAt, type Zone, zoneNamed } from "./zones.js";
 
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/i;
@@ -104,7 +104,7 @@ export class TimeParser {
   }
 
   #local(wallClock: number, text: string): number {
-    const [first, second] = this.#zone(wallClock);
+    const [first, second] = timesAt(this.#zone, wallClock);
     if (first === undefined)
       throw badInput(`${quoted(text)} does not exist in ${this.timezone}: the clocks went forward. Check --timezone.`);
     if (second !== undefined) {

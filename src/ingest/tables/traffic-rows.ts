@@ -1,14 +1,18 @@
-import { END_OF_TIME } from "../../cube/calendar.js";
 import type { Amount } from "../../cube/cell-request.js";
 import { IN, OUT } from "../../pcap/records.js";
-import { badInput, pastLimit, quoted } from "../bad-input.js";
+import { badInput, quoted } from "../bad-input.js";
 import type { CellKey } from "../cells/cell-key.js";
-import { isMissing } from "./counts.js";
-import { FieldMemo, type Fields, NO_COLUMN } from "./fields.js";
+import { FlowSides } from "../flows/flow-sides.js";
+import { CellCounter, scaled, type Traffic } from "./cell-counter.js";
+import { type Fields, NO_COLUMN } from "./fields.js";
+import { FlowLinks } from "./flow-links.js";
+import { FlowTimes } from "./flow-times.js";
 import type { Columns, Role } from "./layouts.js";
 import type { Parsers, RowContext } from "./row-context.js";
 import { RowCoordinates } from "./row-coordinates.js";
-import { spread } from "./spread.js";
+import { RowLengths } from "./row-lengths.js";
+import { RowPeriod } from "./row-period.js";
+import { Sampling } from "./sampling.js";
 
 const ROLES = [
   "packets",
@@ -17,125 +21,120 @@ const ROLES = [
   "reverse_packets",
   "reverse_bytes",
   "sampling_rate",
-  "end",
-  "duration",
+  "is_scaled",
 ] as const satisfies Role[];
 
-const MAX_FLOW_BUCKETS = 100_000;
-/** Below this, a row's measures add to a cell's words without BigInt. */
-const LARGEST_PLAIN = 2 ** 52;
-/** Just under 2^63, with room for the rounding of a running sum. */
-const LARGEST_TOTAL = 9.2e18;
-/** Cells leave the table this many rows after their bucket's last one. */
-const ROWS_PER_SWEEP = 4096;
+const opposite = (direction: number) => (direction === IN ? OUT : direction === OUT ? IN : direction);
+
+/** What the traffic rows of one file share, under however many headers. */
+export class FileTraffic {
+  readonly counter: CellCounter;
+  readonly lengths: RowLengths;
+  readonly sampling: Sampling;
+  readonly flowTimes: FlowTimes;
+  readonly flowSides: FlowSides;
+
+  constructor(parsers: Parsers) {
+    const { load } = parsers;
+    this.counter = new CellCounter(load);
+    this.lengths = new RowLengths(load);
+    this.sampling = new Sampling(parsers);
+    this.flowTimes = new FlowTimes(load);
+    this.flowSides = new FlowSides(load);
+  }
+
+  finish(): void {
+    for (const part of [this.flowTimes, this.flowSides, this.lengths, this.sampling, this.counter]) part.finish();
+  }
+}
 
 /** Counts the rows of a table of cells, flows or packets. */
 export class TrafficRows {
   readonly #coordinates: RowCoordinates;
+  readonly #period: RowPeriod;
+  readonly #flowLinks: FlowLinks | undefined;
   readonly #at: Record<(typeof ROLES)[number], readonly number[]>;
-  readonly #end: FieldMemo<number>;
-  #rows = 0;
-  #earliestBucket = Infinity;
+  readonly #traffic: Traffic = { packets: 0, bytes: 0, captured: 0 };
 
-  /** `totals` runs over the whole load: packets, bytes and captured bytes. */
   constructor(
     private readonly columns: Columns,
     private readonly context: RowContext,
     private readonly parsers: Parsers,
-    private readonly totals: Float64Array,
+    private readonly file: FileTraffic,
   ) {
     this.#coordinates = new RowCoordinates(columns, context, parsers.load);
+    this.#period = new RowPeriod(columns, context, parsers, file.flowTimes);
+    if (columns.layout.rows === "flows") this.#flowLinks = new FlowLinks(columns, parsers.numbers, file.flowSides);
     this.#at = Object.fromEntries(ROLES.map((role) => [role, columns.of(role)])) as Record<Role, readonly number[]>;
-    // pmacct writes zeros for an end that it does not know.
-    this.#end = new FieldMemo((text) => (isMissing(text) || text.startsWith("0000-") ? 0 : parsers.times.parse(text)));
   }
 
   /** Throws before it counts anything, if it throws. */
   add(fields: Fields): void {
     const at = this.#at;
-    const start = this.context.time(fields);
-    const end = this.#endOf(fields, start);
-    const rate = this.#samplingRate(fields);
+    const { sampling, counter } = this.file;
+    this.#period.read(fields);
+    const statedRate = sampling.statedIn(fields, fields.firstFilled(at.sampling_rate));
     const packets = this.columns.layout.rows === "packets" ? 1 : this.#required(fields, at.packets, "packets");
     const bytes = this.#required(fields, at.bytes, "bytes");
     const captured = this.#optional(fields, at.captured_bytes, "captured_bytes");
     const reversePackets = this.#optional(fields, at.reverse_packets, "the reverse packets");
     const reverseBytes = this.#optional(fields, at.reverse_bytes, "the reverse bytes");
     const key = this.#coordinates.read(fields);
+    const onlyLink = this.#flowLinks ? this.#flowLinks.read(fields) : this.context.link(fields);
+    this.#period.settle(fields);
 
-    this.#count(key, start, end, rate, packets, bytes, captured);
+    // nfdump's collector has multiplied the records that it marks as sampled.
+    const rate = fields.digits(fields.firstFilled(at.is_scaled)) === 1 ? 1 : sampling.rate(statedRate);
+    if (onlyLink !== undefined) {
+      key.link = onlyLink;
+      key.direction = this.#coordinates.direction(fields);
+    }
+    this.#addOneWay(key, onlyLink === undefined, false, rate, packets, bytes, captured);
     if (reversePackets > 0 || reverseBytes > 0) {
       [key.source, key.destination] = [key.destination, key.source];
-      key.direction = key.direction === IN ? OUT : key.direction === OUT ? IN : key.direction;
-      this.#count(key, start, end, rate, reversePackets, reverseBytes, 0);
+      key.direction = opposite(key.direction);
+      this.#addOneWay(key, onlyLink === undefined, true, rate, reversePackets, reverseBytes, 0);
     }
-    this.parsers.load.observe(start, end);
-    if (++this.#rows % ROWS_PER_SWEEP === 0) {
-      this.parsers.load.cells.retireBefore(this.#earliestBucket);
-      this.#earliestBucket = Infinity;
-    }
+    counter.endRecord();
   }
 
-  #count(
+  #addOneWay(
     key: CellKey,
-    start: number,
-    end: number,
+    hasSides: boolean,
+    isReverse: boolean,
     rate: Amount,
     packets: Amount,
     bytes: Amount,
     captured: Amount,
   ): void {
-    const { cells, job } = this.parsers.load;
-    const { totals } = this;
-    const scaledPackets = Number(packets) * Number(rate);
-    const scaledBytes = Number(bytes) * Number(rate);
-    const scaledCaptured = Number(captured) * Number(rate);
-    totals[0] = (totals[0] ?? 0) + scaledPackets;
-    totals[1] = (totals[1] ?? 0) + scaledBytes;
-    totals[2] = (totals[2] ?? 0) + scaledCaptured;
-    if (Math.max(totals[0], totals[1], totals[2]) > LARGEST_TOTAL)
-      throw pastLimit("the file's total passes 2^63, which is more than a load holds. Check the figures.");
-
-    key.bucket = Math.floor(start / job.grain);
-    this.#earliestBucket = Math.min(this.#earliestBucket, key.bucket);
-    const isPlain =
-      end <= (key.bucket + 1) * job.grain && Math.max(scaledPackets, scaledBytes, scaledCaptured) < LARGEST_PLAIN;
-    if (isPlain) {
-      cells.add(key, scaledPackets, scaledBytes, scaledCaptured);
+    const traffic = this.#traffic;
+    traffic.packets = scaled(packets, rate);
+    traffic.bytes = scaled(bytes, rate);
+    traffic.captured = scaled(captured, rate);
+    this.file.counter.addToTotals(traffic);
+    if (!hasSides || this.#flowLinks === undefined) {
+      this.#addOnLink(key);
       return;
     }
-    const exact = [packets, bytes, captured].map((amount) => BigInt(amount) * BigInt(rate));
-    for (const { bucket, amounts } of spread(start, end, job.grain, exact)) {
-      key.bucket = bucket;
-      cells.addExactly(key, amounts);
+    const { sides } = this.#flowLinks;
+    if (sides[0].link !== undefined && sides[1].link !== undefined) this.parsers.load.isTwoSided = true;
+    for (const { link, direction, isMetered } of sides) {
+      if (link === undefined) continue;
+      key.link = link;
+      key.direction = isReverse ? opposite(direction) : direction;
+      if (this.file.flowSides.counts(link, key.direction, isMetered)) this.#addOnLink(key);
     }
   }
 
-  #endOf(fields: Fields, start: number): number {
-    const endColumn = fields.firstFilled(this.#at.end);
-    const durationColumn = fields.firstFilled(this.#at.duration);
-    if ((endColumn === NO_COLUMN && durationColumn === NO_COLUMN) || !this.context.hasTime) return start;
-    const end =
-      endColumn === NO_COLUMN
-        ? start + (this.parsers.numbers.real(fields, durationColumn, "the duration") ?? 0)
-        : this.#end.read(fields, endColumn);
-    if (end < start && this.columns.layout.rows === "cells" && end > 0)
-      throw badInput("the row ends before it starts. Correct its times.");
-    if (end >= END_OF_TIME || end - start > MAX_FLOW_BUCKETS * this.parsers.load.job.grain) {
-      throw pastLimit(
-        `the flow spans more than ${MAX_FLOW_BUCKETS.toLocaleString("en")} time buckets. Check its start and end.`,
-      );
-    }
-    return Math.max(start, end);
-  }
-
-  /** 1000, 1:1000 and 1/1000 all mean one packet in a thousand. Exporters write 0 where they do not sample. */
-  #samplingRate(fields: Fields): Amount {
-    const column = fields.firstFilled(this.#at.sampling_rate);
-    if (column === NO_COLUMN) return 1;
-    const ratio =
-      fields.digits(column) < 0 ? /^1\s*(?:[:/]|in)\s*(\d{1,15})$/.exec(fields.text(column))?.[1] : undefined;
-    return (ratio === undefined ? this.parsers.numbers.count(fields, column, "sampling_rate") : Number(ratio)) || 1;
+  #addOnLink(key: CellKey): void {
+    const { load } = this.parsers;
+    const { start, end, seconds } = this.#period;
+    key.client = 0;
+    if (end !== undefined) load.coverage.table.addFlow(load.linkAt(key.link), start, end);
+    if (end !== undefined) load.observe(start, end);
+    else if (this.columns.layout.rows === "packets" && this.context.hasTime) load.addPacketTime(key.link, start);
+    else load.observe(start, this.file.lengths.add(key, start, seconds));
+    this.file.counter.addToCells(key, start, end ?? start, this.#traffic);
   }
 
   #optional(fields: Fields, columns: readonly number[], name: string): Amount {

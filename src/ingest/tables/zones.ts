@@ -1,3 +1,4 @@
+import type { DaysLater } from "../../coverage/row-step.js";
 import { DAY, HOUR, MINUTE } from "../../cube/calendar.js";
 import { WirecubeError } from "../../errors.js";
 
@@ -15,14 +16,25 @@ export function fixedOffset(zone: string): number | undefined {
   return abbreviated === undefined ? undefined : abbreviated * HOUR;
 }
 
+/** Gives the seconds by which its clocks are ahead of UTC at a time. */
+export type Zone = (time: number) => number;
+
 /** The times that a wall clock's reading may mean, earliest first: none or two where the clocks change. */
-export type Zone = (wallClock: number) => number[];
+export function timesAt(zone: Zone, wallClock: number): number[] {
+  return [...new Set([zone(wallClock - DAY), zone(wallClock + DAY)])]
+    .filter((offset) => zone(wallClock - offset) === offset)
+    .map((offset) => wallClock - offset);
+}
+
+export function daysLaterIn(zone: Zone): DaysLater {
+  return (time, days) => timesAt(zone, time + zone(time) + days * DAY)[0] ?? time + days * DAY;
+}
 
 export function zoneNamed(written: string): Zone {
   const name = written.trim();
   // CET and its like are also the names of zones with summer time, which is what people mean by them here.
   const fixed = /^[CEW]ET$/i.test(name) ? undefined : fixedOffset(name);
-  if (fixed !== undefined) return (wallClock) => [wallClock - fixed];
+  if (fixed !== undefined) return () => fixed;
   let format: Intl.DateTimeFormat;
   try {
     format = new Intl.DateTimeFormat("en", { timeZone: name, timeZoneName: "longOffset" });
@@ -33,7 +45,7 @@ export function zoneNamed(written: string): Zone {
     );
   }
   const offsets = new Map<number, number>();
-  const offsetAt = (seconds: number) => {
+  return (seconds) => {
     // Clocks change on a quarter of an hour.
     const slot = Math.floor(seconds / (15 * MINUTE));
     const offset =
@@ -41,8 +53,4 @@ export function zoneNamed(written: string): Zone {
     offsets.set(slot, offset);
     return offset;
   };
-  return (wallClock) =>
-    [...new Set([offsetAt(wallClock - DAY), offsetAt(wallClock + DAY)])]
-      .filter((offset) => offsetAt(wallClock - offset) === offset)
-      .map((offset) => wallClock - offset);
 }

@@ -7,7 +7,7 @@ import { coordinatesOf, type StoredHierarchy } from "../members/stored-hierarchy
 import type { Requests } from "../requests.js";
 import type { Box } from "../sets/tuple-set.js";
 import type { Context } from "./context.js";
-import { listsAllGroups, readingKey, readMeasures } from "./measure-reading.js";
+import { listsAllGroups, listsOwnGroups, readingKey, readMeasures } from "./measure-reading.js";
 import type { Restriction } from "./restriction.js";
 import { type OpenScope, Segment } from "./segment.js";
 
@@ -67,7 +67,7 @@ export class CellCache {
     const whole = this.#wholeBox(context, box);
     const { restrictions } = context;
     const shape = shapeOf(whole, restrictions);
-    const wanted = listsAllGroups(measure) ? measure : undefined;
+    const wanted = listsOwnGroups(measure) ? measure : undefined;
     const segment = this.#segments
       .get(shape)
       ?.find(

@@ -1,6 +1,6 @@
 // The measures that depend on what the cell's interfaces did as a whole.
 import type { Amount } from "../../cube/cell-request.js";
-import { type Measure, P95 } from "../../cube/measures.js";
+import { COVERED_SECONDS, type Measure, P95 } from "../../cube/measures.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../cube/model.js";
 import { defined } from "../../errors.js";
 import type { Member } from "../members/member.js";
@@ -26,15 +26,18 @@ function capacities(schema: Schema, cells: CellCache, context: Context): { membe
   });
 }
 
-/** A slice with no traffic has a rate of 0 if its interfaces had any, and otherwise none. */
-function rate(schema: Schema, cells: CellCache, context: Context, measure: Measure): Amount | null {
-  const value = cells.value(context, measure);
-  if (value !== null) return value;
+/** It depends on the period and the links alone. */
+function coveredSeconds(schema: Schema, cells: CellCache, context: Context): Amount | null {
   const others = schema.stored.filter((hierarchy) => hierarchy !== schema.time && hierarchy.name !== INTERFACE.name);
   const link = context.members.flatMap(
     (member) => (member.hierarchy.name === INTERFACE.name && member.ancestor(LINK_LEVEL.depth)) || [],
   );
-  return cells.hasCells(context.widened(others).narrowedTo(link)) ? 0 : null;
+  return cells.value(context.widened(others).narrowedTo(link), COVERED_SECONDS);
+}
+
+/** A slice with no traffic has a rate of 0 if its links were covered, and otherwise none. */
+function rate(schema: Schema, cells: CellCache, context: Context, measure: Measure): Amount | null {
+  return cells.value(context, measure) ?? (coveredSeconds(schema, cells, context) === null ? null : 0);
 }
 
 function utilization(schema: Schema, cells: CellCache, context: Context): number | null {
@@ -54,6 +57,8 @@ export function measureValue(schema: Schema, cells: CellCache, context: Context,
   switch (measure.kind) {
     case "rate":
       return rate(schema, cells, context, measure);
+    case "coverage":
+      return coveredSeconds(schema, cells, context);
     case "utilization":
       return utilization(schema, cells, context);
     case "capacity":
@@ -66,7 +71,7 @@ export function measureValue(schema: Schema, cells: CellCache, context: Context,
   }
 }
 
-/** Whether the measure is 0, rather than empty, where a slice has no cells. */
+/** Whether the measure is 0, rather than empty, where a slice is covered but has no traffic. */
 export function fillsZeros(measure: Measure | undefined): boolean {
   return measure?.kind === "rate" || measure?.kind === "utilization";
 }

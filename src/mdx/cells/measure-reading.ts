@@ -10,9 +10,14 @@ export function readingKey(measure: Measure | undefined): string {
   return measure.kind === "paired" ? measure.columns.join() : measure.kind === "distinct" ? measure.name : measure.kind;
 }
 
-/** Whether the measure's reading lists every group that holds cells. */
+/** Whether the measure's reading lists just the groups that hold cells. */
 export function listsAllGroups(measure: Measure | undefined): boolean {
-  return measure === undefined || ["stored", "distinct", "rate", "flows"].includes(measure.kind);
+  return measure === undefined || ["stored", "distinct", "flows"].includes(measure.kind);
+}
+
+/** Whether it lists the groups that have a value of their own. A long row gives a rate to periods without cells. */
+export function listsOwnGroups(measure: Measure): boolean {
+  return listsAllGroups(measure) || measure.kind === "rate" || measure.kind === "coverage";
 }
 
 /** Reads measures that have one `readingKey`. The values come in the measures' order. */
@@ -35,6 +40,7 @@ export async function readMeasures(
       kind: "rates",
       statistics: measures.flatMap((measure) => (measure.kind === "rate" ? measure.statistic : [])),
     });
+  if (first?.kind === "coverage") return read({ kind: "coverage" });
   if (first?.kind === "flows") {
     const rows = await read({ kind: "flows" });
     const [sampled = [], thetas = []] = rows.values;

@@ -1,8 +1,10 @@
 import { refuse } from "../../allocation/allocate.js";
 import type { AppliedEdit } from "../../allocation/edit.js";
 import type { Step } from "../../allocation/step.js";
+import { BOTH_SIDES } from "../../cube/both-sides.js";
 import { withoutNoise } from "../../cube/cell-request.js";
 import { inContext } from "../../errors.js";
+import { addsBothSides } from "../both-sides.js";
 import { cubeNamed, Query } from "../query.js";
 import { type Assignment, placed, textOf, unplaced } from "../syntax/tree.js";
 import { editAt, writableMeasure } from "./assignment.js";
@@ -39,6 +41,9 @@ async function outcomeOf(environment: EditEnvironment, assignment: Assignment): 
   await query.prepare([], [target, value.kind === "shorthand" ? undefined : value, weight, assignment.like, ...hold]);
   const context = await evaluator.settle(() => evaluator.slicer.with(evaluator.tuple(target, evaluator.slicer)));
   const { steps, warnings, resolved, ...report } = await effectOf(new Target(environment, query, assignment, context));
+  // A percentage means the same however often its flows count.
+  const isTotal = value.kind !== "shorthand" || value.amount !== 0;
+  const notes = isTotal && addsBothSides(context, environment.twoSidedSensors) ? [BOTH_SIDES] : [];
   return {
     edit: {
       ...editAt(cube, context),
@@ -49,7 +54,7 @@ async function outcomeOf(environment: EditEnvironment, assignment: Assignment): 
       before: withoutNoise(report.before),
     },
     steps,
-    warnings: warnings.map((warning) => `${textOf(target.span)}: ${warning}`),
+    warnings: [...warnings, ...notes].map((warning) => `${textOf(target.span)}: ${warning}`),
   };
 }
 

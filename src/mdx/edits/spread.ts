@@ -84,10 +84,10 @@ async function byCellWeights(target: Target, share: Share, weight: Node): Promis
       "Edit a smaller tuple, or use a weight that is linear in the stored measures.",
     );
   }
-  const { keys, length } = await target.read({
+  const { keys, length, values } = await target.read({
     except,
     groupBy: leafLevels(cube),
-    reading: { kind: "sums", columns: [] },
+    reading: { kind: "timing" },
   });
   if (keys.some((column) => column.includes(EXPIRED_ADDRESS))) {
     refuse(
@@ -110,7 +110,8 @@ async function byCellWeights(target: Target, share: Share, weight: Node): Promis
   checkWeights(weights);
   const { keep, amount } = shareOut(policy, value, free.total);
   checkFinite([amount]);
-  const id = await environment.saveAmounts(cube, { keys, amounts: each.map((own) => own * amount) });
+  const timings = defined(values[0]).map(Number);
+  const id = await environment.saveAmounts(cube, { keys, amounts: each.map((own) => own * amount), timings });
   const amounts: Step = { kind: "amounts", cube: cube.name, region: target.region, column, id };
   return { steps: keep ? [amounts] : [share.rule({ [column]: 0 }), amounts], weights, mayGoNegative: amount < 0 };
 }

@@ -1,4 +1,4 @@
-import type { Measure } from "../../cube/measures.js";
+import { COVERED_SECONDS, type Measure, P95 } from "../../cube/measures.js";
 import { defined } from "../../errors.js";
 import type { Context } from "../cells/context.js";
 import { fillsZeros } from "../cells/link-measures.js";
@@ -61,7 +61,8 @@ export class SupportAnalysis {
   /** The same for `Evaluator.isFilled`. */
   ofFilled(context: Context): Support {
     const { measure } = context.measure;
-    return measure && fillsZeros(measure) && !context.calculated ? [{ context, measure }] : this.ofCell(context);
+    if (!measure || !fillsZeros(measure) || context.calculated) return this.ofCell(context);
+    return [{ context, measure: measure.kind === "rate" ? measure : P95 }];
   }
 
   ofValue(node: Node, context: Context): Support {
@@ -126,14 +127,14 @@ export class SupportAnalysis {
   #ofMeasure(context: Context): Support {
     const measure = defined(context.measure.measure);
     if (measure.kind === "capacity") return undefined;
-    // A rate is 0 wherever its period and its interfaces have cells, whatever the other members are.
-    if (!fillsZeros(measure)) return [{ context, measure }];
-    const { stored, time, cube } = this.query.schema;
+    // A rate is 0 wherever its period and its interfaces are covered, whatever the other members are.
+    if (!fillsZeros(measure) && measure !== COVERED_SECONDS) return [{ context, measure }];
+    const { stored, time } = this.query.schema;
     const widened = this.#widened(
       stored.filter((hierarchy) => hierarchy !== time),
       context,
     );
-    return widened && [{ context: widened, measure: defined(cube.measures[0]) }];
+    return widened && [{ context: widened, measure: COVERED_SECONDS }];
   }
 
   #hierarchyOf(node: Node): Hierarchy | undefined {

@@ -39,7 +39,7 @@ function plainMeasure(call: Call, set: TupleSet): { context: Context; measure: M
   const context = aroundSet(set, call.context).with(named);
   const { measure } = context.measure;
   const isPlain = !context.calculated && !context.members.some((member) => member.isNull);
-  return isPlain && measure && listsAllGroups(measure) ? { context, measure } : undefined;
+  return isPlain && measure && (listsAllGroups(measure) || measure.kind === "rate") ? { context, measure } : undefined;
 }
 
 /** The best tuples as the engine ranks them, or undefined where it cannot. It sees only those that hold cells. */

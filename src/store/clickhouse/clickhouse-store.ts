@@ -14,6 +14,7 @@ import { readCatalog } from "../sql/catalog.js";
 import { deleteLoad } from "../sql/delete-load.js";
 import { expireAddresses } from "../sql/expire-addresses.js";
 import { readLoads } from "../sql/load-records.js";
+import { upgradeRows } from "../sql/upgrades/index.js";
 import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store, StoredToken } from "../store.js";
 import type { Address } from "./address.js";
 import { Changes } from "./changes.js";
@@ -27,7 +28,7 @@ import { UserSelects } from "./user-select.js";
 import { unlessAborted, withinPatience } from "./waiting.js";
 import { WriterLock } from "./writer-lock.js";
 
-/** Writes the header of a new warehouse, or checks that of an old one and brings it up to this release's format. */
+/** Writes the header of a new warehouse, or checks that of an old one and brings its tables up to this release's format. */
 async function settingsOf(
   cluster: Cluster,
   journal: Journal,
@@ -51,9 +52,18 @@ async function settingsOf(
   await cluster.checkShards(journal.length);
   checkSameSettings(settings, chosen);
   if (formatVersion < FORMAT_VERSION) await migrate(cluster, formatVersion);
-  if (header?.formatVersion !== FORMAT_VERSION)
+  if (header === undefined)
     await journal.append({ kind: "header", formatVersion: FORMAT_VERSION, settings, cluster: address.cluster, shards });
   return settings;
+}
+
+/** The new rows and the new header are one change, so a migration that is cut short runs again. */
+async function upgrade(changes: Changes, { ledger: { header, lastLoad } }: Journal): Promise<void> {
+  if (header === undefined || header.formatVersion === FORMAT_VERSION) return;
+  await changes.make(async (write) => {
+    await upgradeRows(write, header.settings, header.formatVersion);
+    return { lastLoad, entries: [{ ...header, kind: "header", formatVersion: FORMAT_VERSION }] };
+  });
 }
 
 export class ClickHouseStore implements Store {
@@ -77,12 +87,16 @@ export class ClickHouseStore implements Store {
     completeSettings(chosen);
     const cluster = await Cluster.connect(address);
     let lock: WriterLock | undefined;
+    let changes: Changes | undefined;
     try {
       lock = await WriterLock.take(cluster, create);
       const journal = await Journal.read(cluster, lock);
       const model = createModel(await settingsOf(cluster, journal, chosen));
-      return new ClickHouseStore(cluster, lock, journal, await Changes.open(cluster, journal), model);
+      changes = await Changes.open(cluster, journal);
+      await upgrade(changes, journal);
+      return new ClickHouseStore(cluster, lock, journal, changes, model);
     } catch (error) {
+      await changes?.sweeper.close();
       await lock?.release();
       await cluster.close();
       if (error instanceof WirecubeError) throw error;

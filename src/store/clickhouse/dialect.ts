@@ -23,7 +23,7 @@ export interface ClickHouseStorage {
 }
 
 /** These are small, and lie on the first shard. */
-export const UNSHARDED = ["names", "loads", "counter_runs", "spans"];
+export const UNSHARDED = ["names", "loads", "counter_runs", "spans", "coverage"];
 
 const TYPES = { integer: "UInt64", signed: "Int64", double: "Float64" };
 /** The parser refuses a number between this and 0. */
@@ -84,6 +84,8 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     hash: (values) => `cityHash64(${values})`,
     quotient: (value, divisor) => `intDiv(${value}, ${divisor})`,
     unsigned: (value) => `toUInt64(${value})`,
+    signed: (value) => `toInt64(${value})`,
+    series: (count) => `arrayJoin(range(toUInt64(${count})))`,
     real: (value) => `toFloat64(${value})`,
     exactSum,
     storedSum: (value) => `toInt64(${exactSum(value)})`,

@@ -1,7 +1,15 @@
 import { messageOf, WirecubeError } from "../../errors.js";
 
 /** ClickHouse's own numbers. */
-export const Code = { unknownTable: 60, syntax: 62, unknownDatabase: 81, tableExists: 57, tooManyRows: 396 };
+export const Code = {
+  unknownTable: 60,
+  syntax: 62,
+  unknownDatabase: 81,
+  tableExists: 57,
+  duplicateColumn: 15,
+  illegalColumn: 44,
+  tooManyRows: 396,
+};
 const NO_CONNECTION = [3, 32, 33, 209, 210, 279, 297, 519];
 const NO_ENTRY = [192, 193, 194, 195, 516];
 const NO_PERMISSION = [291, 497];

@@ -33,7 +33,12 @@ export async function migrate(cluster: Cluster, version: number): Promise<void> 
   await allDone(
     cluster.shards.map(async (shard) => {
       const durable = await durability(shard);
-      for (const sql of statements) await shard.run(filled(sql, { ...names, durable }));
+      for (const sql of statements) {
+        // Older releases have no ADD COLUMN IF NOT EXISTS.
+        const isThere = (error: unknown) =>
+          sql.includes("ADD COLUMN") && hasCode(error, Code.duplicateColumn, Code.illegalColumn);
+        await shard.run(filled(sql, { ...names, durable })).catch((error) => isThere(error) || Promise.reject(error));
+      }
     }),
   );
 }

@@ -1,6 +1,7 @@
 import type { DuckDBAppender, DuckDBDataChunk } from "@duckdb/node-api";
 import { CELLS } from "../../cube/cell-request.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
+import { TIMING } from "../../cube/row-timing.js";
 import { defined } from "../../errors.js";
 import type { Column, RowBatch } from "../../ingest/load-writer.js";
 import { BATCH_TABLES } from "../sql/tables.js";
@@ -15,7 +16,7 @@ function columnNames(kind: RowBatch["kind"], cube: Cube): string[] {
   const keys = keyColumnNames(cube.dimensions);
   const link = ["time", "sensor", "interface"];
   return {
-    cells: [...keys, ...cube.stored, CELLS],
+    cells: [...keys, ...cube.stored, CELLS, TIMING],
     flows: [...keys, "hash", "packets", "bytes"],
     thetas: [...link, "theta"],
     packets: [...link, "size", "gap", "weight", "lot"],

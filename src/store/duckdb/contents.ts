@@ -5,8 +5,8 @@ import type { StoredValue } from "../sql/engine.js";
 import { COMMON_TABLES } from "../sql/tables.js";
 import { api } from "./driver.js";
 import { numberColumns } from "./number-columns.js";
+import { readProperties, setProperty } from "./properties.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
-import { readProperties, setProperty } from "./schema.js";
 import { appendValue, type Session } from "./session.js";
 import { readTokens, saveToken } from "./tokens.js";
 

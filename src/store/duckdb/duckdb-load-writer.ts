@@ -13,7 +13,8 @@ import { completeLoad, earlierLoads } from "../sql/load-records.js";
 import { BatchAppender } from "./batch-appender.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
-import { catalogOf, setProperty } from "./schema.js";
+import { setProperty } from "./properties.js";
+import { catalogOf } from "./schema.js";
 import type { Session } from "./session.js";
 
 /** A load is one transaction on a connection of its own. */

@@ -56,7 +56,8 @@ export class DuckDbStore implements Store {
     let database: Database | undefined;
     try {
       database = await Database.open(path, memoryLimit);
-      const settings = await database.use((session) => migrate(session, path, chosen));
+      const { wasKilled } = database;
+      const settings = await database.use((session) => migrate(session, path, chosen, wasKilled));
       const store = new DuckDbStore(database, createModel(settings), await database.use(catalogOf));
       // On a full disk it can still be read.
       await store.#settle().catch((error) => isDiskFull(error) || Promise.reject(error));

@@ -3,29 +3,11 @@ import { WirecubeError } from "../../errors.js";
 import type { Catalog } from "../actuals.js";
 import { checkFormatVersion } from "../format-version.js";
 import { readCatalog } from "../sql/catalog.js";
+import { upgradeRows } from "../sql/upgrades/index.js";
 import { migrations as migrationsOf } from "../sql-files.js";
+import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
-
-interface Properties {
-  format_version: number;
-  settings: WarehouseSettings;
-  last_load: number;
-}
-
-export async function setProperty<Key extends keyof Properties>(
-  session: Session,
-  key: Key,
-  value: Properties[Key],
-): Promise<void> {
-  await session.run("DELETE FROM warehouse.wirecube WHERE key = $1", [key]);
-  await session.insert("wirecube", [[key, JSON.stringify(value)]]);
-}
-
-export async function readProperties(session: Session): Promise<Properties> {
-  const rows = await session.rows<{ key: string; value: string }>("SELECT key, value FROM warehouse.wirecube");
-  return Object.fromEntries(rows.map(({ key, value }) => [key, JSON.parse(value)])) as Record<string, unknown> &
-    Properties;
-}
+import { settleReplay, withRowsInLog } from "./torn-commits.js";
 
 export async function catalogOf(session: Session): Promise<Catalog> {
   return {
@@ -52,20 +34,23 @@ export async function migrate(
   session: Session,
   path: string,
   chosen: Partial<WarehouseSettings>,
+  wasKilled: boolean,
 ): Promise<WarehouseSettings> {
   const migrations = migrationsOf("duckdb");
   const version = await storedVersion(session, path);
   checkFormatVersion(path, version, migrations.length);
-  if (version < migrations.length) {
-    await session.transaction(async () => {
+  const settings = version === 0 ? completeSettings(chosen) : (await readProperties(session)).settings;
+  checkSameSettings(settings, chosen);
+  if (version === migrations.length) return settings;
+  if (version > 0 && wasKilled) await settleReplay(session);
+  await withRowsInLog(session, () =>
+    session.transaction(async () => {
       for (const sql of migrations.slice(version)) await session.run(sql);
       await setProperty(session, "format_version", migrations.length);
-      if (version > 0) return;
-      await setProperty(session, "settings", completeSettings(chosen));
+      if (version > 0) return upgradeRows(session, settings, version);
+      await setProperty(session, "settings", settings);
       await setProperty(session, "last_load", 0);
-    });
-  }
-  const { settings } = await readProperties(session);
-  checkSameSettings(settings, chosen);
+    }),
+  );
   return settings;
 }

@@ -1,7 +1,7 @@
 // DuckDB writes a large append straight to the file, and its log only names those row groups. When it replays a log
 // that a kill has cut short, it takes them in although their transaction never committed.
 import { LOAD_TABLES } from "../sql/tables.js";
-import { readProperties, setProperty } from "./schema.js";
+import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
 
 /** Until a checkpoint such rows are only in memory, so after another kill a logged delete would hit other rows. */

@@ -11,7 +11,7 @@ import type { Engine } from "./engine.js";
 export function amountColumns(
   model: Model,
   cube: CubeName,
-  { keys, amounts }: CellAmounts,
+  { keys, amounts, timings }: CellAmounts,
 ): { id: number } & TablePiece {
   const id = randomInt(2 ** 47);
   const rows = [...amounts];
@@ -20,7 +20,7 @@ export function amountColumns(
     const unpacked = rows.map((_, row) => unpackKey(dimension.columns, own?.[row] ?? 0n));
     return dimension.columns.map((_, i) => unpacked.map((values) => toAmount(defined(values[i]))));
   });
-  return { id, table: "step_amounts", columns: [rows.map(() => id), ...coordinates, rows] };
+  return { id, table: "step_amounts", columns: [rows.map(() => id), ...coordinates, rows, timings] };
 }
 
 export async function storedAmountIds(engine: Engine): Promise<number[]> {

@@ -26,8 +26,11 @@ export interface Dialect {
   hash(values: readonly string[]): string;
   /** Rounded down. */
   quotient(value: string, divisor: number): string;
-  /** These two make a value fit to meet a constant column, or a double, where an engine does not convert by itself. */
+  /** A row for each number from 0 up to the count, in a SELECT list. */
+  series(count: string): string;
+  /** These three make a value fit to meet a constant column, or a double, where an engine does not convert by itself. */
   unsigned(value: string): string;
+  signed(value: string): string;
   real(value: string): string;
   /** An aggregate over integers that cannot overflow. */
   exactSum(value: string): string;

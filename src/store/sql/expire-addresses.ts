@@ -2,6 +2,7 @@ import { ADDRESS_COLUMNS } from "../../cube/addresses.js";
 import { CELLS } from "../../cube/cell-request.js";
 import type { Key } from "../../cube/keys.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
+import { TIMING } from "../../cube/row-timing.js";
 import { WirecubeError } from "../../errors.js";
 import type { Change, Engine } from "./engine.js";
 import { expiredValue, expiring, IS_EXPIRED } from "./expiry.js";
@@ -13,11 +14,17 @@ const withoutAddresses = (columns: readonly string[]) => columns.filter((name) =
 export async function expireAddresses(change: Change, cube: Cube, before: Key, signal?: AbortSignal): Promise<void> {
   const keys = keyColumnNames(cube.dimensions);
   const old = expiring(change.dialect, before);
-  const merge = async (table: string, kept: readonly string[], summed: readonly string[], ...apart: string[]) => {
+  const merge = async (
+    table: string,
+    kept: readonly string[],
+    summed: readonly string[],
+    last: readonly string[] = [],
+    ...apart: string[]
+  ) => {
     const { dialect } = change;
     await change.derive(table, {
-      values: ["load_id", ...kept.map(expiredValue), ...summed.map(dialect.storedSum)],
-      from: `${dialect.from(table, old)} GROUP BY load_id, ${[...withoutAddresses(kept), ...apart]}`,
+      values: ["load_id", ...kept.map(expiredValue), ...summed.map(dialect.storedSum), ...last],
+      from: `${dialect.from(table, old)} GROUP BY load_id, ${[...withoutAddresses(kept), ...last, ...apart]}`,
       order: "load_id, time",
       mergesCells: true,
       signal,
@@ -25,7 +32,7 @@ export async function expireAddresses(change: Change, cube: Cube, before: Key, s
     await change.delete(table, old);
   };
   // The rows that correct a count stay apart, as the record that loads shared cells there.
-  await merge(FACTS, keys, [...cube.stored, CELLS], `${CELLS} < 0`);
+  await merge(FACTS, keys, [...cube.stored, CELLS], [TIMING], `${CELLS} < 0`);
   await merge("flow_samples", [...keys, "hash"], ["packets", "bytes"]);
 
   const { dialect } = change;

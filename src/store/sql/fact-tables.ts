@@ -1,10 +1,11 @@
-import type { Stretch } from "../../allocation/coverage.js";
 import type { Layer } from "../../allocation/layers.js";
 import { CELLS, type CellRows } from "../../cube/cell-request.js";
 import type { Level } from "../../cube/dimension.js";
 import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
+import { TIMING } from "../../cube/row-timing.js";
 import type { CounterRun } from "../../ingest/load-writer.js";
+import { readCoverage, type StoredCoverage } from "./coverage-table.js";
 import type { Dialect, Engine } from "./engine.js";
 import { asExpired } from "./expiry.js";
 import { allOf, isAmong, TRUE } from "./key-expressions.js";
@@ -20,6 +21,8 @@ export interface StoredCatalog {
   readonly extent?: KeyRange;
   /** The members of the small dimensions, read on first use. They hold no values, and last as long as the catalog. */
   readonly memberLists: Map<string, CellRows>;
+  /** The same for the covered time, by the last load that counts. */
+  readonly coverages: Map<number, StoredCoverage>;
   /** Addresses before this time are read as expired, to learn what would change. */
   readonly expiringBefore?: Key;
 }
@@ -56,13 +59,13 @@ export class FactTables {
 
   /**
    * What follows FROM to reach the smallest relation with the cube's stored measures, `CELLS` and the detail; by default
-   * with all key columns. The condition is over those.
+   * with all key columns and the timing. The condition is over those.
    */
   rows(cube: Cube, condition: string, detail?: Detail): string {
     if (cube.name === "Capture") return this.#counters(cube, condition);
     const rollUp = detail && rollUpFor(detail);
     if (rollUp) return this.visible(rollUp.table, condition);
-    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS], condition);
+    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS, TIMING], condition);
   }
 
   /** The same for a step's amounts. They change cells that exist, so they count none. */
@@ -72,7 +75,7 @@ export class FactTables {
     );
     const from = this.dialect.from("step_amounts", allOf([`id = ${id}`, condition]));
     const keys = keyColumnNames(cube.dimensions);
-    return `(SELECT ${keys}, ${values}, 0 AS ${CELLS} FROM (SELECT ${keys}, amount FROM ${from})) WHERE ${TRUE}`;
+    return `(SELECT ${keys}, ${values}, 0 AS ${CELLS}, ${TIMING} FROM (SELECT ${keys}, amount, ${TIMING} FROM ${from})) WHERE ${TRUE}`;
   }
 
   flowSamples(cube: Cube, condition: string): string {
@@ -89,14 +92,10 @@ export class FactTables {
     return cube.name === "Capture" ? undefined : `SELECT ${time} AS shared_time FROM ${this.visible("shared_buckets")}`;
   }
 
-  /** When each interface was being recorded. */
-  async stretches(engine: Engine, signal?: AbortSignal): Promise<Stretch[]> {
-    const rows = await linkRows(
-      engine,
-      `SELECT sensor, interface, covered_from, covered_to FROM ${this.visible("spans")}`,
-      signal,
-    );
-    return rows.map(([link, from = 0, to = 0]) => ({ link, from, to }));
+  async coverage(engine: Engine, signal?: AbortSignal): Promise<StoredCoverage> {
+    const coverage = this.catalog.coverages.get(this.lastLoad) ?? (await readCoverage(engine, this.lastLoad, signal));
+    this.catalog.coverages.set(this.lastLoad, coverage);
+    return coverage;
   }
 
   /** The speed that the newest capture of each interface declares, unless a capacity has been set for it. */
@@ -126,7 +125,7 @@ export class FactTables {
     const rows = this.visible("counter_facts", allOf([condition, repeated.length > 0 ? `NOT (${isRepeated})` : TRUE]));
     const keys = keyColumnNames(cube.dimensions).join(", ");
     const sums = cube.stored.map((column) => `${dialect.storedSum(column)} AS ${column}`).join(", ");
-    return `(SELECT ${keys}, ${sums}, 1 AS ${CELLS} FROM ${rows} GROUP BY ${keys}) WHERE ${TRUE}`;
+    return `(SELECT ${keys}, ${sums}, 1 AS ${CELLS}, ${dialect.signed("0")} AS ${TIMING} FROM ${rows} GROUP BY ${keys}) WHERE ${TRUE}`;
   }
 }
 

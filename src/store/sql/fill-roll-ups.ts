@@ -1,8 +1,16 @@
 import { DAY } from "../../cube/calendar.js";
 import { CELLS } from "../../cube/cell-request.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
-import type { Change } from "./engine.js";
-import { dimensionsOf, ROLL_UPS } from "./roll-ups.js";
+import { TIMING, TIMING_UNIT } from "../../cube/row-timing.js";
+import type { Change, Dialect } from "./engine.js";
+import { dimensionsOf, ROLL_UPS, type RollUp } from "./roll-ups.js";
+
+/** A row's timing, as seen from the start of its period. */
+function timingIn(dialect: Dialect, { period }: RollUp): string {
+  const moved = `(${TIMING} + ${dialect.periodStart("time", 1)} - ${dialect.periodStart("time", period)})`;
+  const reach = `${dialect.quotient(moved, TIMING_UNIT)} + ${moved} % ${dialect.signed(`${TIMING_UNIT}`)}`;
+  return `CASE WHEN ${reach} > ${period} THEN ${moved} ELSE 0 END`;
+}
 
 /** Sums one load's facts into every roll-up. Time order lets the engine skip the rows outside a query's period. */
 export async function fillRollUps(change: Change, cube: Cube, load: number): Promise<void> {
@@ -16,9 +24,10 @@ export async function fillRollUps(change: Change, cube: Cube, load: number): Pro
   for (const rollUp of ROLL_UPS.toReversed()) {
     const [, ...keys] = keyColumnNames(dimensionsOf(rollUp, cube));
     const start = dialect.time(dialect.periodStart("time", rollUp.period));
+    const timing = rollUp.isTimed ? [timingIn(dialect, rollUp)] : [];
     await change.derive(rollUp.table, {
-      values: [`${load}`, start, ...keys, ...[...cube.stored, CELLS].map(dialect.storedSum)],
-      from: `${dialect.from(rollUp.from, `${own} AND ${during}`)} GROUP BY ${start}, ${keys}`,
+      values: [`${load}`, start, ...keys, ...[...cube.stored, CELLS].map(dialect.storedSum), ...timing],
+      from: `${dialect.from(rollUp.from, `${own} AND ${during}`)} GROUP BY ${[start, ...keys, ...timing]}`,
       order: start,
     });
   }

@@ -2,8 +2,11 @@ import { CellClasses } from "../../allocation/cell-classes.js";
 import type { Layer } from "../../allocation/layers.js";
 import type { CellRequest } from "../../cube/cell-request.js";
 import type { Dimension, Level } from "../../cube/dimension.js";
+import type { KeyRange } from "../../cube/keys.js";
 import { type Cube, keyColumnNames } from "../../cube/model.js";
 import { intersect, type Region, shiftRegion } from "../../cube/region.js";
+import { TIMING } from "../../cube/row-timing.js";
+import { TIME } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
 import type { ConstantColumn, Engine } from "./engine.js";
 import type { FactTables } from "./fact-tables.js";
@@ -16,6 +19,10 @@ const FEW_CLASSES = 1024;
 export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "except" | "groupBy"> {
   /** The stored measures that are wanted, and `CELLS` if it is. */
   readonly columns: readonly string[];
+  /** Narrows it to a time in the scenario. */
+  readonly during?: KeyRange;
+  /** Whether each row's own time and its timing are wanted. */
+  readonly isTimed?: boolean;
 }
 
 export interface RowForm {
@@ -23,6 +30,11 @@ export interface RowForm {
   readonly areReal: boolean;
   /** Whether rows in the same members of the request's levels may come as one. */
   readonly mayMerge: boolean;
+}
+
+/** The columns that come before the wanted ones. */
+export function rowKeys({ isTimed }: ScanRequest, dimensions: readonly Dimension[]): string[] {
+  return [...keyColumnNames(dimensions), ...(isTimed ? [TIMING] : [])];
 }
 
 /** The rows of one layer that a request touches, and the classes that its rules split them into. */
@@ -37,6 +49,7 @@ export class LayerScan {
     tables: FactTables,
     private readonly request: ScanRequest,
     readonly layer: Layer,
+    window: Region,
     /** In stored time. */
     readonly bounds: Region,
     /** Over the key columns, in stored time. */
@@ -45,11 +58,16 @@ export class LayerScan {
   ) {
     this.classes = new CellClasses(request.cube, layer.rules, bounds, request.columns);
     this.#keys = new KeyExpressions(engine.dialect);
-    const window = request.cube.dimensions.flatMap((dimension) => {
-      const range = layer.window[dimension.name];
+    const edges = request.cube.dimensions.flatMap((dimension) => {
+      const range = window[dimension.name];
       return range ? { dimension, cuts: [range.first, range.last + 1n] } : [];
     });
-    const detail = { levels, cuts: [...window, ...this.classes.partitions], shift: layer.shift };
+    const detail = {
+      levels,
+      cuts: [...edges, ...this.classes.partitions],
+      shift: layer.shift,
+      isTimed: request.isTimed,
+    };
     this.from = layer.amounts
       ? tables.amounts(request.cube, layer.amounts, condition)
       : tables.rows(request.cube, condition, detail);
@@ -62,17 +80,21 @@ export class LayerScan {
     const except = new SelectionCondition(engine.dialect, dimensions, request.except ?? []);
     const levels = [...request.groupBy, ...[...where, except].flatMap((selection) => selection.levels)];
     return layers.flatMap((layer) => {
+      const window = intersect(
+        layer.window,
+        request.during ? shiftRegion({ [TIME]: request.during }, -layer.shift) : {},
+      );
       const bounds = where.reduce<Region | undefined>(
         (shared, { bounds }) => shared && bounds && intersect(shared, shiftRegion(bounds, -layer.shift)),
-        layer.window,
+        window,
       );
-      if (bounds === undefined) return [];
+      if (window === undefined || bounds === undefined) return [];
       const condition = allOf([
-        new KeyExpressions(engine.dialect).inRegion(dimensions, layer.window),
+        new KeyExpressions(engine.dialect).inRegion(dimensions, window),
         ...where.map((selection) => selection.sql(layer.shift)),
         ...(except.bounds ? [`NOT (${except.sql(layer.shift)})`] : []),
       ]);
-      return new LayerScan(engine, tables, request, layer, bounds, condition, levels);
+      return new LayerScan(engine, tables, request, layer, window, bounds, condition, levels);
     });
   }
 
@@ -96,14 +118,15 @@ export class LayerScan {
   async rows(dimensions: readonly Dimension[], { areReal, mayMerge }: RowForm, signal?: AbortSignal): Promise<string> {
     const { cube, columns } = this.request;
     const { dialect } = this.engine;
-    const keys = keyColumnNames(dimensions);
+    const keys = rowKeys(this.request, dimensions);
     const shifted = (name: string) =>
       name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
     const select = (values: readonly string[], from: string) =>
       `SELECT ${[...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1} FROM ${from}`;
     const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
     const unchanged = columns.map((column) => `${storedValue(column)} AS ${column}`);
-    const merges = mayMerge && dialect.isDistributed;
+    // Timed rows go on to be multiplied, so there should be few.
+    const merges = mayMerge && (dialect.isDistributed || this.request.isTimed === true);
     if (this.classes.changesNothing) return select(unchanged, this.#stored(keys, columns, [], merges));
 
     const classNames = this.classExpressions.map((_, i) => `c${i}`);
@@ -141,7 +164,10 @@ export class LayerScan {
 
   /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */
   #stored(keys: readonly string[], columns: readonly string[], classes: readonly string[], merges: boolean): string {
-    const levels = this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift));
+    const levels = [
+      ...this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift)),
+      ...(this.request.isTimed ? ["time", TIMING] : []),
+    ];
     const classified = classes.map(this.engine.dialect.unsigned);
     const list = [
       ...keys.map((name) => `${merges && !levels.includes(name) ? `min(${name})` : name} AS stored_${name}`),

@@ -2,8 +2,10 @@ import type { Names } from "../../cube/dimension.js";
 import type { Model } from "../../cube/model.js";
 import { type Load, loadFromJson, loadToJson } from "../../ingest/load.js";
 import type { EarlierLoad, FinishedLoad } from "../../ingest/load-writer.js";
+import { insertCoverage } from "./coverage-table.js";
 import type { Change, Tables } from "./engine.js";
 import { fillRollUps } from "./fill-roll-ups.js";
+import { warningsBeside } from "./load-warnings.js";
 import { countSharedCellsOnce } from "./shared-cells.js";
 
 export async function readLoads(tables: Tables): Promise<Load[]> {
@@ -35,7 +37,8 @@ export async function completeLoad(
 ): Promise<Load> {
   const { summary, fingerprint, names, spans, runs, mayGrow, revisited } = finished;
   const { contentBytes, head, ...identity } = fingerprint;
-  const load = { id, ...summary, loadedAt: new Date().toISOString() };
+  const warnings = [...summary.warnings, ...(await warningsBeside(change, finished))];
+  const load = { id, ...summary, warnings, loadedAt: new Date().toISOString() };
   await change.insert("loads", [[id, contentBytes, Number(mayGrow), head, JSON.stringify(identity), loadToJson(load)]]);
   await change.insert("names", names.map((name, i) => [i, name]).slice(known.length));
   await change.insert(
@@ -55,6 +58,7 @@ export async function completeLoad(
       span.bitsPerSecond,
     ]),
   );
+  await insertCoverage(change, id, finished.coverage, finished.reach);
   if (spans.length === 0) return load;
   await countSharedCellsOnce(change, model, id, revisited);
   await fillRollUps(change, model.cubes.Traffic, id);

@@ -1,30 +1,15 @@
-import { partialBuckets, stretchesIn } from "../../allocation/coverage.js";
-import type { CellRequest, RateStatistic, Selection } from "../../cube/cell-request.js";
-import type { Level } from "../../cube/dimension.js";
+import { CoveredGroups } from "../../coverage/covered-groups.js";
+import type { CellRequest, CellRows, RateStatistic } from "../../cube/cell-request.js";
 import { unpackKey } from "../../cube/keys.js";
-import { INTERFACE, LINK_LEVEL } from "../../cube/model.js";
-import { rateBucket } from "../../cube/rate-buckets.js";
-import { bucketLevel, periodOf, TIME } from "../../cube/time-dimension.js";
+import { INTERFACE } from "../../cube/model.js";
 import { defined } from "../../errors.js";
-import type { Dialect } from "./engine.js";
-import type { GroupKeys } from "./group-keys.js";
-import { KeyExpressions } from "./key-expressions.js";
-import type { ScanRequest } from "./layer-scan.js";
+import { bucketBytes } from "./bucket-bytes.js";
+import type { ConstantColumn, Dialect } from "./engine.js";
+import { GroupKeys } from "./group-keys.js";
 import type { SnapshotRows } from "./snapshot-rows.js";
 
-/** Whether a bucket is observed depends on the time and the interface, not on the queue or anything else. */
-function observedLevel(level: Level): Level[] {
-  if (level.dimension === INTERFACE) return [level.depth > LINK_LEVEL.depth ? LINK_LEVEL : level];
-  return level.dimension.name === TIME ? [level] : [];
-}
-
-function observedSelection(selection: Selection): Selection {
-  return selection.map((tuple) =>
-    tuple.flatMap(({ level, key }) =>
-      observedLevel(level).map((above) => ({ level: above, key: above.range(key).first })),
-    ),
-  );
-}
+/** Not every engine has a range join, so buckets meet the covered runs in blocks of this many. */
+const BLOCK_BUCKETS = 24;
 
 /** The k-th highest of `n` rates, of which `rates` lists the `m` that have rows, from the top. The others are 0. */
 function highest(k: string): string {
@@ -34,74 +19,126 @@ function highest(k: string): string {
 
 /** The bucket of rank ceil(0.95 n) from the bottom has floor(n / 20) buckets above it. */
 const STATISTICS: Record<RateStatistic, (dialect: Dialect) => string> = {
-  mean: () => "bits / observed_seconds",
+  mean: () => "bits / covered_seconds",
   peak: () => highest("1"),
   p95: (dialect) => highest(`(${dialect.quotient("n", 20)} + 1)`),
 };
 
+type Columns<Row> = Record<string, readonly [ConstantColumn["type"], (row: Row) => number | bigint]>;
+
+function constants<Row>(dialect: Dialect, rows: readonly Row[], columns: Columns<Row>): string {
+  return dialect.constants(Object.entries(columns).map(([name, [type, of]]) => ({ name, type, values: rows.map(of) })));
+}
+
+/** Each link's covered runs, once for each block that they reach into. */
+function runsByBlock(dialect: Dialect, { sets, bucket }: CoveredGroups): string {
+  const blockOf = (time: number) => Math.floor(time / bucket / BLOCK_BUCKETS);
+  const rows = sets.flatMap(({ links }, set) =>
+    links.flatMap(({ link, runs }) => {
+      const ids = unpackKey(INTERFACE.columns, link);
+      return runs.map((run) => ({ ...run, set, ids }));
+    }),
+  );
+  const runs = constants(dialect, rows, {
+    link_sensor: ["integer", ({ ids }) => defined(ids[0])],
+    link_interface: ["integer", ({ ids }) => defined(ids[1])],
+    link_set: ["integer", ({ set }) => set],
+    run_start: ["signed", ({ start }) => start],
+    run_end: ["signed", ({ end }) => end],
+    covered: ["double", ({ seconds }) => seconds],
+    first_block: ["signed", ({ start }) => blockOf(start)],
+    blocks: ["signed", ({ start, end }) => blockOf(end - 1) - blockOf(start) + 1],
+  });
+  return `SELECT link_sensor, link_interface, link_set, run_start, run_end, covered,
+    first_block + ${dialect.series("blocks")} AS block FROM (${runs})`;
+}
+
+/** The sum of a group's rates times their buckets' seconds, and what has to be joined to the buckets for it. */
+function bitsOf(dialect: Dialect, { sets, bucket }: CoveredGroups): { sum: string; join: string } {
+  const partial = sets.flatMap(({ runs }, set) => runs.flatMap((run) => (run.seconds < bucket ? { ...run, set } : [])));
+  if (partial.length === 0) return { sum: `sum(rate) * ${bucket}`, join: "" };
+  const seconds = constants(dialect, partial, {
+    link_set: ["integer", ({ set }) => set],
+    bucket: ["signed", ({ start }) => start],
+    seconds: ["double", (run) => run.seconds],
+  });
+  return {
+    sum: `sum(rate * CASE WHEN seconds > 0 THEN seconds ELSE ${bucket} END)`,
+    join: `LEFT JOIN (${seconds}) AS partial USING (link_set, bucket)`,
+  };
+}
+
+async function coveredGroups(source: SnapshotRows, request: CellRequest, signal?: AbortSignal) {
+  const { links, reach } = await source.tables.coverage(source.engine, signal);
+  return { covered: new CoveredGroups(links, source.layers(request.cube), request), reach };
+}
+
+/** Each group's covered seconds. It groups only by time and by sensor or interface. */
+export async function coveredSeconds(
+  source: SnapshotRows,
+  request: CellRequest,
+  signal?: AbortSignal,
+): Promise<CellRows> {
+  const { covered } = await coveredGroups(source, request, signal);
+  const periods = covered.periods(request.limit);
+  const keys = request.groupBy.map((level) =>
+    periods.map(({ set, start }) => {
+      const key = level.dimension === INTERFACE ? defined(covered.sets[set]?.links[0]).link : BigInt(start);
+      return level.range(key).first;
+    }),
+  );
+  return { length: periods.length, keys, values: [periods.map(({ seconds }) => seconds)] };
+}
+
 /**
- * A SELECT of each group's rates over its observed buckets. A bucket's rate is summed over interfaces, each by the
- * seconds that it covered there. In the mean, a bucket weighs as much as its best covered interface.
+ * A SELECT of the rates of each group that has traffic in its covered time; undefined if nothing is covered. A bucket's
+ * rate is summed over links, each by the seconds that it was covered there.
  */
 export async function ratesSelect(
   source: SnapshotRows,
   request: CellRequest,
-  groups: GroupKeys,
   statistics: readonly RateStatistic[],
   signal?: AbortSignal,
-): Promise<string> {
-  const { cube, groupBy } = request;
+): Promise<string | undefined> {
   const { dialect } = source.engine;
-  const length = rateBucket(request);
-  const bucket = bucketLevel(defined(cube.dimensions[0]), length);
-  const [bucketStart] = new KeyExpressions(dialect).level(bucket);
+  const { covered, reach } = await coveredGroups(source, request, signal);
+  const { bucket: length, extent, timeLevel } = covered;
+  if (extent === undefined) return undefined;
 
-  const stretches = stretchesIn(source.layers(cube), await source.tables.stretches(source.engine, signal));
-  const partial = partialBuckets(stretches, length).map(({ link, ...rest }) => ({
-    ...rest,
-    key: unpackKey(INTERFACE.columns, link),
-  }));
-  const covered = dialect.constants([
-    { name: "link_sensor", type: "integer", values: partial.map(({ key }) => defined(key[0])) },
-    { name: "link_interface", type: "integer", values: partial.map(({ key }) => defined(key[1])) },
-    { name: "bucket", type: "signed", values: partial.map(({ start }) => start) },
-    { name: "covered", type: "double", values: partial.map(({ seconds }) => seconds) },
-  ]);
-  const seconds = `CASE WHEN covered > 0 THEN covered ELSE ${length} END`;
-
-  // `one` stands in for the keys of a request that has none.
-  const expressions = groups.expressions();
-  const all = ["one", ...groups.names];
-  const shared = [
-    "one",
-    ...groupBy.flatMap((level, i) =>
-      groups.namesOf(i).slice(0, level.dimension === INTERFACE ? LINK_LEVEL.depth : periodOf(level) ? 1 : 0),
-    ),
+  const groups = new GroupKeys(dialect, request.groupBy, extent);
+  const bytes = await bucketBytes(source, request, { length, extent, reach }, signal);
+  const keys = [
+    ...groups.expressions().map((sql, i) => `${sql} AS ${groups.names[i]}`),
+    ...["sensor", "interface"].map((column) => `${dialect.unsigned(column)} AS link_${column}`),
+    `${dialect.periodStart("time", length)} AS bucket`,
   ];
-  const byLink = async (scan: ScanRequest, names: readonly string[]) => {
-    const detailed = { ...scan, groupBy: [...scan.groupBy, bucket, LINK_LEVEL] };
-    const keys = names.map((name) => `${expressions[groups.names.indexOf(name)] ?? 1} AS ${name}`);
-    const rows = await source.union(source.plan(detailed), detailed, signal);
-    const link = ["sensor", "interface"].map((column) => `${dialect.unsigned(column)} AS link_${column}`);
-    const select = `SELECT ${keys}, ${bucketStart} AS bucket, ${link}${scan.columns.map((column) => `, ${dialect.real(rows.sum(column))} AS total`)}
-      FROM ${rows.from} GROUP BY ${names}, bucket, link_sensor, link_interface`;
-    return `(${select}) AS links LEFT JOIN (${covered}) AS partial USING (link_sensor, link_interface, bucket)`;
-  };
+  const byLink = `SELECT ${keys}, ${bytes.sum} AS total, ${dialect.quotient("bucket", length * BLOCK_BUCKETS)} AS block
+    FROM ${bytes.from} GROUP BY ${[...groups.names, "link_sensor", "link_interface", "bucket"]}`;
+  const group = [...groups.names, "link_set"];
+  const buckets = `SELECT ${group}, bucket, sum(total * 8e0 / covered) AS rate
+    FROM (${byLink}) AS links JOIN (${runsByBlock(dialect, covered)}) AS runs USING (link_sensor, link_interface, block)
+    WHERE bucket >= run_start AND bucket < run_end GROUP BY ${group}, bucket`;
+  const select = (value: (statistic: RateStatistic) => string, from: string) =>
+    `SELECT ${[...groups.names, ...statistics.map((statistic, i) => `${value(statistic)} AS v${i}`)]} FROM ${from}`;
+  if (covered.areSingleBuckets) return select(() => "rate", `(${buckets})`);
 
-  const observedLinks = await byLink(
-    { cube, where: request.where.map(observedSelection), groupBy: groupBy.flatMap(observedLevel), columns: [] },
-    shared,
-  );
-  const observed = `SELECT ${shared}, bucket, max(${seconds}) AS seconds FROM ${observedLinks} GROUP BY ${shared}, bucket`;
-  const totals = `SELECT ${shared}, count(*) AS n, sum(seconds) AS observed_seconds FROM (${observed}) GROUP BY ${shared}`;
-  const buckets = `SELECT ${all}, bucket, sum(total * 8e0 / ${seconds}) AS rate FROM ${await byLink({ ...request, columns: ["bytes"] }, all)} GROUP BY ${all}, bucket`;
-  const needsBits = statistics.includes("mean");
+  const bits = statistics.includes("mean") ? bitsOf(dialect, covered) : undefined;
+  const [period = "0"] = timeLevel ? groups.namesOf(request.groupBy.indexOf(timeLevel)) : [];
   const values = [
+    `${dialect.unsigned(period)} AS period`,
     "count(*) AS m",
-    ...(needsBits ? ["sum(rate * seconds) AS bits"] : []),
-    ...(statistics.length > Number(needsBits) ? [`${dialect.descendingList("rate")} AS rates`] : []),
+    ...(bits ? [`${bits.sum} AS bits`] : []),
+    ...(statistics.some((statistic) => statistic !== "mean") ? [`${dialect.descendingList("rate")} AS rates`] : []),
   ];
-  const perGroup = `SELECT ${all}, ${values} FROM (${buckets}) AS buckets ${needsBits ? `JOIN (${observed}) AS observed USING (${shared}, bucket)` : ""} GROUP BY ${all}`;
-  const columns = [...groups.names, ...statistics.map((statistic, i) => `${STATISTICS[statistic](dialect)} AS v${i}`)];
-  return `SELECT ${columns} FROM (${perGroup}) AS per_group JOIN (${totals}) AS totals USING (${shared})`;
+  const perGroup = `SELECT ${group}, ${values} FROM (${buckets}) AS buckets ${bits?.join ?? ""} GROUP BY ${group}`;
+  const totals = constants(dialect, covered.periods(), {
+    link_set: ["integer", ({ set }) => set],
+    period: ["integer", ({ start }) => start],
+    n: ["signed", (own) => own.buckets],
+    covered_seconds: ["double", ({ seconds }) => seconds],
+  });
+  return select(
+    (statistic) => STATISTICS[statistic](dialect),
+    `(${perGroup}) AS per_group JOIN (${totals}) AS totals USING (link_set, period)`,
+  );
 }

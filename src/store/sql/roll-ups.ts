@@ -10,6 +10,8 @@ export interface RollUp {
   readonly table: string;
   readonly period: Period;
   readonly dimensions: readonly string[];
+  /** Whether it keeps apart the rows that last beyond its period, by their timing. */
+  readonly isTimed?: boolean;
   /** The table that it is summed from. */
   readonly from: string;
 }
@@ -22,7 +24,13 @@ export const ROLL_UPS: readonly RollUp[] = [
   { table: "traffic_months", period: "month", dimensions: NO_ADDRESSES, from: "traffic_days" },
   { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: "traffic_hours" },
   { table: "service_hours", period: HOUR, dimensions: [TIME, "Interface", "Protocol"], from: "traffic_hours" },
-  { table: "link_buckets", period: RATE_BUCKET, dimensions: [TIME, "Interface", "Direction"], from: FACTS },
+  {
+    table: "link_buckets",
+    period: RATE_BUCKET,
+    dimensions: [TIME, "Interface", "Direction"],
+    from: FACTS,
+    isTimed: true,
+  },
   { table: "traffic_hours", period: HOUR, dimensions: NO_ADDRESSES, from: FACTS },
 ];
 
@@ -33,6 +41,7 @@ export interface Detail {
   /** Further keys at which it cuts a dimension, in stored time. */
   readonly cuts: readonly { readonly dimension: Dimension; readonly cuts: readonly Key[] }[];
   readonly shift: number;
+  readonly isTimed?: boolean;
 }
 
 /** Whether each of the roll-up's periods, moved by `shift`, lies within one of the level's. */
@@ -41,8 +50,9 @@ function nests(own: Period, level: Period, shift: number): boolean {
   return shift % own === 0 && (typeof level === "number" ? level : DAY) % own === 0;
 }
 
-export function rollUpFor({ levels, cuts, shift }: Detail): RollUp | undefined {
-  return ROLL_UPS.find(({ period, dimensions }) => {
+export function rollUpFor({ levels, cuts, shift, isTimed }: Detail): RollUp | undefined {
+  return ROLL_UPS.find(({ period, dimensions, ...rollUp }) => {
+    if (isTimed && !rollUp.isTimed) return false;
     const isStart = (key: Key) => periodStart(period, periodIndex(period, Number(key))) === Number(key);
     const hasLevel = (level: Level) =>
       dimensions.includes(level.dimension.name) &&

@@ -1,6 +1,7 @@
 import type { KeyRange } from "../../cube/keys.js";
 import { keyColumnNames, type Model } from "../../cube/model.js";
 import { mergeRanges } from "../../cube/region.js";
+import { TIMING } from "../../cube/row-timing.js";
 import { defined } from "../../errors.js";
 import type { Change, Engine } from "./engine.js";
 import { IS_EXPIRED } from "./expiry.js";
@@ -69,11 +70,21 @@ export async function countSharedCellsOnce(
   const hash = dialect.hash(keys);
   const isShared = "HAVING sum(cells) > 1";
   // Grouping by one hash first leaves few rows to group by all fifteen columns.
-  await change.derive(FACTS, {
-    values: [`${load}`, ...keys, ...model.cubes.Traffic.stored.map(() => "0"), "1 - sum(cells)"],
-    from: `${suspects} AND ${hash} IN (SELECT ${hash} FROM ${suspects} GROUP BY ${hash} ${isShared}) GROUP BY ${keys} ${isShared}`,
-    order: "time",
-  });
+  const repeated = `${suspects} AND ${hash} IN (SELECT ${hash} FROM ${suspects} GROUP BY ${hash} ${isShared})`;
+  const correct = (count: string, from: string) =>
+    change.derive(FACTS, {
+      values: [`${load}`, ...keys, ...model.cubes.Traffic.stored.map(() => "0"), count, TIMING],
+      from,
+      order: "time",
+    });
+  await correct("1 - sum(cells)", `${repeated} GROUP BY ${keys}, ${TIMING} ${isShared}`);
+  // A cell whose rows differ in length counts with the longest, so that an equal policy spreads its share over that one.
+  const [[timings] = []] = await change.numbers(`SELECT count(DISTINCT ${TIMING}) FROM ${suspects}`);
+  if (Number(timings) > 1) {
+    const counted = `(SELECT ${keys}, ${TIMING} FROM ${repeated} GROUP BY ${keys}, ${TIMING} HAVING sum(cells) > 0)`;
+    const longest = `(SELECT ${keys}, max(${TIMING}) AS longest FROM ${counted} GROUP BY ${keys})`;
+    await correct("-1", `${counted} AS counted JOIN ${longest} AS kept USING (${keys}) WHERE ${TIMING} < longest`);
+  }
   const isNew = `time NOT IN (SELECT time FROM ${dialect.from("shared_buckets", own)})`;
   await change.derive("shared_buckets", {
     values: [`${load}`, "time"],

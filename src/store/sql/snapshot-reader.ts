@@ -4,13 +4,14 @@ import { CELLS, type CellRequest, type CellRows, type CellSource, withoutNoise }
 import type { Level } from "../../cube/dimension.js";
 import type { Key } from "../../cube/keys.js";
 import { INTERFACE, keyColumnNames } from "../../cube/model.js";
+import { TIMING } from "../../cube/row-timing.js";
 import { defined, WirecubeError } from "../../errors.js";
 import type { NumberColumns } from "./engine.js";
 import { flowsSelect } from "./flows-select.js";
 import { foldGroups } from "./fold-groups.js";
 import { GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan, ScanRequest } from "./layer-scan.js";
-import { ratesSelect } from "./rates-select.js";
+import { coveredSeconds, ratesSelect } from "./rates-select.js";
 import type { Rows, SnapshotRows } from "./snapshot-rows.js";
 
 function hasFewMembers({ grouping }: Level): boolean {
@@ -23,6 +24,7 @@ function scanFor(request: CellRequest): ScanRequest {
     return { ...request, groupBy: [...groupBy, defined(reading.dimension.levels.at(-1))], columns: [] };
   return {
     ...request,
+    isTimed: reading.kind === "timing",
     columns: reading.kind === "balance" ? [reading.column, CELLS] : reading.kind === "sums" ? reading.columns : [],
   };
 }
@@ -53,12 +55,11 @@ export class SnapshotReader implements CellSource {
   }
 
   async #read(request: CellRequest, signal?: AbortSignal): Promise<CellRows> {
-    const { source } = this;
-    const scans = source.plan(scanFor(request));
-    const groups = new GroupKeys(source.engine.dialect, request.groupBy, source.times(request.cube, scans));
-    const result = await this.#result(request, scans, groups, signal);
-    const length = defined(result[0]).length;
-    if (length > request.limit) {
+    const { kind } = request.reading;
+    const rows = await (kind === "coverage"
+      ? coveredSeconds(this.source, request, signal)
+      : this.#rows(request, signal));
+    if (rows.length > request.limit) {
       const levels = [...new Set(request.groupBy)]
         .map((level) => `[${level.dimension.name}].[${level.name}]`)
         .join(" by ");
@@ -68,16 +69,24 @@ export class SnapshotReader implements CellSource {
         `${levels} comes to more than ${limit} groups. Narrow it with WHERE or TopCount, or use a higher level.`,
       );
     }
-    const values = result.slice(groups.names.length);
     // An edit goes on calculating with a balance, where a large hold would magnify what rounding takes.
-    const { kind } = request.reading;
-    const isKept = kind === "balance" || (source.snapshot.steps === undefined && kind !== "rates");
+    if (kind === "balance" || (this.source.snapshot.steps === undefined && kind !== "rates" && kind !== "coverage"))
+      return rows;
+    const values = rows.values.map((column) =>
+      column.map((value) => (typeof value === "number" ? withoutNoise(value) : value)),
+    );
+    return { ...rows, values };
+  }
+
+  async #rows(request: CellRequest, signal?: AbortSignal): Promise<CellRows> {
+    const { source } = this;
+    const scans = source.plan(scanFor(request));
+    const groups = new GroupKeys(source.engine.dialect, request.groupBy, source.times(request.cube, scans));
+    const result = await this.#result(request, scans, groups, signal);
     return {
-      length,
+      length: defined(result[0]).length,
       keys: groups.decode(result),
-      values: isKept
-        ? values
-        : values.map((column) => column.map((value) => (typeof value === "number" ? withoutNoise(value) : value))),
+      values: result.slice(groups.names.length),
     };
   }
 
@@ -106,7 +115,10 @@ export class SnapshotReader implements CellSource {
         signal,
       );
     }
-    return engine.numbers(this.#limited(await this.#select(request, scans, groups, signal), request, groups), signal);
+    const sql = await this.#select(request, scans, groups, signal);
+    return sql === undefined
+      ? [...groups.names, ...(reading.kind === "rates" ? reading.statistics : [])].map(() => [])
+      : engine.numbers(this.#limited(sql, request, groups), signal);
   }
 
   async #select(
@@ -114,7 +126,7 @@ export class SnapshotReader implements CellSource {
     scans: readonly LayerScan[],
     groups: GroupKeys,
     signal?: AbortSignal,
-  ): Promise<string> {
+  ): Promise<string | undefined> {
     const { reading } = request;
     const { source } = this;
     const scan = scanFor(request);
@@ -123,7 +135,9 @@ export class SnapshotReader implements CellSource {
       groupedSelect(groups.expressions(), columns.map(sum), from + where);
     switch (reading.kind) {
       case "rates":
-        return ratesSelect(source, request, groups, reading.statistics, signal);
+        return ratesSelect(source, request, reading.statistics, signal);
+      case "timing":
+        return groupedSelect(groups.expressions(), [`max(${TIMING})`], (await source.union(scans, scan, signal)).from);
       case "flows":
         return flowsSelect(source, request, groups);
       case "distinct": {

@@ -8,7 +8,7 @@ import { TIME } from "../../cube/time-dimension.js";
 import type { Engine } from "./engine.js";
 import type { FactTables } from "./fact-tables.js";
 import { FALSE, KeyExpressions } from "./key-expressions.js";
-import { LayerScan, type ScanRequest } from "./layer-scan.js";
+import { LayerScan, rowKeys, type ScanRequest } from "./layer-scan.js";
 
 export interface Rows {
   /** A subquery. */
@@ -56,7 +56,7 @@ export class SnapshotRows {
     const areReal = scans.some((scan) => !scan.isExact);
     const selects: string[] = [];
     for (const scan of scans) selects.push(await scan.rows(dimensions, { areReal, mayMerge }, signal));
-    const names = [...keyColumnNames(dimensions), ...request.columns].join(", ") || 1;
+    const names = [...rowKeys(request, dimensions), ...request.columns].join(", ") || 1;
     return {
       from: `(${unionAll(selects) ?? `SELECT ${names} FROM ${this.tables.rows(request.cube, FALSE)}`})`,
       areReal,

@@ -14,6 +14,7 @@ export const ROLL_UP_TABLES = ROLL_UPS.map(({ table }) => table);
 export const LOAD_TABLES = [
   ...Object.values(BATCH_TABLES),
   "spans",
+  "coverage",
   "counter_facts",
   "counter_runs",
   "shared_buckets",

@@ -55,6 +55,7 @@ export function evaluate<Result>(
       checkTime,
       model,
       names: catalog.names,
+      twoSidedSensors: catalog.twoSidedSensors,
       cells: actuals.cells(snapshot),
       scenario,
       scenarios,

@@ -33,6 +33,7 @@ export interface About {
   readonly settings: library.WarehouseSettings;
   readonly lastLoad: number;
   readonly loads: number;
+  readonly twoSidedSensors: readonly string[];
 }
 
 export interface Cell {
@@ -43,6 +44,7 @@ export interface Cell {
 export interface CellSet {
   readonly axes: readonly library.CellSetAxis[];
   readonly cells: readonly Cell[];
+  readonly notes?: readonly string[];
 }
 
 export interface Rows {
@@ -55,4 +57,5 @@ export interface Load extends Omit<library.Load, "packets" | "bytes" | "dropped"
   readonly bytes: number | string;
   readonly dropped: number | string | null;
   readonly skipped?: boolean;
+  readonly unapplied?: string;
 }

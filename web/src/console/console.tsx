@@ -7,7 +7,7 @@ import { navigate, useUrl } from "../state/url.js";
 import { useWorkspace } from "../state/workspace.js";
 import { Button, Choice, optionIn } from "../ui/controls.js";
 import { Downloads } from "../ui/downloads.js";
-import { counted } from "../ui/format.js";
+import { BOTH_SIDES, counted, maySumBothSides } from "../ui/format.js";
 import { Nothing, Panel, Problem } from "../ui/panel.js";
 import { Editor } from "./editor.js";
 import { EXAMPLES } from "./examples.js";
@@ -29,13 +29,19 @@ async function execute({ language, ...json }: Run, signal: AbortSignal) {
   );
   const milliseconds = Math.round(performance.now() - began);
   if ("edits" in result) await refreshState();
-  return { table: tableOf(result), milliseconds, warnings: "edits" in result ? result.warnings : undefined };
+  return {
+    table: tableOf(result),
+    milliseconds,
+    notes: "axes" in result ? result.notes : undefined,
+    warnings: "edits" in result ? result.warnings : undefined,
+  };
 }
 
 /** A statement in the address is only shown. It may be an edit, so nothing runs until it is asked to. */
 export function Console() {
   const { params } = useUrl();
-  const scenario = useWorkspace().scenario?.name;
+  const workspace = useWorkspace();
+  const scenario = workspace.scenario?.name;
   const language = optionIn(LANGUAGES, params.get("language"));
   const examples: Record<string, string> = EXAMPLES[language];
   const saved = params.get(language) ?? Object.values(examples)[0] ?? "";
@@ -108,7 +114,10 @@ export function Console() {
           className="fills"
           note={[
             `${counted(data.table.count, "row")} in ${data.milliseconds.toLocaleString("en")} ms, on ${ran.scenario ?? "the actuals"}.`,
-            ...(data.warnings ?? []),
+            ...(data.warnings ?? data.notes ?? []),
+            ...(ran.language === "sql" && workspace.about.twoSidedSensors.length > 0 && maySumBothSides(ran.statement)
+              ? [BOTH_SIDES]
+              : []),
           ].join(" ")}
           tools={!data.warnings && <Downloads {...ran} />}
         >

@@ -12,6 +12,7 @@ import { isUnderWay, labels, type Upload, uploads } from "./uploads.js";
 
 function Outcome({ upload: { file, sent, load, error } }: { readonly upload: Upload }) {
   if (error) return <Problem error={new Error(error.message.replace(`${file.name}: `, ""))} />;
+  if (load?.unapplied) return <p className="warning">{load.unapplied}</p>;
   if (load?.skipped) return <p className="note">Skipped: it is there already, as load {load.id}.</p>;
   if (load) {
     const Icon = load.warnings.length > 0 ? TriangleAlert : CircleCheck;
@@ -53,7 +54,9 @@ export function Data() {
             <div className="stack">
               {field("sensor", "Sensor: where it was captured", "local")}
               {field("interface", "Interface, if the file names none", "if0")}
+              {field("home", "Your own networks, for in and out", "10.0.0.0/8, 192.168.0.0/16")}
               {field("timezone", "Time zone of a table's times", "UTC")}
+              {field("interval", "How long a table's rows last", "the table's own step")}
             </div>
           )}
           <DropZone />

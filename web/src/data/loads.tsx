@@ -7,7 +7,7 @@ import type { Load } from "../api/types.js";
 import { useMay, useWorkspace } from "../state/workspace.js";
 import { Button } from "../ui/controls.js";
 import { FormDialog } from "../ui/dialog.js";
-import { formatAmount, inFull, timeShown } from "../ui/format.js";
+import { formatAmount, inFull, listed, timeShown } from "../ui/format.js";
 import { Answered, Nothing, Panel } from "../ui/panel.js";
 
 const PAGE = 100;
@@ -46,6 +46,8 @@ export function Loads() {
                     <th className="number">Load</th>
                     <th>File</th>
                     <th>Format</th>
+                    <th>Sensor</th>
+                    <th>Interfaces</th>
                     <th className="number">Packets</th>
                     <th className="number">Bytes</th>
                     <th className="number">Dropped</th>
@@ -71,6 +73,11 @@ export function Loads() {
                           ))}
                         </th>
                         <td>{load.format}</td>
+                        {[load.sensors, load.interfaces].map((names, column) => (
+                          <td key={column === 0 ? "sensors" : "interfaces"} title={names.join(", ")}>
+                            {listed(names, 3)}
+                          </td>
+                        ))}
                         <td className="number">{inFull(load.packets)}</td>
                         <td className="number">{formatAmount(Number(load.bytes), "bytes")}</td>
                         <td className="number">{inFull(load.dropped) || "–"}</td>

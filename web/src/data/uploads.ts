@@ -17,7 +17,7 @@ export interface Upload {
 export const uploads = createStore<readonly Upload[]>([]);
 
 /** For what a file does not say itself. */
-export const labels = createStore({ sensor: "", interface: "", timezone: "" });
+export const labels = createStore({ sensor: "", interface: "", home: "", timezone: "", interval: "" });
 
 let last: Promise<unknown> = Promise.resolve();
 let count = 0;

@@ -1,23 +1,41 @@
 import { useMdx } from "../api/answers.js";
-import { linesOf, numberIn } from "../mdx/names.js";
+import { bracketed, linesOf, numberIn } from "../mdx/names.js";
 import { periodMdx } from "../mdx/periods.js";
 import { hostPivot } from "../pivot/spec.js";
 import { hrefTo, navigate, useUrl } from "../state/url.js";
+import { useWorkspace } from "../state/workspace.js";
 import { Bar, Choice, optionIn } from "../ui/controls.js";
+import { formatAmount } from "../ui/format.js";
 import { Answered, Nothing, Panel } from "../ui/panel.js";
 
 const ENDS = { Source: "Sources", Destination: "Destinations" };
 const COUNT = 8;
 
+/** Counting once takes off half a host's bytes at most, so the top ones are looked for among these many. */
+const CANDIDATES = 500;
+
+/** A flow that crosses a sensor is in on one link and out on another, so the lesser of the two is taken off. */
+function statementFor(end: string, period: string, twoSidedSensors: readonly string[]): string {
+  const hosts = `[${end}].[Host].Members`;
+  const sensors = twoSidedSensors.map((name) => `[Interface].&${bracketed(name)}`).join(", ");
+  const [sent, received] = ["out", "in"].map((way) => `CoalesceEmpty(([Measures].[Bytes], [Direction].[${way}]), 0)`);
+  const twice = sensors && `- Sum({${sensors}}, IIf(${sent} < ${received}, ${sent}, ${received}))`;
+  const top = (set: string, count: number, measure: string) => `TopCount(${set}, ${count}, [Measures].[${measure}])`;
+  const ranked = sensors ? top(top(hosts, CANDIDATES, "Bytes"), COUNT, "Once") : top(hosts, COUNT, "Bytes");
+  return `WITH MEMBER [Measures].[Once] AS IIf(IsEmpty([Measures].[Bytes]), NULL, [Measures].[Bytes] ${twice})
+    MEMBER [Measures].[Share] AS [Measures].[Once] / ([Measures].[Once], [${end}].[All]), FORMAT_STRING = "0.0%"
+    SELECT {[Measures].[Once], [Measures].[Share]} ON 0, NON EMPTY ${ranked} ON 1
+    FROM [Traffic] WHERE {${periodMdx(period)}}`;
+}
+
 export function Talkers({ period }: { readonly period: string }) {
   const end = optionIn(ENDS, useUrl().params.get("talkers"));
-  const answer =
-    useMdx(`WITH MEMBER [Measures].[Share] AS [Measures].[Bytes] / ([Measures].[Bytes], [${end}].[All]), FORMAT_STRING = "0.0%"
-    SELECT {[Measures].[Bytes], [Measures].[Share]} ON 0, NON EMPTY TopCount([${end}].[Host].Members, ${COUNT}, [Measures].[Bytes]) ON 1
-    FROM [Traffic] WHERE {${periodMdx(period)}}`);
+  const { twoSidedSensors } = useWorkspace().about;
+  const answer = useMdx(statementFor(end, period, twoSidedSensors));
   return (
     <Panel
       title="Top talkers"
+      note={twoSidedSensors.length > 0 ? "A flow counts once for each sensor" : undefined}
       tools={<Choice label="End" options={ENDS} value={end} onChange={(talkers) => navigate({ talkers })} />}
     >
       <Answered answer={answer}>
@@ -44,7 +62,7 @@ export function Talkers({ period }: { readonly period: string }) {
                     <td className="grows">
                       <Bar share={(numberIn(bytes) ?? 0) / most} />
                     </td>
-                    <td className="number">{bytes?.formatted}</td>
+                    <td className="number">{formatAmount(numberIn(bytes) ?? 0, "bytes")}</td>
                     <td className="number note">{share?.formatted}</td>
                   </tr>
                 ))}

@@ -76,7 +76,7 @@ export function Pivot() {
           onChange={(hasEmptyPeriods) => change({ hasEmptyPeriods })}
         />
         <p className={`grows note ${sheet?.isCut.rows || sheet?.isCut.columns ? "warning" : ""}`}>
-          {sheet && !answer.error && sizeOf(sheet)}
+          {sheet && !answer.error && [sizeOf(sheet), ...sheet.notes].join(" ")}
         </p>
         <UndoButtons />
         <Button title="Back to the usual rows, columns and filters" onClick={() => navigate(blankParams())}>

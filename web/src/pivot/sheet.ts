@@ -39,6 +39,7 @@ export class Sheet {
   readonly rows: readonly (readonly Member[])[];
   readonly columns: readonly Column[];
   readonly isCut: Readonly<Record<keyof typeof SHOWN, boolean>>;
+  readonly notes: readonly string[];
   readonly #stride: number;
   readonly #width: number;
   /** Each row's place in the cell set. */
@@ -53,6 +54,7 @@ export class Sheet {
   ) {
     const [{ positions: columns = [] } = {}, { positions: rows = [[]] } = {}] = cellSet.axes;
     const { measures } = spec;
+    this.notes = cellSet.notes ?? [];
     this.#stride = isCompared ? 1 + COMPARISONS.length : 1;
     this.#width = columns.length;
     const all = columns

@@ -9,7 +9,7 @@ import { useMay, useWorkspace } from "../state/workspace.js";
 import { Bar, Button } from "../ui/controls.js";
 import { Field, FormDialog } from "../ui/dialog.js";
 import { Answered, Panel } from "../ui/panel.js";
-import { isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+import { basisShown, isByMonth, isOver, judged, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
 function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose(): void }) {
   const { scenario } = useWorkspace();
@@ -37,11 +37,23 @@ function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose
   );
 }
 
-function LoadCells({ load, threshold }: { readonly load: LinkLoad; readonly threshold: number }) {
+function LoadCells({
+  of,
+  period,
+  threshold,
+}: {
+  readonly of: LinkLoad;
+  readonly period: string;
+  readonly threshold: number;
+}) {
+  const load = judged(of, period);
   const tone = isOver(load, threshold) ? "over" : "";
   return (
     <>
-      <td className="number">{rateShown(load.p95)}</td>
+      <td className="number">
+        {rateShown(load.p95)}
+        <small className="note basis">{basisShown(load)}</small>
+      </td>
       <td className="number">{rateShown(load.capacity)}</td>
       <td className={`utilization ${tone}`}>
         <div>
@@ -79,57 +91,62 @@ export function HeadroomTable({ answer, selected }: Props) {
   return (
     <Panel title="Headroom" note="Fullest first. Pick a link to chart it." tools={tools}>
       <Answered answer={answer}>
-        {({ links, scenario, period, baseline }) => {
-          const sides = [
-            period === baseline ? "Actuals" : "Actuals, all time",
-            ...(scenario === null ? [] : [scenario]),
-          ];
+        {({ links, scenario, period, baseline, warnings }) => {
+          const titled = (name: string, own: string) => (isByMonth(own) ? `${name}, fullest month` : name);
+          const sides = [titled("Actuals", baseline), ...(scenario === null ? [] : [titled(scenario, period)])];
           return (
-            <table className="table headroom">
-              <thead>
-                <tr>
-                  <th rowSpan={2}>Link</th>
-                  {sides.map((side) => (
-                    <th key={side} colSpan={3} scope="colgroup" className="side">
-                      {side}
-                    </th>
-                  ))}
-                  {mayChange && <td rowSpan={2} />}
-                </tr>
-                <tr>
-                  {sides.flatMap((side) =>
-                    ["P95", "Capacity", "Utilization"].map((title) => (
-                      <th key={side + title} className={title === "Utilization" ? "utilization" : "number"}>
-                        {title}
+            <>
+              <table className="table headroom">
+                <thead>
+                  <tr>
+                    <th rowSpan={2}>Link</th>
+                    {sides.map((side) => (
+                      <th key={side} colSpan={3} scope="colgroup" className="side">
+                        {side}
                       </th>
-                    )),
-                  )}
-                </tr>
-              </thead>
-              <tbody>
-                {links.map((link) => (
-                  <tr key={link.uniqueName} className={link.uniqueName === selected ? "selected" : ""}>
-                    <th scope="row">
-                      <a href={hrefTo({ link: link.uniqueName })} aria-current={link.uniqueName === selected}>
-                        {link.sensor}/{link.interface}
-                      </a>
-                    </th>
-                    <LoadCells load={link.actuals} threshold={threshold} />
-                    {link.plan && <LoadCells load={link.plan} threshold={threshold} />}
-                    {mayChange && (
-                      <td className="action">
-                        <Button
-                          kind="quiet"
-                          icon={Pencil}
-                          label={`Set the capacity of ${link.sensor}/${link.interface}`}
-                          onClick={() => setChanging(link)}
-                        />
-                      </td>
+                    ))}
+                    {mayChange && <td rowSpan={2} />}
+                  </tr>
+                  <tr>
+                    {sides.flatMap((side) =>
+                      ["P95", "Capacity", "Utilization"].map((title) => (
+                        <th key={side + title} className={title === "Utilization" ? "utilization" : "number"}>
+                          {title}
+                        </th>
+                      )),
                     )}
                   </tr>
-                ))}
-              </tbody>
-            </table>
+                </thead>
+                <tbody>
+                  {links.map((link) => (
+                    <tr key={link.uniqueName} className={link.uniqueName === selected ? "selected" : ""}>
+                      <th scope="row">
+                        <a href={hrefTo({ link: link.uniqueName })} aria-current={link.uniqueName === selected}>
+                          {link.sensor}/{link.interface}
+                        </a>
+                      </th>
+                      <LoadCells of={link.actuals} period={baseline} threshold={threshold} />
+                      {link.plan && <LoadCells of={link.plan} period={period} threshold={threshold} />}
+                      {mayChange && (
+                        <td className="action">
+                          <Button
+                            kind="quiet"
+                            icon={Pencil}
+                            label={`Set the capacity of ${link.sensor}/${link.interface}`}
+                            onClick={() => setChanging(link)}
+                          />
+                        </td>
+                      )}
+                    </tr>
+                  ))}
+                </tbody>
+              </table>
+              {warnings.map((warning) => (
+                <p className="warning caveat" key={warning}>
+                  <TriangleAlert role="img" aria-label="Warning" /> {warning}
+                </p>
+              ))}
+            </>
           );
         }}
       </Answered>

@@ -3,9 +3,10 @@ import type { Headroom, LinkLoad } from "../api/types.js";
 import { periodMdx } from "../mdx/periods.js";
 import { useUrl } from "../state/url.js";
 import { useWorkspace } from "../state/workspace.js";
-import { formatAmount } from "../ui/format.js";
+import { formatAmount, formatSeconds } from "../ui/format.js";
 
 const USUAL_THRESHOLD = 80;
+const DAY = 86_400;
 
 export function useHeadroom(period: string) {
   const scenario = useWorkspace().scenario?.name;
@@ -18,9 +19,22 @@ export function useThreshold(): number {
   return given > 0 ? given : USUAL_THRESHOLD;
 }
 
-export const isOver = ({ utilization }: LinkLoad, threshold: number) => (utilization ?? 0) > threshold / 100;
+type Figures = Omit<LinkLoad, "fullestMonth"> & { readonly period?: string };
+
+export const isByMonth = (period: string) => period === periodMdx("");
+
+/** The figures that the server orders the links by: over all time, those of the fullest month. */
+export const judged = (load: LinkLoad, period: string): Figures => (isByMonth(period) && load.fullestMonth) || load;
+
+/** Such as "2026-04, out". */
+export function basisShown({ period, direction, p95, coveredSeconds }: Figures): string {
+  const thin = p95 !== null && coveredSeconds < DAY && `only ${formatSeconds(coveredSeconds)} covered`;
+  return [period, direction === "unknown" ? "both ways summed" : direction, thin].filter(Boolean).join(", ");
+}
+
+export const isOver = ({ utilization }: Figures, threshold: number) => (utilization ?? 0) > threshold / 100;
 
 export const rateShown = (rate: number | null) => (rate === null ? "–" : formatAmount(rate, "bitsPerSecond"));
 
-export const utilizationShown = ({ utilization }: LinkLoad) =>
+export const utilizationShown = ({ utilization }: Figures) =>
   utilization === null ? "–" : formatAmount(utilization, "percent");

@@ -1,7 +1,7 @@
 import type { Headroom } from "../api/types.js";
 import { hrefTo } from "../state/url.js";
 import { Bar } from "../ui/controls.js";
-import { isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+import { basisShown, isOver, judged, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
 /** How full each link is, and in a scenario how full it was. */
 export function LinkList({
@@ -14,8 +14,9 @@ export function LinkList({
   const threshold = useThreshold();
   return (
     <ul className="links">
-      {links.slice(0, most).map(({ uniqueName, sensor, interface: name, actuals, plan }) => {
-        const load = plan ?? actuals;
+      {links.slice(0, most).map(({ uniqueName, sensor, interface: name, plan, ...link }) => {
+        const actuals = judged(link.actuals, baseline);
+        const load = plan ? judged(plan, period) : actuals;
         const tone = isOver(load, threshold) ? "over" : "";
         const isChanged = actuals.utilization !== null && utilizationShown(actuals) !== utilizationShown(load);
         return (
@@ -26,7 +27,7 @@ export function LinkList({
             <span>
               {isChanged && (
                 <small>
-                  {period === baseline ? "" : "all time "}
+                  {period === baseline ? "" : `${actuals.period} `}
                   {utilizationShown(actuals)} →{" "}
                 </small>
               )}
@@ -36,7 +37,9 @@ export function LinkList({
             <Bar share={load.utilization} tone={tone} />
             <span className="note">
               {load.p95 === null ? "No traffic" : rateShown(load.p95)}
-              {load.capacity === null ? ". Open the link to set its capacity." : ` of ${rateShown(load.capacity)}`}
+              {load.capacity !== null && ` of ${rateShown(load.capacity)}`}
+              {load.p95 !== null && basisShown(load) && ` (${basisShown(load)})`}
+              {load.capacity === null && ". Open the link to set its capacity."}
             </span>
           </li>
         );

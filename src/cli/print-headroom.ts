@@ -1,0 +1,87 @@
+import { formatSeconds } from "../cube/units.js";
+import { layOut } from "../output/text-table.js";
+import { tableOf } from "../warehouse/encoding/tables.js";
+import { type Headroom, judged } from "../warehouse/headroom.js";
+import { isThin, type LinkLoad } from "../warehouse/link-loads.js";
+import { complain, type Format, print } from "./print.js";
+import { shown } from "./print-plans.js";
+
+interface Side {
+  readonly side: "actuals" | "plan";
+  readonly title: string;
+  readonly period: string;
+  readonly isByMonth: boolean;
+}
+
+type Column = readonly [name: string, of: (load: LinkLoad) => string | number | null | undefined];
+
+const FIGURES = ["p95", "capacity", "utilization"] as const;
+/** These come after the figures of both sides, which so keep their places. */
+const DETAILS: readonly Column[] = [
+  ["direction", (load) => load.direction],
+  ["covered_seconds", (load) => load.coveredSeconds],
+  ["month", (load) => load.fullestMonth?.period],
+  ["month_p95", (load) => load.fullestMonth?.p95],
+  ["month_utilization", (load) => load.fullestMonth?.utilization],
+  ["month_direction", (load) => load.fullestMonth?.direction],
+  ["month_covered_seconds", (load) => load.fullestMonth?.coveredSeconds],
+];
+
+function sideOf(side: Side["side"], name: string, period: string): Side {
+  const names = period.split(" : ").map((each) => /\[([^[]*)\]$/.exec(each)?.[1]);
+  const isByMonth = names[0] === "All";
+  return { side, period, isByMonth, title: `${name}, ${isByMonth ? "fullest month" : names.join(" to ")}` };
+}
+
+function textOf({ links }: Headroom, sides: readonly Side[]): string {
+  const titles = ({ isByMonth }: Side) => [
+    ...(isByMonth ? ["Month"] : []),
+    "Direction",
+    "Covered",
+    "P95",
+    "Capacity",
+    "Utilization",
+  ];
+  const cells = (load: LinkLoad | null, side: Side) => {
+    if (load === null) return titles(side).fill("");
+    const { period = "", direction, p95, capacity, utilization, coveredSeconds } = judged(load, side.period);
+    return [
+      ...(side.isByMonth ? [period] : []),
+      direction === "unknown" ? "both ways" : (direction ?? ""),
+      p95 === null ? "" : formatSeconds(coveredSeconds) + (isThin({ coveredSeconds }) ? " (thin)" : ""),
+      shown(p95, "bitsPerSecond"),
+      shown(capacity, "bitsPerSecond"),
+      shown(utilization, "percent"),
+    ];
+  };
+  const header = ["Interface", ...sides.flatMap(titles)];
+  return layOut(
+    [["", ...sides.flatMap((side) => titles(side).map((_, i) => (i === 0 ? side.title : "")))], header],
+    links.map((link) => [`${link.sensor}/${link.interface}`, ...sides.flatMap((side) => cells(link[side.side], side))]),
+    (column) => !["Interface", "Month", "Direction"].includes(header[column] ?? ""),
+  );
+}
+
+export async function printHeadroom(format: Format, report: Headroom): Promise<void> {
+  const sides = [
+    sideOf("actuals", "Actuals", report.baseline),
+    ...(report.scenario === null ? [] : [sideOf("plan", report.scenario, report.period)]),
+  ];
+  const columns = [FIGURES.map((name): Column => [name, (load) => load[name]]), DETAILS].flatMap((group) =>
+    sides.flatMap(({ side }) => group.map(([name, of]) => ({ name: `${side}_${name}`, side, of }))),
+  );
+  await print(format, {
+    json: report,
+    rows: () =>
+      tableOf(
+        ["sensor", "interface", ...columns.map(({ name }) => name)],
+        report.links.map((link) => [
+          link.sensor,
+          link.interface,
+          ...columns.map(({ side, of }) => of(link[side] ?? link.actuals) ?? null),
+        ]),
+      ),
+    text: () => textOf(report, sides),
+  });
+  for (const warning of report.warnings) complain("warning", warning);
+}

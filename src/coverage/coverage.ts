@@ -1,0 +1,123 @@
+// When each link was watched, whether or not anything passed. Every rate is taken over this time.
+import type { Layer } from "../allocation/layers.js";
+import { MINUTE } from "../cube/calendar.js";
+import { type Key, packKey } from "../cube/keys.js";
+import { INTERFACE, LINK_LEVEL } from "../cube/model.js";
+import { contains, type Region } from "../cube/region.js";
+import { TIME } from "../cube/time-dimension.js";
+import { defined } from "../errors.js";
+import { ALL_TIME, bridged, clipped, partOfCells, type Stretch, union, unionByStep } from "./stretches.js";
+
+/** How a load watched a link. The numbers are stored. */
+export const Source = {
+  /** It also covers a short gap to the link's next capture, as between rotated files. */
+  capture: 0,
+  /** It covers its own time and no more. */
+  excerpt: 1,
+  /** A table that lists only what was active, and so also tells when the links that come with it were idle. */
+  rows: 2,
+} as const;
+export type Source = (typeof Source)[keyof typeof Source];
+
+/** Rotated files lie closer together than this. */
+export const ROTATION_GAP = 5 * MINUTE;
+
+/** What one load says of one link. */
+export interface CoverageRecord extends Stretch {
+  readonly sensor: number;
+  readonly interface: number;
+  readonly source: Source;
+}
+
+export interface StoredRecord extends CoverageRecord {
+  readonly load: number;
+}
+
+export interface LinkCoverage {
+  readonly link: Key;
+  readonly stretches: readonly Stretch[];
+}
+
+interface Watched {
+  readonly link: Key;
+  readonly bySource: readonly Stretch[][];
+  /** Leads to the one link that stands for all those of its collector. */
+  peer?: Watched;
+}
+
+function leaderOf(watched: Watched): Watched {
+  let leader = watched;
+  while (leader.peer) leader = leader.peer;
+  if (watched !== leader) watched.peer = leader;
+  return leader;
+}
+
+/** Links of one sensor that have ever come in one table have one collector. */
+function watchedLinks(records: readonly StoredRecord[]): Watched[] {
+  const links = new Map<string, Watched>();
+  const firstOfTable = new Map<string, Watched>();
+  for (const record of records) {
+    const { load, sensor, source } = record;
+    const name = `${sensor} ${record.interface}`;
+    const watched = links.get(name) ?? {
+      link: packKey(INTERFACE.columns, [sensor, record.interface]),
+      bySource: Object.values(Source).map(() => []),
+    };
+    links.set(name, watched);
+    defined(watched.bySource[source]).push(record);
+    if (source !== Source.rows) continue;
+    const table = `${load} ${sensor}`;
+    const [own, other] = [leaderOf(watched), leaderOf(firstOfTable.get(table) ?? watched)];
+    if (own !== other) own.peer = other;
+    firstOfTable.set(table, other);
+  }
+  return [...links.values()];
+}
+
+/** What the loads come to together, in whichever order they came. */
+export function coverageOf(records: readonly StoredRecord[]): LinkCoverage[] {
+  const links = watchedLinks(records);
+  const of = ({ bySource }: Watched, source: Source) => defined(bySource[source]);
+  const peers = new Map<Watched, Watched[]>();
+  for (const watched of links)
+    if (!peers.get(leaderOf(watched))?.push(watched)) peers.set(leaderOf(watched), [watched]);
+  return [...peers.values()].flatMap((group) => {
+    const collected = unionByStep(group.flatMap((watched) => of(watched, Source.rows)));
+    return group.map((watched) => {
+      const firstRow = of(watched, Source.rows).reduce((first, { from }) => Math.min(first, from), Infinity);
+      const stretches = [
+        ...bridged(of(watched, Source.capture), (gap) => gap < ROTATION_GAP),
+        ...union(of(watched, Source.excerpt)),
+        ...collected.flatMap((stretch) => clipped(stretch, { from: firstRow, to: Infinity })),
+      ];
+      return { link: watched.link, stretches };
+    });
+  });
+}
+
+export function timeOf({ [TIME]: time }: Region): Stretch {
+  return time ? { from: Number(time.first), to: Number(time.last) + 1 } : ALL_TIME;
+}
+
+function inLayer({ window, rules, shift }: Layer, { link, stretches }: LinkCoverage): Stretch[] {
+  const own = LINK_LEVEL.range(link);
+  const links = window[INTERFACE.name] ?? own;
+  if (links.first > own.last || links.last < own.first) return [];
+  let parts = stretches.flatMap((stretch) => partOfCells(stretch, timeOf(window)));
+  for (const { region, effect } of rules) {
+    const { [TIME]: _, ...elsewhere } = region;
+    if (effect.kind !== "remove" || !contains(elsewhere, { ...window, [INTERFACE.name]: own })) continue;
+    const { from, to } = timeOf(region);
+    const kept = [
+      { from: -Infinity, to: from },
+      { from: to, to: Infinity },
+    ];
+    parts = parts.flatMap((part) => kept.flatMap((bounds) => partOfCells(part, bounds)));
+  }
+  return parts.map(({ from, to }) => ({ from: from + shift, to: to + shift }));
+}
+
+/** As a scenario has it: a copy carries coverage along, and ends that of the traffic which it replaces whole. */
+export function plannedCoverage(layers: readonly Layer[], actual: LinkCoverage): Stretch[] {
+  return union(layers.flatMap((layer) => (layer.amounts ? [] : inLayer(layer, actual))));
+}

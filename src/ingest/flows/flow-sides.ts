@@ -1,0 +1,83 @@
+// A cell is traffic on one link in one direction. So a flow counts as in on its input, and as out on its output.
+import { IN } from "../../pcap/records.js";
+import { ReadAgain } from "../format.js";
+import type { LoadBuilder } from "../load-builder.js";
+
+/** sFlow's marks for the device itself, for a discard with its reason, and for several outputs; and -1. */
+function isSingleInterface(index: number): boolean {
+  const isMark = index === 0x3fffffff || (index >= 0x40000000 && index < 0x40000200) || index === 0x80000000;
+  return index > 0 && !isMark && index < 0xffffffff;
+}
+
+/** The links of one exporter, by interface index. */
+export class Exporter {
+  readonly #links = new Map<number, number>();
+  #unnamed: number | undefined;
+
+  constructor(
+    private readonly load: LoadBuilder,
+    private readonly sensor: string,
+  ) {}
+
+  /** Undefined for a side that is left out. */
+  side(index: number): number | undefined {
+    if (!isSingleInterface(index)) return undefined;
+    let link = this.#links.get(index);
+    if (link === undefined) {
+      link = this.load.link(this.sensor, `if${index}`);
+      this.#links.set(index, link);
+    }
+    return link;
+  }
+
+  /** For the flows with neither side. */
+  get unnamed(): number {
+    this.#unnamed ??= this.load.link(this.sensor, this.load.labels.interface());
+    return this.#unnamed;
+  }
+}
+
+const sideKey = (link: number, direction: number) => 2 * link + Number(direction === IN);
+
+/** The exporters of one file, and which of their records count on which link. */
+export class FlowSides {
+  readonly #exporters = new Map<string | undefined, Exporter>();
+  /** The links and directions that have records which were metered right there. */
+  readonly #metered: Set<number>;
+  /** Those that have been counted from records which were metered at their other side. */
+  readonly #borrowed = new Set<number>();
+
+  constructor(private readonly load: LoadBuilder) {
+    this.#metered = new Set(load.job.settled?.meteredSides);
+  }
+
+  exporter(address: string | undefined): Exporter {
+    const exporter = this.#exporters.get(address) ?? new Exporter(this.load, this.#sensor(address));
+    this.#exporters.set(address, exporter);
+    return exporter;
+  }
+
+  /** An exporter that meters both ways reports each flow twice. A side's own records count, and others only if it has none. */
+  counts(link: number, direction: number, isMeteredHere: boolean): boolean {
+    const side = sideKey(link, direction);
+    if (!isMeteredHere && this.#metered.has(side)) return false;
+    (isMeteredHere ? this.#metered : this.#borrowed).add(side);
+    return true;
+  }
+
+  finish(): void {
+    if ([...this.#borrowed].some((side) => this.#metered.has(side)))
+      throw new ReadAgain({ meteredSides: [...this.#metered] });
+  }
+
+  #sensor(address: string | undefined): string {
+    const { labels, job } = this.load;
+    if (address === undefined) return labels.sensor();
+    const given = labels.inPlaceOfExporter();
+    if (given === undefined) return address;
+    if (job.settled?.hasSeveralExporters) return `${given}-${address}`;
+    if ([...this.#exporters.keys()].some((other) => other !== undefined))
+      throw new ReadAgain({ hasSeveralExporters: true });
+    return given;
+  }
+}

@@ -1,0 +1,123 @@
+import {
+  type DaysLater,
+  FAR_APART,
+  lengthText,
+  type RowLength,
+  RowTimes,
+  rowEnd,
+  rowStart,
+} from "../../coverage/row-step.js";
+import { DAY, MINUTE } from "../../cube/calendar.js";
+import { RATE_BUCKET } from "../../cube/rate-buckets.js";
+import { LONGEST_ROW, timingOf } from "../../cube/row-timing.js";
+import { parseSeconds } from "../../cube/units.js";
+import { WirecubeError } from "../../errors.js";
+import { quoted } from "../bad-input.js";
+import type { CellKey } from "../cells/cell-key.js";
+import { ReadAgain } from "../format.js";
+import type { LoadBuilder } from "../load-builder.js";
+import { daysLaterIn, zoneNamed } from "./zones.js";
+
+/** Reads `--interval`. */
+export function parseInterval(given: number | string): RowLength {
+  const text = `${given}`.trim().toLowerCase();
+  if (/^(1 ?)?mo(nth)?$/.test(text)) return "month";
+  const seconds = parseSeconds(text) ?? 0;
+  if (!Number.isInteger(seconds) || seconds < 1 || seconds > LONGEST_ROW) {
+    throw new WirecubeError(
+      "invalid_argument",
+      `--interval: ${quoted(text)} is not the length of a row. Give whole seconds up to a year, such as 300, 5m, 1h, 1d or 1mo.`,
+    );
+  }
+  return /[dw]$/.test(text) && seconds % DAY === 0 ? { days: seconds / DAY } : seconds;
+}
+
+/**
+ * Gives a table's rows their lengths, and tells the load what they cover. The table's step is known only at its end, while
+ * cells leave on the way. They take the step that shows by then, and the file is read again if that proves wrong.
+ */
+export class RowLengths {
+  readonly #interval: RowLength | undefined;
+  readonly #daysLater: DaysLater;
+  readonly #times: RowTimes;
+  /** A cell's `client` is a place in this list. The first stands for the table's step. */
+  readonly #timings = [0];
+  readonly #places = new Map<number, number>();
+  #guess: { readonly step: RowLength | undefined } | undefined;
+  /** By cell, the timing that the step has given it. */
+  readonly #given: Map<number, number>;
+
+  constructor(private readonly load: LoadBuilder) {
+    const { options, grain, settled } = load.job;
+    this.#interval = options.interval === undefined ? undefined : parseInterval(options.interval);
+    this.#daysLater = daysLaterIn(zoneNamed(options.timezone ?? "UTC"));
+    this.#times = new RowTimes(grain, this.#daysLater);
+    this.#given = new Map(settled?.stepTimings);
+    load.timingOf = (client, cell) => (client === 0 ? this.#byStep(cell) : (this.#timings[client] ?? 0));
+  }
+
+  /** Sets the key's `client` for a row without an end, which is on the key's link. Gives the row's end. */
+  add(key: CellKey, time: number, seconds: number | undefined): number {
+    const { load } = this;
+    const { grain } = load.job;
+    const length = seconds ?? this.#interval;
+    key.client = 0;
+    if (length === undefined) {
+      this.#times.add(time);
+      load.coverage.table.addPoint(load.linkAt(key.link), Math.floor(time / MINUTE) * MINUTE);
+      return time;
+    }
+    if (seconds === undefined) load.labels.applied.add("interval");
+    const start = typeof length === "number" && length < RATE_BUCKET ? Math.floor(time) : rowStart(time, grain);
+    const end = rowEnd(start, length, this.#daysLater);
+    const timing = timingOf(start, end, Math.floor(time / grain) * grain, grain);
+    key.client = this.#places.get(timing) ?? this.#timings.push(timing) - 1;
+    this.#places.set(timing, key.client);
+    load.coverage.table.addRow(load.linkAt(key.link), start, end);
+    return end;
+  }
+
+  finish(): void {
+    const { load } = this;
+    const times = this.#times;
+    if (times.isEmpty) return;
+    const step = this.#step(2);
+    this.#guess = { step };
+    const right = [...this.#given.keys()].map((cell) => [cell, step ? times.timingOfCell(cell, step) : 0] as const);
+    if (right.some(([cell, timing]) => timing !== this.#given.get(cell)))
+      throw new ReadAgain({ stepTimings: right, step });
+    if (step !== undefined) {
+      load.coverage.rowAt = (minute) => times.rowAt(minute, step);
+      if (step !== RATE_BUCKET) {
+        load.warn(
+          "step",
+          `The rows are ${lengthText(step)} apart, so each is taken to last that long. If they do not, give --interval.`,
+        );
+      }
+    } else if (!load.coverage.table.hasFlows) {
+      const { gaps } = times;
+      const bucket = Math.max(RATE_BUCKET, load.job.grain);
+      load.hasOneTime = gaps.length === 0;
+      if (2 * gaps.filter(({ seconds }) => seconds > Math.max(FAR_APART, bucket)).length > gaps.length) {
+        load.warn(
+          "step",
+          `The rows lie far apart but have no length, so each counts for ${lengthText(bucket)}. If they last longer, their rates are too high: remove the load, and load it with --interval, such as --interval 1h.`,
+        );
+      }
+    }
+  }
+
+  #step(leastGaps: number): RowLength | undefined {
+    return this.load.coverage.table.hasFlows ? undefined : this.#times.step(leastGaps);
+  }
+
+  #byStep(cell: number): number {
+    if (this.#times.isEmpty) return 0;
+    const { settled } = this.load.job;
+    this.#guess ??= { step: settled?.stepTimings ? settled.step : this.#step(1) };
+    const { step } = this.#guess;
+    const timing = this.#given.get(cell) ?? (step ? this.#times.timingOfCell(cell, step) : 0);
+    this.#given.set(cell, timing);
+    return timing;
+  }
+}
