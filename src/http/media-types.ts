@@ -4,6 +4,7 @@ export const MEDIA_TYPES = {
   json: "application/json",
   csv: "text/csv",
   arrow: "application/vnd.apache.arrow.stream",
+  feather: "application/vnd.apache.arrow.file",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
   parquet: "application/vnd.apache.parquet",
   bytes: "application/octet-stream",

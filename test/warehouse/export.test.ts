@@ -1,7 +1,9 @@
-import { tableFromIPC } from "apache-arrow";
+import { RecordBatchReader, tableFromIPC } from "apache-arrow";
 import { parquetReadObjects } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { expect, test } from "vitest";
+import { FeatherEncoder } from "../../src/warehouse/encoding/feather.js";
+import { tableOf } from "../../src/warehouse/encoding/tables.js";
 import { csvOf, someCells, sorted, storedCells } from "../support/cells.js";
 import { FOUR_CELLS, planner } from "../support/plans.js";
 import { sharedWarehouse, warehouseWith } from "../support/warehouse.js";
@@ -17,6 +19,7 @@ async function exported(warehouse, options) {
 
 const READERS = {
   arrow: (bytes) => tableFromIPC(bytes).toArray(),
+  feather: (bytes) => tableFromIPC(bytes).toArray(),
   parquet: (bytes) => parquetReadObjects({ file: bytes.buffer, compressors }),
   csv: (bytes) => {
     const [header, ...lines] = Buffer.from(bytes)
@@ -45,4 +48,30 @@ test.each(Object.keys(READERS))("actuals that are exported as %s load as the sam
   const cells = someCells(3000, 9);
   const { bytes } = await exported(await warehouseWith([csvOf(cells)]), { format });
   expect(sorted(await storedCells(await warehouseWith([bytes])))).toEqual(sorted(cells));
+});
+
+test("Feather gives each batch as it comes, and its footer finds every one", () => {
+  const encoder = new FeatherEncoder();
+  const pieces = [["a"], ["bb", null], ["ccc"]].map((names) =>
+    encoder.encode(
+      tableOf(
+        ["name"],
+        names.map((name) => [name]),
+      ),
+    ),
+  );
+  const file = Buffer.concat([...pieces, encoder.finish()]);
+  const reader = RecordBatchReader.from(file).open();
+  expect([reader.isFile(), reader.numRecordBatches]).toEqual([true, 3]);
+  expect([...reader.readRecordBatch(1).getChild("name")]).toEqual(["bb", null]);
+  expect(Buffer.from(pieces[1]).includes("bb")).toBe(true);
+  // What follows the magic word is a whole stream, for readers that do not seek.
+  expect([...tableFromIPC(file.subarray(8)).getChild("name")]).toEqual(["a", "bb", null, "ccc"]);
+});
+
+test("a Feather file with no cells has its columns, and one that is cut short is refused", async () => {
+  const empty = await warehouseWith();
+  expect(tableFromIPC((await exported(empty, { format: "feather" })).bytes).schema.names).toContain("bytes");
+  const { bytes } = await exported(shared.warehouse, { format: "feather" });
+  await expect(empty.ingest(bytes.subarray(0, -20))).rejects.toThrow("cut short");
 });

@@ -21,11 +21,12 @@ function formatOf(path: string, given: string): ExportFormat {
 
 export function addExport(program: Command): void {
   withMemoryFlag(program.command("export"))
-    .summary("write the atomic cells as Parquet, Arrow, CSV or xlsx")
+    .summary("write the atomic cells as Parquet, Feather, Arrow, CSV or xlsx")
     .description(
-      "Write every atomic cell, with the columns of its SQL view. The format follows the file's ending, or --format.",
+      "Write every atomic cell, with the columns of its SQL view. The format follows the file's ending, or --format.\n" +
+        ".feather is Arrow's file format, for pyarrow.feather and Polars' read_ipc. .arrow is its stream format, for pyarrow.ipc.open_stream and read_ipc_stream.",
     )
-    .argument("<file>", "FILE.parquet, FILE.arrow, FILE.csv, FILE.xlsx, or - for standard output")
+    .argument("<file>", "FILE.parquet, FILE.feather, FILE.arrow, FILE.csv, FILE.xlsx, or - for standard output")
     .option("--scenario <name>", "a scenario's cells instead of the actuals")
     .option("--cube <name>", "Traffic or Capture (default: Traffic)")
     .action(async (path: string, { scenario, cube }: { scenario?: string; cube?: string }, command: Command) => {

@@ -1,14 +1,13 @@
 import { CompressionType, compressionRegistry, DataType, RecordBatchReader, type Vector } from "apache-arrow";
 import { decompress as unzstd } from "fzstd";
 import { unlz4Whole } from "../content/lz4.js";
+import { FILE_MAGIC, streamIn } from "./arrow-file.js";
 import { cellText } from "./cell-text.js";
 import { typedTable, wholeFileFormat } from "./typed-table.js";
 
 // Feather files are compressed by default.
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: unlz4Whole });
 compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => unzstd(bytes) });
-
-const FILE_MAGIC = "ARROW1";
 
 function textReader(vector: Vector): (row: number) => string {
   const { type } = vector;
@@ -23,12 +22,12 @@ function textReader(vector: Vector): (row: number) => string {
 }
 
 export const arrow = wholeFileFormat("Arrow", async (content, loader) => {
-  const isFile = Buffer.from(content.read(0, FILE_MAGIC.length)).toString() === FILE_MAGIC;
-  // A file's index is at its end, and the library seeks only in what it holds whole. It keeps a stream's chunks.
+  const isFile = FILE_MAGIC.equals(content.read(0, FILE_MAGIC.length));
+  // The library keeps a stream's chunks.
   function* chunks() {
     for (const chunk of content.chunks()) yield chunk.slice();
   }
-  const reader = (isFile ? RecordBatchReader.from(content.read()) : RecordBatchReader.from(chunks())).open();
+  const reader = RecordBatchReader.from(isFile ? streamIn(content) : chunks()).open();
   const table = typedTable(
     loader,
     reader.schema.fields.map(({ name }) => name),

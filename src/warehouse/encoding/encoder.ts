@@ -13,7 +13,8 @@ export interface Encoder {
   spoil?(message: string): Uint8Array;
 }
 
-export const EXPORT_FORMATS = ["csv", "arrow", "parquet", "xlsx"] as const;
+/** `arrow` is Arrow's IPC stream format, and `feather` its IPC file format. */
+export const EXPORT_FORMATS = ["csv", "arrow", "feather", "parquet", "xlsx"] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 /** @internal */
@@ -22,6 +23,7 @@ export type ResultFormat = "json" | "csv" | "arrow" | "xlsx";
 /** @internal Each library loads only when it is needed. */
 export async function createEncoder(format: ExportFormat | ResultFormat): Promise<Encoder> {
   if (format === "arrow") return new (await import("./arrow.js")).ArrowEncoder();
+  if (format === "feather") return new (await import("./feather.js")).FeatherEncoder();
   if (format === "parquet") return new (await import("./parquet.js")).ParquetEncoder();
   if (format === "xlsx") return new (await import("./xlsx.js")).XlsxEncoder();
   return format === "csv" ? new CsvEncoder() : new JsonEncoder();
