@@ -1,20 +1,21 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import type { Edit } from "../allocation/edit.js";
+import { TIME } from "../cube/time-dimension.js";
 import { inContext, WirecubeError } from "../errors.js";
 import { badInput, pastLimit, quoted } from "../ingest/bad-input.js";
 import { explainFileFailure } from "../ingest/file-failures.js";
-import { Convention, type DecimalMark } from "../ingest/tables/convention.js";
+import type { DateOrder, DecimalMark } from "../ingest/tables/convention.js";
 import { evidentMark } from "../ingest/tables/counts.js";
 import { findCsvHeader } from "../ingest/tables/csv-reader.js";
 import { CsvSplitter } from "../ingest/tables/csv-splitter.js";
 import { Fields } from "../ingest/tables/fields.js";
 import { TextDecoding } from "../ingest/tables/text-decoding.js";
-import { TimeParser } from "../ingest/tables/times.js";
 import { isZip, readSheets } from "../ingest/tables/workbook.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
 import { STDIN } from "./input-files.js";
 import { memberNames, namesOf, selectorFor } from "./member-arguments.js";
+import { levelNamed, SheetPeriods } from "./sheet-periods.js";
 import { editOf } from "./typed-edit.js";
 
 const MAX_EDITS = 10_000;
@@ -33,6 +34,11 @@ interface Table {
   readonly header: readonly string[];
   readonly rows: readonly Row[];
   readonly decimal: DecimalMark;
+}
+
+interface SheetOptions {
+  readonly dateOrder?: DateOrder;
+  onWarning?(warning: string): void;
 }
 
 const isValue = (name: string) => name.trim().toLowerCase() === "value";
@@ -61,42 +67,50 @@ function csvTable(bytes: Uint8Array): Table {
 }
 
 async function workbookTable(bytes: Uint8Array): Promise<Table> {
-  const [sheet, ...others] = (await readSheets(bytes)).filter(({ rows }) => rows.some(asHeader));
+  const [sheet, ...others] = (await readSheets(bytes, { namesPeriods: true })).filter(({ rows }) =>
+    rows.some(asHeader),
+  );
   if (sheet === undefined) throw badInput(NO_HEADER);
   if (others.length > 0)
     throw badInput(`the sheets ${quoted(sheet.name)} and ${quoted(others[0]?.name ?? "")} both hold edits. Keep one.`);
   const first = sheet.rows.findIndex(asHeader);
-  // A spreadsheet turns a typed day into a date.
-  const rows = sheet.rows.map((texts, i) => ({
-    place: `row ${i + 1}`,
-    texts: texts.map((text) => text.replace(/^([\d-]{10})T00:00:00\.000$/, "$1")),
-  }));
+  const rows = sheet.rows.map((texts, i) => ({ place: `row ${i + 1}`, texts }));
   return { header: sheet.rows[first] ?? [], rows: rows.slice(first + 1), decimal: "point" };
 }
 
-/** A spreadsheet saves a day in its own way. One that reads two ways is refused, since a wrong guess edits another cell. */
-function periodName(text: string): string {
-  if (!/^\d{1,2}([-/.]| ?[a-z]{3})|^\d{4}[/.]\d+[/.]/i.test(text) || text.includes(":")) return text;
-  const order = Convention.dateOrder(undefined, () => "");
-  const seconds = new TimeParser(order, undefined, () => {}).parse(text);
-  if (order.isInDoubt) throw badInput(`${quoted(text)} may have the day or the month first. Write it like 2026-03-02.`);
-  return new Date(seconds * 1000).toISOString().slice(0, 10);
-}
+/** A cell's text without what keeps a spreadsheet from converting it: a leading apostrophe, or ="...". */
+const bare = (text: string) => text.trim().replace(/^'(?=[\d+-])|^="([^"]*)"$/g, "$1");
+const listIn = (text: string) => text.split(/;(?![^[]*\])/).map((part) => part.trim());
 
-function editIn(cube: CubeDescription, { header, decimal }: Table, { texts }: Row): Edit {
-  const filled = texts.flatMap((text, column) =>
+function filledCells({ header }: Table, { texts }: Row): { name: string; text: string }[] {
+  return texts.flatMap((text, column) =>
     text.trim() === "" ? [] : { name: header[column]?.trim().toLowerCase() ?? "", text: text.trim() },
   );
-  const field = (name: string) => filled.find((each) => each.name === name)?.text.replace(/^'(?=[+-])/, "");
-  const list = (name: string) =>
-    field(name)
-      ?.split(/;(?![^[]*\])/)
-      .map((part) => part.trim());
+}
+
+/** What may be a period, wherever it stands. */
+function periodTexts(cube: CubeDescription, table: Table, row: Row): string[] {
+  return filledCells(table, row).flatMap(({ name, text }) =>
+    ["like", "hold", "members"].includes(name) || selectorFor(cube, name)?.dimension === TIME ? listIn(bare(text)) : [],
+  );
+}
+
+function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPeriods): Edit {
+  const filled = filledCells(table, row);
+  const field = (name: string) => {
+    const text = filled.find((each) => each.name === name)?.text;
+    return text && bare(text);
+  };
+  const list = (name: string) => {
+    const text = field(name);
+    return text === undefined ? undefined : listIn(text).map((part) => periods.name(part));
+  };
   const values = filled
     .filter(({ name }) => !FIELDS.includes(name) && !REMARKS.test(name))
     .map(({ name, text }) => {
       const selector = selectorFor(cube, name);
-      if (selector) return { ...selector, value: selector.dimension === "Time" ? periodName(text) : text };
+      if (selector)
+        return { ...selector, value: selector.dimension === TIME ? periods.name(bare(text), selector.level) : text };
       throw badInput(
         `${quoted(text)} is in ${name ? `the column ${quoted(name)}, which is no dimension or level` : "a column without a name"}. Rename it, or start its name with # to have it ignored.`,
       );
@@ -106,19 +120,26 @@ function editIn(cube: CubeDescription, { header, decimal }: Table, { texts }: Ro
   const value = field("value");
   if (value === undefined) throw badInput("the value is missing. Fill it in, or remove the row.");
   const like = field("like");
+  const members = list("members") ?? [];
+  // A period is most often planned like another of its own length.
+  const edited = [...values.flatMap((each) => (each.dimension === TIME ? each.value : [])), ...members];
   const typed = {
     value,
     measure: field("measure"),
     policy: field("policy"),
     weight: field("weight"),
     hold: list("hold"),
-    like: like && periodName(like),
+    like: like && periods.name(like, undefined, edited.flatMap((name) => levelNamed(name) ?? []).at(-1)),
   };
-  return editOf(cube, [...namesOf(values), ...memberNames(cube, list("members") ?? [])], typed, decimal);
+  return editOf(cube, [...namesOf(values), ...memberNames(cube, members)], typed, table.decimal);
 }
 
 /** The edits of a CSV or xlsx file, each with the place that it came from. */
-export async function readEditSheet(path: string, cube: CubeDescription): Promise<{ edit: Edit; place: string }[]> {
+export async function readEditSheet(
+  path: string,
+  cube: CubeDescription,
+  { dateOrder, onWarning }: SheetOptions = {},
+): Promise<{ edit: Edit; place: string }[]> {
   let place = path;
   try {
     const bytes = await (path === STDIN ? buffer(process.stdin) : readFile(path));
@@ -128,10 +149,18 @@ export async function readEditSheet(path: string, cube: CubeDescription): Promis
     );
     if (rows.length === 0) throw badInput("it has no edits under its header. Add some.");
     if (rows.length > MAX_EDITS) throw pastLimit(`it has more than ${MAX_EDITS.toLocaleString("en")} edits. Split it.`);
-    return rows.map((row) => {
+    const levels = cube.dimensions.find(({ name }) => name === TIME)?.levels.map(({ name }) => name) ?? [];
+    const periods = new SheetPeriods(
+      levels,
+      rows.flatMap((row) => periodTexts(cube, table, row)),
+      dateOrder,
+    );
+    const edits = rows.map((row) => {
       place = `${path}: ${row.place}`;
-      return { edit: editIn(cube, table, row), place };
+      return { edit: editIn(cube, table, row, periods), place };
     });
+    for (const warning of periods.warnings) onWarning?.(`${path}: ${warning}`);
+    return edits;
   } catch (thrown) {
     const error = explainFileFailure(thrown);
     // What would be wrong usage on the command line is a fault of the file here.

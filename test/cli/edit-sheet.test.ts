@@ -1,5 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
+import { strFromU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeWorkbook from "write-excel-file/node";
 import { readEditSheet } from "../../src/cli/edit-sheet.js";
@@ -48,6 +50,105 @@ test.each([
   ["value\n3 apples", "is not a value"],
 ])("the sheet %j is refused", (sheet, message) => expect(bytesAfter(sheet)).rejects.toThrow(message));
 
+async function periodsIn(sheet, options) {
+  const path = join(tempFolder(), "edits");
+  writeFileSync(path, sheet);
+  const edits = await readEditSheet(path, shared.warehouse.cubes[0], options);
+  const names = edits.flatMap(({ edit }) => [edit.members, edit.like ?? [], edit.hold ?? []].flat(2));
+  return names.map((name) => /\[([^[]*)\]$/.exec(name)[1]).join(" ");
+}
+
+const sheetOf = (header, ...rows) => [`${header};value`, ...rows.map((row) => `${row};1`)].join("\n");
+
+test.each([
+  [
+    "time",
+    ["Mar-26", "March 2026", "Mrz 26", "mars-26", "mar.-26", "03/2026", "2026/3", "2026年3月", "'2026-03"],
+    "2026-03",
+  ],
+  [
+    "time",
+    ["2-Mar-26", "02.03.2026", "2. März 2026", "2026/3/2", "Monday, March 2, 2026", "46083", "20260302"],
+    "2026-03-02",
+  ],
+  ["time", ["2026-03-02 00:00:00", "02.03.26 00:00"], "2026-03-02"],
+  [
+    "time",
+    ["2026-03-02 14:05", "2026-03-02T14:05:00", "Mar 2, 2026 2:05\u202fPM", "46083,5868", "2026-03-02T15:05+01:00"],
+    "2026-03-02T14:05",
+  ],
+  ["month", ["2026-03-01", "01.03.2026", "46082", "Mar-26", "2026-03-01 00:00"], "2026-03"],
+  ["quarter", ["2026-04-01", "2026-Q2"], "2026-Q2"],
+  ["hour", ["02.03.2026 14:00", "2026-03-02T14"], "2026-03-02T14"],
+  ["members", ["Mar-26"], "2026-03"],
+])("in the column %s, each of %j is %s", async (column, texts, name) =>
+  expect(await periodsIn(sheetOf(column, ...texts))).toBe(texts.map(() => name).join(" ")),
+);
+
+test.each([
+  [sheetOf("time", "3/2/2026", "3/13/2026"), {}, "2026-03-02 2026-03-13"],
+  [sheetOf("time;like", "3/2/2026;13/1/2026"), {}, "2026-02-03 2026-01-13"],
+  [sheetOf("time", "03.02.2026", "03.25.2026"), {}, "2026-03-02 2026-03-25"],
+  [sheetOf("time;hold", "2026;3/2/26 14:05"), { dateOrder: "mdy" }, "2026 2026-03-02T14:05"],
+  [sheetOf("time;like", "Apr-26;46082", "46114;46082"), {}, "2026-04 2026-03 2026-04-02 2026-03-01"],
+])("the rest of the sheet %j settles its dates", async (sheet, options, expected) =>
+  expect(await periodsIn(sheet, options)).toBe(expected),
+);
+
+test.each([
+  [sheetOf("time", "2026-03", "3/2/2026"), /line 3: "3.2.2026" may have .* --date-order dmy/],
+  [sheetOf("time", "13/2/2026", "2/13/2026"), /line 3: .*the other way round/],
+  [sheetOf("time", "46082"), /may be 2026-03-01 or 2026-03\. .*name the column day or month/],
+  [sheetOf("time", "02.03.2026 00:00", "02.03.2026 14:05"), /line 2: .*may be 2026-03-02 or 2026-03-02T00:00/],
+  [sheetOf("month", "15.03.2026"), /not the start of its month/],
+  [sheetOf("day", "Mar-26"), /is a whole month/],
+  [sheetOf("time", "2026-03-02 14:05:30"), /not the start of its minute/],
+  ...["26-Mar", "14:05", "202603", "99999", "31.02.2026"].map((text) => [sheetOf("time", text), /is not a period/]),
+])("the date in %j is refused", (sheet, message) => expect(periodsIn(sheet)).rejects.toThrow(message));
+
+test("any minute comes back from each way of writing it", () => {
+  const minutes = fc.integer({ min: 16e6, max: 35e6 }).filter((minute) => minute % 1440 !== 0);
+  const property = fc.asyncProperty(
+    minutes,
+    fc.constantFrom("en-US", "en-GB", "de", "fr", "sv"),
+    async (minute, locale) => {
+      const date = new Date(minute * 60_000);
+      const texts = [date.toLocaleString(locale, { timeZone: "UTC" }), (minute / 1440 + 25_569).toFixed(5)];
+      const name = date.toISOString().slice(0, 16);
+      const dateOrder = locale === "en-US" ? "mdy" : "dmy";
+      expect(await periodsIn(sheetOf("time", ...texts), { dateOrder })).toBe(`${name} ${name}`);
+    },
+  );
+  return fc.assert(property, { seed: 14, numRuns: 100 });
+});
+
+const dateCells = (...cells) =>
+  writeWorkbook([
+    [{ value: "time" }, { value: "value" }],
+    ...cells.map(([time, format]) => [{ value: new Date(`${time}Z`), format }, { value: 1 }]),
+  ]).toBuffer();
+
+test("a date cell is the period that its format shows", async () => {
+  const workbook = await dateCells(
+    ["2026-03-01T00:00", "mmm\\-yy"],
+    ["2026-03-01T00:00", "[$-407]mmmm\\ yyyy;@"],
+    ["2026-03-01T00:00", "m/d/yyyy"],
+    ["2026-01-01T00:00", "yyyy"],
+    ["2026-03-02T14:05", "yyyy-mm-dd hh:mm"],
+  );
+  expect(await periodsIn(workbook)).toBe("2026-03 2026-03 2026-03-01 2026 2026-03-02T14:05");
+  await expect(periodsIn(await dateCells(["2026-03-31T00:00", "mmm-yy"]))).rejects.toThrow("shown as a month");
+});
+
+test("a workbook may count its days from 1904", async () => {
+  const parts = unzipSync(await dateCells(["2022-02-28T00:00", "mmm-yy"]));
+  const book = strFromU8(parts["xl/workbook.xml"]).replace(
+    /<workbookPr[^>]*>|(?=<sheets>)/,
+    '<workbookPr date1904="1"/>',
+  );
+  expect(await periodsIn(zipSync({ ...parts, "xl/workbook.xml": Buffer.from(book) }))).toBe("2026-03");
+});
+
 test("the command names the line that fails, and applies none of the sheet", () => {
   const folder = tempFolder();
   const { run, json } = commandIn(folder);
@@ -57,6 +158,10 @@ test("the command names the line that fails, and applies none of the sheet", () 
     input: "time,value\n2026-01,5\n2026-07,5",
   });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/line 3: .*use LIKE\. No edit was applied/)]);
+  const dated = run(["edit", "--scenario", "plan", "--file", "-", "--date-order", "mdy", "--dry-run"], {
+    input: "time,value\n2/10/2026 0:00,5",
+  });
+  expect([dated.status, dated.stderr]).toEqual([0, expect.stringMatching(/^warning: .*read as whole days/)]);
   expect(json("edit", "--scenario", "plan", "-25%", "2026-01", "protocol=TCP/https").edits).toEqual([
     { cells: 1, before: 200, after: 150 },
   ]);

@@ -1,15 +1,19 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
+import { INGEST_CHOICES } from "../../ingest/check-options.js";
+import type { DateOrder } from "../../ingest/tables/convention.js";
 import type { EditOptions } from "../../warehouse/results.js";
 import { type Connection, withWarehouse } from "../connection.js";
 import { memberNames } from "../member-arguments.js";
 import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../options.js";
+import { complain } from "../print.js";
 import type { TypedEdit } from "../typed-edit.js";
 
 interface Flags extends ActionFlags, Omit<TypedEdit, "value"> {
   readonly scenario: string;
   readonly cube?: string;
   readonly file?: string;
+  readonly dateOrder?: DateOrder;
 }
 
 const EXAMPLES = `
@@ -23,7 +27,10 @@ Examples:
 async function applySheet(warehouse: Connection, path: string, flags: Flags, options: EditOptions) {
   const { readEditSheet } = await import("../edit-sheet.js");
   const scenario = await warehouse.scenarios.get(flags.scenario);
-  const rows = await readEditSheet(path, cubeOf(warehouse, flags.cube));
+  const rows = await readEditSheet(path, cubeOf(warehouse, flags.cube), {
+    dateOrder: flags.dateOrder,
+    onWarning: (warning) => complain("warning", warning),
+  });
   try {
     return await scenario.edit(
       rows.map(({ edit }) => edit),
@@ -72,6 +79,9 @@ export function addEdit(program: Command): void {
     .option("--hold <members>", "keep these cells as they are; may be repeated", repeated)
     .option("--like <period>", "replace the cells by those of another period; a change then starts from its total")
     .option("--file <path>", "apply a CSV or xlsx of edits instead, all or nothing")
+    .addOption(
+      new Option("--date-order <order>", "how to read 03/04/2026 in a sheet").choices(INGEST_CHOICES.dateOrder),
+    )
     .option("--dry-run", "report what would happen, and change nothing")
     .addHelpText("after", EXAMPLES)
     .action(async (value: string | undefined, members: string[], flags: Flags) => {

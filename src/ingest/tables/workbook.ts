@@ -1,5 +1,6 @@
 import { Unzip, UnzipInflate, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
+import { DAY, END_OF_TIME, isoTime } from "../../cube/calendar.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { badInput, pastLimit } from "../bad-input.js";
 import { cellText } from "./cell-text.js";
@@ -45,37 +46,76 @@ function unpack(bytes: Uint8Array): Record<string, Buffer> {
   return Object.fromEntries([...parts].map(([name, chunks]) => [name, Buffer.concat(chunks)]));
 }
 
-/** The numbers of the cell styles that show a percentage. Formats 9 and 10 are the built-in ones. */
-function percentStyles(styles: string): Set<string> {
-  const custom = [...styles.matchAll(/<(?:\w+:)?numFmt\b[^>]*>/g)].filter(([tag]) =>
-    /formatCode="[^"]*(?<!\\|&quot;)%/.test(tag),
-  );
-  const formatOf = (tag: string) => /numFmtId="(\d+)"/.exec(tag)?.[1];
-  const formats = ["9", "10", ...custom.map(([tag]) => formatOf(tag))];
-  const cellStyles =
-    /<(?:\w+:)?cellXfs\b.*?<\/(?:\w+:)?cellXfs>/s.exec(styles)?.[0].match(/<(?:\w+:)?xf\b[^>]*>/g) ?? [];
-  return new Set(cellStyles.flatMap((tag, number) => (formats.includes(formatOf(tag)) ? `${number}` : [])));
+/** Gives the text for a cell's number, or nothing to leave it to the library. */
+type Shown = (value: number) => string | undefined;
+
+/** The codes of the built-in formats that matter here. */
+const BUILT_IN_FORMATS: Readonly<Record<string, string>> = {
+  9: "0%",
+  10: "0.00%",
+  14: "mm-dd-yy",
+  15: "d-mmm-yy",
+  16: "d-mmm",
+  17: "mmm-yy",
+};
+/** Where 1970 begins in a workbook's days, counted from 1900 or from 1904. */
+const EPOCH_DAYS = { usual: 25_569, from1904: 24_107 };
+
+const asPercentage: Shown = (value) => `${Number((value * 100).toFixed(9)).toFixed(4)}%`.replace(/\.0+%/, "%");
+
+/** A whole day, as the day, month or year that its format shows. */
+function asPeriod(tokens: string, epoch: number): Shown | undefined {
+  if (!/[dy]/.test(tokens) || /[hs0#]/.test(tokens)) return undefined;
+  const [length, period] = tokens.includes("d") ? [10, "day"] : tokens.includes("m") ? [7, "month"] : [4, "year"];
+  return (value) => {
+    const seconds = (value - epoch) * DAY;
+    if (!Number.isInteger(value) || seconds < 0 || seconds >= END_OF_TIME) return undefined;
+    const day = isoTime(seconds).slice(0, 10);
+    return "-01-01".endsWith(day.slice(length)) ? day.slice(0, length) : `${day}, shown as a ${period}`;
+  };
 }
 
-/** A typed +40% is stored as 0.4, and the library does not tell its format. So such cells become text first. */
-function withPercentagesAsText(sheet: string, styles: ReadonlySet<string>): string {
+/** By the number of a cell style, how its cells are shown, where that changes their meaning. */
+function shownStyles(styles: string, epoch: number | undefined): Map<string, Shown> {
+  const formatOf = (tag: string) => /numFmtId="(\d+)"/.exec(tag)?.[1] ?? "";
+  const codes = new Map(Object.entries(BUILT_IN_FORMATS));
+  for (const [tag] of styles.matchAll(/<(?:\w+:)?numFmt\b[^>]*>/g))
+    codes.set(formatOf(tag), /formatCode="([^"]*)"/.exec(tag)?.[1] ?? "");
+  const cellStyles =
+    /<(?:\w+:)?cellXfs\b.*?<\/(?:\w+:)?cellXfs>/s.exec(styles)?.[0].match(/<(?:\w+:)?xf\b[^>]*>/g) ?? [];
+  return new Map(
+    cellStyles.flatMap((tag, number) => {
+      // Quoted and escaped text, colours and languages are no part of the pattern.
+      const tokens = (codes.get(formatOf(tag)) ?? "")
+        .replace(/&quot;.*?&quot;|&\w+;|[\\_*].|\[[^hms].*?\]/g, "")
+        .toLowerCase();
+      const shown = tokens.includes("%") ? asPercentage : epoch !== undefined && asPeriod(tokens, epoch);
+      return shown ? [[`${number}`, shown] as const] : [];
+    }),
+  );
+}
+
+/** A typed +40% is stored as 0.4 and 2026-03 as a day, and the library does not tell formats. So such cells become text first. */
+function withShownText(sheet: string, styles: ReadonlyMap<string, Shown>): string {
   return sheet.replace(
     /<((?:\w+:)?)c\b([^>]*\bs="(\d+)"[^>]*)(?<!\/)>(.*?)<\/\1c>/gs,
     (cell, prefix, attributes: string, style, content) => {
       const value = /<(?:\w+:)?v>([^<]+)</.exec(content)?.[1];
-      if (!styles.has(style) || value === undefined || /\bt="(?!n")/.test(attributes)) return cell;
-      const text = `${Number((Number(value) * 100).toFixed(9)).toFixed(4)}%`.replace(/\.0+%/, "%");
+      const text =
+        value === undefined || /\bt="(?!n")/.test(attributes) ? undefined : styles.get(style)?.(Number(value));
+      if (text === undefined) return cell;
       return `<${prefix}c${attributes.replace(' t="n"', "")} t="str"><${prefix}v>${text}</${prefix}v></${prefix}c>`;
     },
   );
 }
 
-function prepared(bytes: Uint8Array): Uint8Array {
+function prepared(bytes: Uint8Array, namesPeriods: boolean): Uint8Array {
   const parts = unpack(bytes);
-  const styles = percentStyles(`${parts["xl/styles.xml"]}`);
+  const epoch = /\bdate1904="(1|true)"/.test(`${parts["xl/workbook.xml"]}`) ? EPOCH_DAYS.from1904 : EPOCH_DAYS.usual;
+  const styles = shownStyles(`${parts["xl/styles.xml"]}`, namesPeriods ? epoch : undefined);
   if (styles.size === 0) return bytes;
   for (const [name, part] of Object.entries(parts)) {
-    if (/^xl\/worksheets\/[^/]+\.xml$/.test(name)) parts[name] = Buffer.from(withPercentagesAsText(`${part}`, styles));
+    if (/^xl\/worksheets\/[^/]+\.xml$/.test(name)) parts[name] = Buffer.from(withShownText(`${part}`, styles));
   }
   return zipSync(parts, { level: 0 });
 }
@@ -87,10 +127,11 @@ function sheetText(value: unknown): string {
   return text.replace(/^1899-12-3\dT/, "");
 }
 
-export async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
+/** With `namesPeriods`, a date comes as the period that it shows, such as 2026-03, and not as the time at which that starts. */
+export async function readSheets(bytes: Uint8Array, { namesPeriods = false } = {}): Promise<Sheet[]> {
   try {
     const parseNumber = (text: string) => (/^\d+$/.test(text) && text.length > 15 ? text : Number(text));
-    const sheets = await readWorkbook(Buffer.from(prepared(bytes)), { parseNumber });
+    const sheets = await readWorkbook(Buffer.from(prepared(bytes, namesPeriods)), { parseNumber });
     return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(sheetText)) }));
   } catch (error) {
     throw error instanceof WirecubeError
