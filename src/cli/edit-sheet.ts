@@ -22,6 +22,9 @@ const MAX_EDITS = 10_000;
 const FIELDS = ["value", "measure", "policy", "weight", "hold", "like", "members"];
 /** Columns for people. Any other unknown column may be a misspelled dimension, and would widen the edit if ignored. */
 const REMARKS = /^(#.*|(note|comment|remark|reason|description)s?)$/;
+/** What a spreadsheet shows in a cell whose formula failed. It is no comment, although it starts like one. */
+const FAILED_FORMULA = /^#(N\/A|NV|[\p{Lu}/0_]+[!?])$/u;
+const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 const NO_HEADER =
   "no header is found. A sheet of edits needs a column named value, and may have one for each dimension.";
 
@@ -34,18 +37,22 @@ interface Table {
   readonly header: readonly string[];
   readonly rows: readonly Row[];
   readonly decimal: DecimalMark;
+  /** The first text that was taken for Windows-1252. */
+  readonly guessed?: string;
 }
 
 interface SheetOptions {
   readonly dateOrder?: DateOrder;
+  /** The code page of a CSV that is not Unicode. */
+  readonly encoding?: string;
   onWarning?(warning: string): void;
 }
 
 const isValue = (name: string) => name.trim().toLowerCase() === "value";
 const asHeader = (names: readonly string[]) => (names.some(isValue) ? names : undefined);
 
-function csvTable(bytes: Uint8Array): Table {
-  const decoding = new TextDecoding(bytes);
+function csvTable(bytes: Uint8Array, encoding: string | undefined): Table {
+  const decoding = new TextDecoding(bytes, encoding);
   const text = decoding.toBytes(bytes);
   const header = findCsvHeader(Buffer.from(text).toString(), asHeader);
   if (header === undefined) throw badInput(NO_HEADER);
@@ -63,13 +70,12 @@ function csvTable(bytes: Uint8Array): Table {
     const [, digits] = /^'?[+-]?(\d*[.,][\d.,]*)[ a-z/%]*$/i.exec(texts[value]?.trim() ?? "") ?? [];
     return (digits && evidentMark(digits)) || [];
   });
-  return { header: header.columns, rows, decimal: evident[0] ?? (header.delimiter === ";" ? "comma" : "point") };
+  const decimal = evident[0] ?? (header.delimiter === ";" ? "comma" : "point");
+  return { header: header.columns, rows, decimal, guessed: decoding.guessed };
 }
 
 async function workbookTable(bytes: Uint8Array): Promise<Table> {
-  const [sheet, ...others] = (await readSheets(bytes, { namesPeriods: true })).filter(({ rows }) =>
-    rows.some(asHeader),
-  );
+  const [sheet, ...others] = (await readSheets(bytes, { asShown: true })).filter(({ rows }) => rows.some(asHeader));
   if (sheet === undefined) throw badInput(NO_HEADER);
   if (others.length > 0)
     throw badInput(`the sheets ${quoted(sheet.name)} and ${quoted(others[0]?.name ?? "")} both hold edits. Keep one.`);
@@ -80,12 +86,20 @@ async function workbookTable(bytes: Uint8Array): Promise<Table> {
 
 /** A cell's text without what keeps a spreadsheet from converting it: a leading apostrophe, or ="...". */
 const bare = (text: string) => text.trim().replace(/^'(?=[\d+-])|^="([^"]*)"$/g, "$1");
+const isEdit = ({ texts }: Row) =>
+  texts.some((text) => text.trim() !== "") && (!/^(#|```)/.test(texts[0] ?? "") || FAILED_FORMULA.test(texts[0] ?? ""));
 const listIn = (text: string) => text.split(/;(?![^[]*\])/).map((part) => part.trim());
 
 function filledCells({ header }: Table, { texts }: Row): { name: string; text: string }[] {
   return texts.flatMap((text, column) =>
     text.trim() === "" ? [] : { name: header[column]?.trim().toLowerCase() ?? "", text: text.trim() },
   );
+}
+
+/** With its label among the remarks, a sum would pass for an edit of everything. */
+function isSum(table: Table, row: Row): boolean {
+  const [label, ...others] = filledCells(table, row).filter(({ name }) => name !== "value");
+  return others.length === 0 && TOTAL.test(label?.text ?? "");
 }
 
 /** What may be a period, wherever it stands. */
@@ -97,6 +111,8 @@ function periodTexts(cube: CubeDescription, table: Table, row: Row): string[] {
 
 function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPeriods): Edit {
   const filled = filledCells(table, row);
+  const failed = filled.find(({ name, text }) => !REMARKS.test(name) && FAILED_FORMULA.test(text));
+  if (failed) throw badInput(`the ${failed.name} is ${failed.text}, a formula that failed. Correct it.`);
   const field = (name: string) => {
     const text = filled.find((each) => each.name === name)?.text;
     return text && bare(text);
@@ -124,7 +140,8 @@ function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPer
   // A period is most often planned like another of its own length.
   const edited = [...values.flatMap((each) => (each.dimension === TIME ? each.value : [])), ...members];
   const typed = {
-    value,
+    // East Asian keyboards type digits and signs in full width.
+    value: /^[^[]*$/.test(value) ? value.normalize("NFKC") : value,
     measure: field("measure"),
     policy: field("policy"),
     weight: field("weight"),
@@ -138,15 +155,13 @@ function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPer
 export async function readEditSheet(
   path: string,
   cube: CubeDescription,
-  { dateOrder, onWarning }: SheetOptions = {},
+  { dateOrder, encoding, onWarning }: SheetOptions = {},
 ): Promise<{ edit: Edit; place: string }[]> {
   let place = path;
   try {
     const bytes = await (path === STDIN ? buffer(process.stdin) : readFile(path));
-    const table = isZip(bytes) ? await workbookTable(bytes) : csvTable(bytes);
-    const rows = table.rows.filter(
-      ({ texts }) => texts.some((text) => text.trim() !== "") && !texts[0]?.startsWith("#"),
-    );
+    const table = isZip(bytes) ? await workbookTable(bytes) : csvTable(bytes, encoding);
+    const rows = table.rows.filter(isEdit);
     if (rows.length === 0) throw badInput("it has no edits under its header. Add some.");
     if (rows.length > MAX_EDITS) throw pastLimit(`it has more than ${MAX_EDITS.toLocaleString("en")} edits. Split it.`);
     const levels = cube.dimensions.find(({ name }) => name === TIME)?.levels.map(({ name }) => name) ?? [];
@@ -155,8 +170,14 @@ export async function readEditSheet(
       rows.flatMap((row) => periodTexts(cube, table, row)),
       dateOrder,
     );
+    if (table.guessed !== undefined)
+      onWarning?.(
+        `${path}: Text such as ${quoted(table.guessed)} is not UTF-8, and is read as Windows-1252. If that is wrong, give --encoding.`,
+      );
     const edits = rows.map((row) => {
       place = `${path}: ${row.place}`;
+      if (row === rows.at(-1) && rows.length > 1 && isSum(table, row))
+        throw badInput("the row looks like a sum of the others. Remove it, or if it is an edit, move it up.");
       return { edit: editIn(cube, table, row, periods), place };
     });
     for (const warning of periods.warnings) onWarning?.(`${path}: ${warning}`);

@@ -25,6 +25,7 @@ test.each([
   ["\ufeffMonth;Value;Policy\r\n2026-01;1.000,5;weighted\r\n;;\r\n2026-02;-100", [333.5, 667, 200, 400]],
   ['value,hold,note\n"2,000",protocol=TCP/443;2026-03,"keep, for now"', [1100, 200, 300, 400]],
   ["time;value;Remarks;#owner\n31/01/2026;1.5;a;b\n10.02.2026;2.125\n2026/03/31;3", [100, 1.5, 2.125, 3]],
+  ["```csv\ntime,value\n2026-02,＋１０％\n```", [100, 200, 330, 400]],
   ["time,like,value\n2026-04,2026-02,'+10%", [100, 200, 300, 400, 330]],
   ["value,weight\n[Measures].[Bytes] / 10,[Measures].[Packets] / 10", [40, 30, 20, 10]],
 ])("the sheet %j", async (sheet, expected) => expect(await bytesAfter(sheet)).toEqual(expected));
@@ -46,6 +47,8 @@ test.each([
   ["time,value\n2026,1\n2026,", "line 3: the value is missing"],
   ["value,policy\n1,fair", 'line 2: There is no policy "fair"'],
   ["time,value\n02/10/2026,1", "may have the day or the month first"],
+  ["value,time\n1,2026\n#DIV/0!,2026-01", "line 3: the value is #DIV/0!, a formula that failed"],
+  ["note,time,value\n,2026-01,1\nTotal,,1", "line 3: the row looks like a sum"],
   ["interface,value\nif0,25G", "Write 25GB or 25Gbit/s"],
   ["value\n3 apples", "is not a value"],
 ])("the sheet %j is refused", (sheet, message) => expect(bytesAfter(sheet)).rejects.toThrow(message));
@@ -122,6 +125,15 @@ test("any minute comes back from each way of writing it", () => {
   return fc.assert(property, { seed: 14, numRuns: 100 });
 });
 
+test("a code page is guessed with a warning, or named", async () => {
+  const sheet = Buffer.from(sheetOf("interface", "\xcc\xe8\xf0"), "latin1");
+  const warnings = [];
+  const onWarning = (warning) => warnings.push(warning);
+  expect(await periodsIn(sheet, { encoding: "cp1251", onWarning })).toBe("Мир");
+  expect(await periodsIn(sheet, { onWarning })).toBe("Ìèð");
+  expect(warnings).toEqual([expect.stringContaining("--encoding")]);
+});
+
 const dateCells = (...cells) =>
   writeWorkbook([
     [{ value: "time" }, { value: "value" }],
@@ -138,6 +150,16 @@ test("a date cell is the period that its format shows", async () => {
   );
   expect(await periodsIn(workbook)).toBe("2026-03 2026-03 2026-03-01 2026 2026-03-02T14:05");
   await expect(periodsIn(await dateCells(["2026-03-31T00:00", "mmm-yy"]))).rejects.toThrow("shown as a month");
+});
+
+test("a failed formula in a workbook is not an empty cell, which would widen the edit", async () => {
+  const parts = unzipSync(await dateCells(["2026-03-01T00:00", "mmm-yy"]));
+  const sheet = strFromU8(parts["xl/worksheets/sheet1.xml"]).replace(
+    /<c r="A2".*?<\/c>/,
+    '<c r="A2" t="e"><f>B9</f><v>#REF!</v></c>',
+  );
+  const workbook = zipSync({ ...parts, "xl/worksheets/sheet1.xml": Buffer.from(sheet) });
+  await expect(periodsIn(workbook)).rejects.toThrow("row 2: the time is #REF!");
 });
 
 test("a workbook may count its days from 1904", async () => {

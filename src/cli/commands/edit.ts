@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
-import { INGEST_CHOICES } from "../../ingest/check-options.js";
+import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import type { DateOrder } from "../../ingest/tables/convention.js";
 import type { EditOptions } from "../../warehouse/results.js";
 import { type Connection, withWarehouse } from "../connection.js";
@@ -14,6 +14,7 @@ interface Flags extends ActionFlags, Omit<TypedEdit, "value"> {
   readonly cube?: string;
   readonly file?: string;
   readonly dateOrder?: DateOrder;
+  readonly encoding?: string;
 }
 
 const EXAMPLES = `
@@ -29,6 +30,7 @@ async function applySheet(warehouse: Connection, path: string, flags: Flags, opt
   const scenario = await warehouse.scenarios.get(flags.scenario);
   const rows = await readEditSheet(path, cubeOf(warehouse, flags.cube), {
     dateOrder: flags.dateOrder,
+    encoding: flags.encoding,
     onWarning: (warning) => complain("warning", warning),
   });
   try {
@@ -82,6 +84,7 @@ export function addEdit(program: Command): void {
     .addOption(
       new Option("--date-order <order>", "how to read 03/04/2026 in a sheet").choices(INGEST_CHOICES.dateOrder),
     )
+    .option("--encoding <name>", "the code page of a sheet that is not Unicode (default: windows-1252)")
     .option("--dry-run", "report what would happen, and change nothing")
     .addHelpText("after", EXAMPLES)
     .action(async (value: string | undefined, members: string[], flags: Flags) => {
@@ -96,6 +99,7 @@ export function addEdit(program: Command): void {
           "Give either a value, such as +40%, or --file with a sheet that says it all.",
         );
       }
+      await checkOptions({ encoding: flags.encoding });
       const { printResult } = await import("../print-result.js");
       const options = actionOptions(flags);
       await withWarehouse(command, async (warehouse, { format }) => {

@@ -109,13 +109,16 @@ function withShownText(sheet: string, styles: ReadonlyMap<string, Shown>): strin
   );
 }
 
-function prepared(bytes: Uint8Array, namesPeriods: boolean): Uint8Array {
+function prepared(bytes: Uint8Array, asShown: boolean): Uint8Array {
   const parts = unpack(bytes);
   const epoch = /\bdate1904="(1|true)"/.test(`${parts["xl/workbook.xml"]}`) ? EPOCH_DAYS.from1904 : EPOCH_DAYS.usual;
-  const styles = shownStyles(`${parts["xl/styles.xml"]}`, namesPeriods ? epoch : undefined);
-  if (styles.size === 0) return bytes;
+  const styles = shownStyles(`${parts["xl/styles.xml"]}`, asShown ? epoch : undefined);
+  if (styles.size === 0 && !asShown) return bytes;
   for (const [name, part] of Object.entries(parts)) {
-    if (/^xl\/worksheets\/[^/]+\.xml$/.test(name)) parts[name] = Buffer.from(withShownText(`${part}`, styles));
+    if (!/^xl\/worksheets\/[^/]+\.xml$/.test(name)) continue;
+    const sheet = withShownText(`${part}`, styles);
+    // The library gives a failed formula as an empty cell.
+    parts[name] = Buffer.from(asShown ? sheet.replace(/(<(?:\w+:)?c\b[^>]*\bt=)"e"/g, '$1"str"') : sheet);
   }
   return zipSync(parts, { level: 0 });
 }
@@ -127,11 +130,11 @@ function sheetText(value: unknown): string {
   return text.replace(/^1899-12-3\dT/, "");
 }
 
-/** With `namesPeriods`, a date comes as the period that it shows, such as 2026-03, and not as the time at which that starts. */
-export async function readSheets(bytes: Uint8Array, { namesPeriods = false } = {}): Promise<Sheet[]> {
+/** With `asShown`, a date comes as the period that it shows, such as 2026-03, and a failed formula as its error. */
+export async function readSheets(bytes: Uint8Array, { asShown = false } = {}): Promise<Sheet[]> {
   try {
     const parseNumber = (text: string) => (/^\d+$/.test(text) && text.length > 15 ? text : Number(text));
-    const sheets = await readWorkbook(Buffer.from(prepared(bytes, namesPeriods)), { parseNumber });
+    const sheets = await readWorkbook(Buffer.from(prepared(bytes, asShown)), { parseNumber });
     return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(sheetText)) }));
   } catch (error) {
     throw error instanceof WirecubeError
