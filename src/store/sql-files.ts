@@ -5,8 +5,9 @@ const FOLDER = packageFile("sql/");
 
 type EngineName = "duckdb" | "clickhouse";
 
+/** Lines end in LF, whatever a checkout or an editor has made of them, since statements are split there. */
 export function sqlFile(engine: EngineName, path: string): string {
-  return readFileSync(new URL(`${engine}/${path}`, FOLDER), "utf8");
+  return readFileSync(new URL(`${engine}/${path}`, FOLDER), "utf8").replace(/^\uFEFF|\r(?=\n)/g, "");
 }
 
 /** The migration to format version n is at position n - 1. */
