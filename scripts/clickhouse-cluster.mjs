@@ -29,9 +29,16 @@ class Shard {
     Object.assign(this, { folder, host, httpPort, tcpPort });
   }
 
-  configure(shards, { password, zone, extra }) {
+  configure(shards, { password, zone, extra, replicated }) {
     const replica = ({ host, tcpPort }) =>
-      `<shard><replica><host>${host}</host><port>${tcpPort}</port><password>${password}</password></replica></shard>`;
+      `<replica><host>${host}</host><port>${tcpPort}</port><password>${password}</password></replica>`;
+    const cluster = (name, groups) =>
+      `<${name}>${groups.map((group) => `<shard>${group.map(replica).join("")}</shard>`).join("")}</${name}>`;
+    const clusters =
+      cluster(
+        CLUSTER,
+        shards.map((shard) => [shard]),
+      ) + (replicated ? cluster(replicated, [shards]) : "");
     mkdirSync(this.folder);
     writeFileSync(
       join(this.folder, "config.xml"),
@@ -41,7 +48,7 @@ class Shard {
         <path>${this.folder}/data/</path><tmp_path>${this.folder}/tmp/</tmp_path>
         <users_config>users.xml</users_config><mark_cache_size>268435456</mark_cache_size>
         <timezone>${zone}</timezone>
-        <remote_servers><${CLUSTER}>${shards.map(replica).join("")}</${CLUSTER}></remote_servers>${extra}
+        <remote_servers>${clusters}</remote_servers>${extra}
       </yandex>`,
     );
     writeFileSync(
@@ -78,8 +85,11 @@ class Shard {
   }
 }
 
-/** In `template`, {} stands for a database's name. `extra` is XML for each server's configuration. */
-export async function startCluster({ count = 2, password = "", zone = "UTC", extra = "" } = {}) {
+/**
+ * In `template`, {} stands for a database's name. `extra` is XML for each server's configuration. `replicated` names a
+ * second cluster, in which the servers are replicas of one shard.
+ */
+export async function startCluster({ count = 2, password = "", zone = "UTC", extra = "", replicated = "" } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "wirecube-clickhouse-"));
   const [httpPort, ...tcpPorts] = await freePorts(count + 1);
   const shards = tcpPorts.map((port, i) => new Shard(join(folder, `${i + 1}`), `127.0.0.${i + 1}`, httpPort, port));
@@ -88,7 +98,7 @@ export async function startCluster({ count = 2, password = "", zone = "UTC", ext
     rmSync(folder, { recursive: true, force: true });
   };
   try {
-    for (const shard of shards) shard.configure(shards, { password, zone, extra });
+    for (const shard of shards) shard.configure(shards, { password, zone, extra, replicated });
     await Promise.all(shards.map((shard) => shard.start()));
   } catch (error) {
     await stop();

@@ -74,6 +74,7 @@ export async function openWarehouse(command: Command, opening: Opening): Promise
     ipv6Prefixes,
     timeLimit,
     memoryLimit: memory && Math.ceil(memory * 2 ** 20),
+    onWarning: (warning) => complain("warning", warning),
     ...given,
   });
 }

@@ -18,6 +18,8 @@ export interface ListenOptions extends ServerOptions {
 
 export interface Listening {
   readonly url: string;
+  /** Adds a line to the server's log. */
+  warn(warning: string): void;
   /** Lets the requests under way finish. Those left after the grace period, or at `hurry`, are cancelled. */
   stop(hurry: Promise<unknown>): Promise<void>;
 }
@@ -104,6 +106,7 @@ export async function listen(warehouse: Warehouse, { db, host, port, ...options 
   });
   return {
     url: `${options.tls ? "https" : "http"}://${host.includes(":") ? `[${host}]` : host}:${portOf(server.server)}`,
+    warn: (warning) => server.log.warn(warning),
     async stop(hurry) {
       server.log.info("stopping");
       await stop(hurry);

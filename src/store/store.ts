@@ -15,6 +15,8 @@ export interface OpenOptions extends Partial<WarehouseSettings> {
   readonly create?: boolean;
   /** The bytes of memory that the engine may use before it spills to disk; by default 80% of the machine's. ClickHouse has its own limits. */
   readonly memoryLimit?: number;
+  /** Told of trouble that fails no call, such as space that cannot be freed. By default it goes to `process.emitWarning`. */
+  readonly onWarning?: (warning: string) => void;
 }
 
 export interface StoredToken {

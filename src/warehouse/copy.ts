@@ -13,13 +13,13 @@ async function isEmpty(store: Store): Promise<boolean> {
 export async function copyWarehouse(
   from: string,
   to: string,
-  { memoryLimit }: OpenOptions = {},
+  { memoryLimit, onWarning }: OpenOptions = {},
 ): Promise<Record<"loads" | "scenarios", number>> {
   if (stemFor(from) === stemFor(to))
     throw new WirecubeError("invalid_argument", `${to} is the warehouse itself. Name another.`);
-  const source = await openStore(from, { create: false, memoryLimit });
+  const source = await openStore(from, { create: false, memoryLimit, onWarning });
   try {
-    const target = await openStore(to, { ...source.model.settings, memoryLimit });
+    const target = await openStore(to, { ...source.model.settings, memoryLimit, onWarning });
     try {
       if (!(await isEmpty(target)))
         throw new WirecubeError("conflict", `${to} holds a warehouse, and a copy overwrites nothing. Name another.`);

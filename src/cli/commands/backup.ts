@@ -4,7 +4,7 @@ import { WirecubeError } from "../../errors.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
 import { type GlobalOptions, withMemoryFlag } from "../options.js";
 import { STDOUT, writeOutput } from "../output-file.js";
-import { inform } from "../print.js";
+import { complain, inform } from "../print.js";
 
 /** A backup holds all addresses, and the tokens' hashes. */
 const OWNER_ONLY = 0o600;
@@ -44,7 +44,10 @@ export function addBackup(program: Command): void {
       refuseUrl(command);
       const { db, memory = 0 } = command.optsWithGlobals<GlobalOptions>();
       const { copyWarehouse } = await import("../../warehouse/copy.js");
-      const { loads, scenarios } = await copyWarehouse(db, target, { memoryLimit: Math.ceil(memory * 2 ** 20) });
+      const { loads, scenarios } = await copyWarehouse(db, target, {
+        memoryLimit: Math.ceil(memory * 2 ** 20),
+        onWarning: (warning) => complain("warning", warning),
+      });
       inform(`Copied ${db} to ${target}. Loads: ${loads}. Scenarios: ${scenarios}.`);
     });
 

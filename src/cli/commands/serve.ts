@@ -83,9 +83,12 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
     flags.config === undefined ? [] : await (await import("../server-config.js")).readSources(flags.config);
   const signals = stopSignals();
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  // Until there is a log.
+  let warn = (warning: string) => complain("warning", warning);
   const warehouse = await openWarehouse(command, {
     db,
     create: true,
+    onWarning: (warning) => warn(warning),
     memoryLimit: Math.ceil(memory === undefined ? machine / 2 : memory * MEBIBYTE),
     sharing: {
       queriesAtOnce: flags.maxQueries,
@@ -103,6 +106,7 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
     const tokens = isShared ? "always" : flags.tokens ? undefined : "never";
     const { listen } = await import("../../http/listen.js");
     const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload, sources });
+    warn = server.warn;
     process.stdout.write(`Listening on ${server.url}\n`);
     await signals.stopped;
     await server.stop(signals.hurry);

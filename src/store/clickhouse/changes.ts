@@ -53,19 +53,21 @@ export class Changes {
     private readonly cluster: Cluster,
     private readonly journal: Journal,
     public catalog: Catalog,
+    warn: (warning: string) => void,
   ) {
     this.sweeper = new Sweeper(
       cluster,
       journal,
       (write) => write >= this.#openFrom,
       () => this.refresh(),
+      warn,
     );
     this.sweeper.start();
   }
 
-  static async open(cluster: Cluster, journal: Journal): Promise<Changes> {
+  static async open(cluster: Cluster, journal: Journal, warn: (warning: string) => void): Promise<Changes> {
     const stored = await readCatalog(tablesOf(cluster, journal));
-    return new Changes(cluster, journal, catalogOf(cluster, journal, stored));
+    return new Changes(cluster, journal, catalogOf(cluster, journal, stored), warn);
   }
 
   get tables(): Tables {

@@ -22,10 +22,14 @@ import { asFile, eventEntry, fill, piecesOf } from "./contents.js";
 import { explainLoss } from "./failures.js";
 import { Journal } from "./journal.js";
 import { ClickHouseLoadWriter } from "./load-writer.js";
+import { replicationWarning } from "./replication.js";
 import { FORMAT_VERSION, migrate } from "./schema.js";
 import { UserSelects } from "./user-select.js";
+import { Views } from "./views.js";
 import { unlessAborted, withinPatience } from "./waiting.js";
 import { WriterLock } from "./writer-lock.js";
+
+const emitWarning = (warning: string) => process.emitWarning(warning, "WirecubeWarning");
 
 /** Writes the header of a new warehouse, or checks that of an old one and brings it up to this release's format. */
 async function settingsOf(
@@ -66,22 +70,30 @@ export class ClickHouseStore implements Store {
     private readonly changes: Changes,
     readonly model: Model,
   ) {
-    this.#selects = new UserSelects(cluster);
+    this.#selects = new UserSelects(cluster, new Views(cluster, (error) => changes.sweeper.report(error)));
   }
 
   static async open(
     address: Address,
-    { create = true, memoryLimit, ...chosen }: OpenOptions,
+    { create = true, memoryLimit, onWarning = emitWarning, ...chosen }: OpenOptions,
   ): Promise<ClickHouseStore> {
     // Checked first, so that a wrong setting leaves no empty warehouse behind.
     completeSettings(chosen);
     const cluster = await Cluster.connect(address);
     let lock: WriterLock | undefined;
+    // A failure of the work that closing has cut off is no news.
+    const warn = (warning: string) => cluster.isClosed || onWarning(warning);
     try {
-      lock = await WriterLock.take(cluster, create);
+      const warning = await replicationWarning(cluster);
+      try {
+        lock = await WriterLock.take(cluster, create);
+      } finally {
+        // Replicas may be why no warehouse is found. A refusal to create one says it all by itself.
+        if (warning && (lock || !create)) warn(warning);
+      }
       const journal = await Journal.read(cluster, lock);
       const model = createModel(await settingsOf(cluster, journal, chosen));
-      return new ClickHouseStore(cluster, lock, journal, await Changes.open(cluster, journal), model);
+      return new ClickHouseStore(cluster, lock, journal, await Changes.open(cluster, journal, warn), model);
     } catch (error) {
       await lock?.release();
       await cluster.close();
@@ -203,14 +215,16 @@ export class ClickHouseStore implements Store {
   }
 
   #actuals(catalog: Catalog): Actuals {
-    const { cluster, journal, lock } = this;
+    const { cluster, journal, lock, changes } = this;
     return new Actuals(this.model, catalog, {
       numbers: (sql, signal) => unlessAborted(lock.check(), signal).then(() => cluster.numbers(sql, signal)),
       saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
       async deleteAmounts(ids) {
         if (ids.length === 0) return;
         await journal.settle();
-        await cluster.onEveryShard(`ALTER TABLE ${cluster.table("step_amounts")} DELETE WHERE id IN (${ids})`);
+        await cluster
+          .onEveryShard(`ALTER TABLE ${cluster.table("step_amounts")} DELETE WHERE id IN (${ids})`)
+          .catch((error) => changes.sweeper.report(error));
       },
     });
   }

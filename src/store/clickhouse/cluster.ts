@@ -40,10 +40,15 @@ async function originsOf(entry: Server, { cluster, shards }: Address): Promise<r
   return shards ?? replicas.map(({ host_name, is_local }) => (is_local ? entry.origin : at(host_name)));
 }
 
-/** Two names may lead to one server. Two servers differ in their host or in their folder. */
+/** Two servers differ in their host or in their folder. That is hidden from a user with no right on a system table. */
+export async function identityOf(server: Server): Promise<string> {
+  const folder = "SELECT metadata_path FROM system.databases WHERE name = 'system'";
+  return `${(await server.run(`SELECT hostName() AS part UNION ALL ${folder}`))?.columns[0]?.toSorted()}`;
+}
+
+/** Two names may lead to one server. */
 async function checkDistinct(shards: readonly Server[]): Promise<void> {
-  const sql = "SELECT hostName(), metadata_path FROM system.databases WHERE name = 'system'";
-  const places = await allDone(shards.map(async (shard) => `${(await shard.run(sql))?.columns}`));
+  const places = await allDone(shards.map(identityOf));
   const twice = shards.find((_, i) => places.indexOf(defined(places[i])) < i);
   if (twice)
     throw unavailable(
@@ -58,6 +63,7 @@ export class Cluster {
   readonly first: Server;
   /** As the journal has it. */
   expected: { readonly count: number; readonly lastWrite: number };
+  isClosed = false;
   #columns: Promise<(TableColumn & { table: string })[]> | undefined;
 
   private constructor(
@@ -165,6 +171,7 @@ export class Cluster {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     await Promise.all(this.shards.map((shard) => shard.close()));
   }
 }

@@ -4,6 +4,7 @@ import { migrations, sqlFile } from "../sql-files.js";
 import { allDone, type Cluster } from "./cluster.js";
 import { quoted } from "./dialect.js";
 import { Code, hasCode } from "./failures.js";
+import { refuseReplication } from "./replication.js";
 import type { Server } from "./server.js";
 
 const DURABLE = ["fsync_after_insert", "fsync_part_directory"];
@@ -55,6 +56,7 @@ async function checkUnused(cluster: Cluster, shard: Server): Promise<void> {
 
 /** The warehouse exists once its journal does. */
 export async function createTables(cluster: Cluster, journal: string): Promise<void> {
+  await refuseReplication(cluster);
   await allDone(cluster.shards.map((shard) => checkUnused(cluster, shard)));
   await cluster.onEveryShard(`CREATE DATABASE IF NOT EXISTS \`${cluster.database}\``);
   await migrate(cluster, 0);

@@ -1,19 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../errors.js";
 import { COMMON_TABLES } from "../sql/tables.js";
 import type { Cluster } from "./cluster.js";
 import { deleted, quoted } from "./dialect.js";
 import type { Journal } from "./journal.js";
+import type { Server } from "./server.js";
 import { withinPatience } from "./waiting.js";
 
 const POLL_MS = 50;
 const MOST_POLL_MS = 5000;
 
-/** Frees the space of rows that no longer count. No answer depends on it, so after a failure it waits for the next occasion. */
+/** Frees the space of rows that no longer count. No answer depends on it, so it warns of a failure, and waits for the next occasion. */
 export class Sweeper {
   readonly #closing = new AbortController();
   #ordering: Promise<unknown> = Promise.resolve();
   #watching: Promise<unknown> = Promise.resolve();
-
+  /** Each is told once, until a sweep has gone through. */
+  readonly #failures = new Set<string>();
   #pauses = 0;
 
   constructor(
@@ -22,6 +25,7 @@ export class Sweeper {
     /** Whether a change is still in the making. */
     private readonly isOpen: (write: number) => boolean,
     private readonly onSwept: () => void,
+    private readonly warn: (warning: string) => void,
   ) {}
 
   start(): void {
@@ -29,10 +33,20 @@ export class Sweeper {
       .then(() => this.#order())
       .then(
         () => {
-          this.#watching = this.#watching.then(() => this.#watch()).catch(() => {});
+          this.#watching = this.#watching.then(() => this.#watch()).catch((error) => this.report(error));
         },
-        () => {},
+        (error) => this.report(error),
       );
+  }
+
+  /** For any failure to clear something away. */
+  report(error: unknown): void {
+    const cause = messageOf(error).replace(/\.?$/, ".");
+    if ((error instanceof Error && error.name === "AbortError") || this.#failures.has(cause)) return;
+    this.#failures.add(cause);
+    this.warn(
+      `What no longer counts in ${this.cluster.address.text} may still take space, since clearing it away failed: ${cause} Answers stay right, and it is tried again.`,
+    );
   }
 
   /** For a long read of rows that may stop counting meanwhile. */
@@ -80,13 +94,8 @@ export class Sweeper {
     const { orderedThrough: write, sweptThrough } = this.journal.ledger;
     if (write <= sweptThrough) return;
     const { signal } = this.#closing;
-    const pending = `SELECT 1 FROM system.mutations WHERE database = ${quoted(this.cluster.database)} AND NOT is_done`;
     for (const shard of this.cluster.shards) {
-      for (
-        let pause = POLL_MS;
-        (await shard.rows(pending, { signal })).length > 0;
-        pause = Math.min(2 * pause, MOST_POLL_MS)
-      )
+      for (let pause = POLL_MS; await this.#isMutating(shard); pause = Math.min(2 * pause, MOST_POLL_MS))
         await sleep(pause, undefined, { signal, ref: false });
       // A mutation may have been killed. The order is then given again at the next occasion.
       for (const [table, condition] of this.#leftovers(sweptThrough, write).conditions) {
@@ -95,5 +104,18 @@ export class Sweeper {
       }
     }
     await this.journal.append({ kind: "swept", write }, this.onSwept);
+    this.#failures.clear();
+  }
+
+  /** Closing does not cut this short, or a brief command would never hear that it is refused. */
+  async #isMutating(shard: Server): Promise<boolean> {
+    // Releases from before that setting give no reason.
+    const reason = shard.knows("mutations_sync") ? "latest_fail_reason" : "''";
+    const pending = await shard.rows<{ failure: string }>(
+      `SELECT ${reason} AS failure FROM system.mutations WHERE database = ${quoted(this.cluster.database)} AND NOT is_done`,
+    );
+    if (pending.some(({ failure }) => failure !== ""))
+      this.report(`a mutation keeps failing on ${shard.origin}. Read latest_fail_reason in its system.mutations`);
+    return pending.length > 0;
   }
 }

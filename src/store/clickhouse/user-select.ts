@@ -9,7 +9,7 @@ import type { Cluster } from "./cluster.js";
 import { Code, EngineError, explainLoss } from "./failures.js";
 import { type CheckedSelect, checkSelect, type Surroundings } from "./select-guard.js";
 import { type Piece, TIMESTAMP } from "./tab-separated.js";
-import { Views, viewOf } from "./views.js";
+import { type Views, viewOf } from "./views.js";
 
 const PIECE_ROWS = 2048;
 const TIME_TEXT = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/;
@@ -49,11 +49,10 @@ function resultOf({ names: given, types, columns, length }: Piece, isTimeText: b
 
 /** Runs users' SQL, read-only, over views that are made for its snapshot. */
 export class UserSelects {
-  readonly views: Views;
-
-  constructor(private readonly cluster: Cluster) {
-    this.views = new Views(cluster);
-  }
+  constructor(
+    private readonly cluster: Cluster,
+    readonly views: Views,
+  ) {}
 
   async run(
     statement: string,

@@ -86,7 +86,11 @@ export class Views {
   /** The least recently used first. */
   readonly #known = new Map<string, Made>();
 
-  constructor(private readonly cluster: Cluster) {}
+  constructor(
+    private readonly cluster: Cluster,
+    /** Told why a view could not be dropped. */
+    private readonly report: (error: unknown) => void,
+  ) {}
 
   /** Gives `work` the table's name. */
   async use<Result>(sql: string, signal: AbortSignal, work: (table: string) => Promise<Result>): Promise<Result> {
@@ -113,12 +117,11 @@ export class Views {
   /** Also those that a killed process left. A shard that is down keeps its own until the next time. */
   async dropAll(): Promise<void> {
     const { cluster } = this;
-    await Promise.allSettled(
-      cluster.shards.map(async (shard) => {
-        for (const table of await cluster.tablesOn(shard))
-          if (/^wc_view_\w+$/.test(table)) await shard.run(`DROP TABLE IF EXISTS ${cluster.table(table.slice(3))}`);
-      }),
-    );
+    const dropOn = async (shard: Server) => {
+      for (const table of await cluster.tablesOn(shard))
+        if (/^wc_view_\w+$/.test(table)) await shard.run(`DROP TABLE IF EXISTS ${cluster.table(table.slice(3))}`);
+    };
+    await Promise.all(cluster.shards.map((shard) => dropOn(shard).catch(this.report)));
   }
 
   async #create(name: string, sql: string): Promise<void> {
@@ -136,7 +139,7 @@ export class Views {
     for (const [key] of idle) this.#known.delete(key);
     for (const [, { name }] of idle) {
       for (const table of new Set([wholeTable(this.cluster, name), this.cluster.table(name)]))
-        await this.cluster.onEveryShard(`DROP TABLE IF EXISTS ${table}`).catch(() => {});
+        await this.cluster.onEveryShard(`DROP TABLE IF EXISTS ${table}`).catch(this.report);
     }
   }
 }
