@@ -11,8 +11,11 @@ const check = (statement) =>
     views: ["traffic"],
     columns: ["bytes"],
     readsPositions: false,
-    databases: ["system", "traffic"],
-    barredCalls: ["url", "numbers", "mine"],
+    databases: ["traffic"],
+    otherTables: ["private"],
+    tableFunctions: ["url", "numbers", "values", "format"],
+    builtInFunctions: ["file", "sleep"],
+    addedFunctions: ["mine"],
   });
 const outcomeOf = (work) => {
   try {
@@ -65,6 +68,18 @@ test.each([
     false,
   ],
   ["SELECT [1, 2], f(a, b) FROM (SELECT a, b FROM traffic GROUP BY a, b) ORDER BY a, b", 1, false],
+  [
+    "WITH url(a, b) AS (SELECT * FROM traffic), totals(c) AS MATERIALIZED (SELECT 1) SELECT * FROM url, totals",
+    1,
+    true,
+  ],
+  ["WITH traffic AS (SELECT * FROM traffic) SELECT * FROM traffic", 1, false],
+  ["WITH RECURSIVE traffic AS (SELECT 1 UNION ALL SELECT * FROM traffic) SELECT * FROM traffic", 0, false],
+  ["SELECT * FROM (WITH traffic AS (SELECT 1) SELECT * FROM traffic) UNION ALL SELECT * FROM traffic", 1, false],
+  ["SELECT a FROM traffic ORDER BY a WITH FILL FROM f(1) TO 9, b WITH FILL FROM 2", 1, false],
+  ["SELECT a AS sleep_time, b AS other FROM traffic AS t JOIN numbers(3) AS n USING a, b", 1, true],
+  ["FROM (VALUES (-1, 'a'), (2, 'b')) AS v(a, b), values('a UInt8', 1) SELECT *", 0, true],
+  ["DESC TABLE traffic // FROM url(", 1, false],
 ])("%s passes", (statement, views, hasJoin) =>
   expect(check(statement)).toMatchObject({ views: { length: views }, hasJoin }),
 );
@@ -89,19 +104,95 @@ test.each([
   "SELECT * FROM traffic GROUP BY a WITH TOTALS",
   "SELECT a, b FROM traffic ORDER BY a, 2 DESC",
   "SELECT 1 IN traffic.other",
+  "SELECT 1 // '\n, file('a') -- '",
+  "SELECT 1 IN information_schema.tables",
+  "SELECT notIn(1, private)",
+  "WITH private AS (SELECT * FROM private) SELECT * FROM private",
+  "SELECT * FROM traffic AS array JOIN other",
+  "SELECT arrayMap(mine, [1])",
+  "SELECT * FROM (other)",
+  "SELECT * FROM (traffic, other)",
+  "SELECT * FROM traffic AS window, other",
+  "SELECT * FROM traffic AS t JOIN traffic AS u ON t.limit = array(1), other",
+  "SELECT * FROM traffic JOIN traffic USING (a), other",
+  "SELECT * FROM (WITH other AS (SELECT 1) SELECT 1), other",
+  "SELECT a, other AS (b) FROM other",
+  "SELECT fill FROM other",
+  "WITH fill FROM other SELECT 1",
+  "WITH url('x') AS (SELECT 1) SELECT 1",
+  "WITH url(a) AS (SELECT 1) SELECT * FROM url(a)",
+  "SELECT * FROM values('a UInt8, b String DEFAULT f()', 1)",
+  "SELECT * FROM values(concat('a', ' UInt8'), 1)",
+  "SELECT * FROM format(CSV, '1')",
+  "SELECT * FROM numbers((SELECT count() FROM other))",
+  "DESCRIBE",
+  "DESCRIBE other",
+  "DESCRIBE TABLE url('x')",
+  "DESCRIBE (other)",
+  "DESCRIBE SELECT * FROM other",
+  "DESCRIBE SELECT * FROM (DESCRIBE traffic)",
+  "SELECT * FROM (DESCRIBE other)",
+  "WITH d AS (DESCRIBE other) SELECT * FROM d",
   "",
 ])("%j is refused", (statement) => expect(() => check(statement)).toThrow(WirecubeError));
 
 test("the text that passes holds no comment, and passes again unchanged", () => {
-  const parts = fc.constantFrom(..."' \" ` \\ -- /* */ - / * \n ( ) , ; . FROM traffic url JOIN a 1".split(" "), " ");
+  const parts = fc.constantFrom(
+    ..."' \" ` \\ -- // # /* */ - / * \n ( ) , ; . FROM traffic url JOIN a 1".split(" "),
+    " ",
+  );
   fc.assert(
     fc.property(fc.array(parts, { maxLength: 12 }), (words) => {
       const outcome = outcomeOf(() => check(`SELECT ${words.join("")}`));
       if (typeof outcome === "string") return;
       expect(check(outcome.text)).toEqual(outcome);
-      expect(outcome.text.replace(/'(?:[^'\\]|\\.)*'|"[^"]*"|`[^`]*`/gs, " ")).not.toMatch(/--|\/\*|;|\burl\s*\(/);
+      expect(outcome.text.replace(/'(?:[^'\\]|\\.)*'|"[^"]*"|`[^`]*`/gs, " ")).not.toMatch(/--|\/[*/]|#|;|\burl\s*\(/);
     }),
     { seed: 10, numRuns: 5000 },
+  );
+});
+
+test("wherever a table can stand in a statement, a view is found and any other is refused", () => {
+  const { statement } = fc.letrec((tie) => {
+    const text = (...parts) =>
+      fc
+        .tuple(...parts.map((part) => (typeof part === "string" ? fc.constant(part) : part)))
+        .map((all) => all.join(" "));
+    const either = (...choices) => fc.oneof({ maxDepth: 3 }, ...choices);
+    return {
+      table: either(text("@"), text("(", tie("select"), ")")),
+      tables: either(
+        tie("table"),
+        text(
+          tie("table"),
+          fc.constantFrom(
+            ",",
+            "AS window,",
+            "x LEFT JOIN",
+            "JOIN numbers(1) USING (a),",
+            "JOIN numbers(1) ON x.order JOIN",
+          ),
+          tie("tables"),
+        ),
+      ),
+      select: either(
+        text("SELECT a, trim(b FROM c) FROM", tie("tables"), fc.constantFrom("", "ORDER BY a WITH FILL FROM b, c")),
+        text("FROM", tie("tables"), "SELECT a, b"),
+        text("WITH c(x, y) AS (", tie("select"), ") SELECT * FROM c,", tie("tables")),
+        text("SELECT (", tie("select"), ") UNION ALL", tie("select")),
+      ),
+      statement: text(fc.constantFrom("", "DESCRIBE"), tie("select")),
+    };
+  });
+  fc.assert(
+    fc.property(statement, fc.nat(), (shape, pick) => {
+      const count = shape.split("@").length - 1;
+      expect(check(shape.replaceAll("@", "traffic")).views).toHaveLength(count);
+      let place = 0;
+      const withOther = shape.replaceAll("@", () => (place++ === pick % count ? "other" : "traffic"));
+      expect(() => check(withOther)).toThrow("There is no table other");
+    }),
+    { seed: 10, numRuns: 500 },
   );
 });
 

@@ -138,6 +138,16 @@ test.each([
   expect(shared.warehouse.sql(statement)).rejects.toMatchObject({ code: "invalid_query" }),
 );
 
+test("DESCRIBE gives the names and types that a result has", async () => {
+  for (const subject of ["traffic", "SELECT src, time FROM traffic"]) {
+    const { columns } = await shared.warehouse.sql(subject === "traffic" ? "SELECT * FROM traffic" : subject);
+    const described = await shared.warehouse.sql(`DESCRIBE ${subject}`);
+    expect(described.columns.map(({ name }) => name).join()).toBe("column_name,column_type,null,key,default,extra");
+    expect(described.rows.map((row) => ({ name: row.column_name, type: row.column_type }))).toEqual(columns);
+  }
+  expect(await rowsOf(shared.warehouse, "SELECT count(*) FROM (DESCRIBE capture_counters)")).toEqual([[10]]);
+});
+
 test("a mistake in SQL is placed in the user's own text", () =>
   expect(shared.warehouse.sql("SELECT 'é' FROM traffic\nWHERE bytes > > 1")).rejects.toMatchObject({
     place: { line: 2, column: 15 },

@@ -1,155 +1,139 @@
 // ClickHouse cannot hand over its parse of a statement, so this goes by tokens. Whatever it is unsure of, it refuses.
+import { defined } from "../../errors.js";
 import { ONE_SELECT, wrongQuery } from "../sql/user-views.js";
+import { isAlias, outlineOf, QUERY_START } from "./select-outline.js";
+import { type Token, tokensOf } from "./select-tokens.js";
 
-const BLANK = /\s+|--[^\n]*|\/\*(?:(?!\/\*).)*?\*\//sy;
-const TOKEN = /'(?:[^'\\]|\\.|'')*'|`[^`\\]*`(?!`)|"[^"\\]*"(?!")|\w+|[-+*%=<>!|?:,.()[\];]|\/(?!\*)/sy;
-
-/** Functions that reach files, hosts, other tables or settings, or change state. Some can be named without a call. */
+/** Functions that reach files, hosts, other tables or settings, or change state. They can be named without a call. */
 const BARRED =
-  /^(file(system.*)?|dict(get|has|isin).*|joinget.*|hascolumnintable|get(macro|setting.*|server.*|mergetreesetting|client.*|oskernel.*)|showcertificate|addressto.*|demangle|logtrace|generateserialid|catboost.*|modelevaluate|ai(classify|embed|extract|generate.*|translate)|zookeeper.*|timeseries.*|sleep.*|wc_.*|__.*)$/i;
+  /^(file(system.*)?|dict(get|has|isin).*|joinget.*|hascolumnintable|get(macro|setting.*|server.*|mergetreesetting|client.*|oskernel.*)|showcertificate|addressto.*|demangle|logtrace|generateserialid|catboost.*|modelevaluate|ai(classify|embed|extract|generate.*|translate)|zookeeper.*|timeseries.*|sleep.*)$/i;
+const INTERNAL = /^(wc_|__)/i;
+/** A user may read these though the list of databases hides them. */
+const BUILT_IN_DATABASES = ["system", "information_schema"];
+/** Table functions that make their rows from their arguments. */
+const GENERATORS = /^(numbers|zeros|generate_?series|values)$/i;
 /** These would change the shape of the answer, or the limits on it. */
-const BARRED_CLAUSES = /^(settings|into)$/;
-/** A comma after one of these no longer separates tables. */
-const CLAUSES = /^(select|where|prewhere|group|having|order|limit|window|qualify|union|except|intersect|array)$/;
-const TEXT_FUNCTIONS = /^(extract|trim|substring|overlay)$/;
-
-interface Token {
-  readonly text: string;
-  readonly at: number;
-  /** Without any quotes. Undefined for a token that is no name. */
-  readonly name?: string;
-  /** In lower case, unless it is quoted. */
-  readonly word: string;
-}
+const BARRED_CLAUSES: ReadonlyMap<string, string> = new Map([
+  ["settings", ""],
+  ["insert", ""],
+  ["into", " Send the result to a file yourself."],
+  ["format", " Choose the result's format outside the statement, as with --format."],
+  ["totals", " WITH ROLLUP gives the total as a row."],
+]);
 
 export interface Surroundings {
   readonly views: readonly string[];
   readonly columns: readonly string[];
   readonly databases: readonly string[];
-  /** Table functions, and functions that the server's users have added. */
-  readonly barredCalls: readonly string[];
+  /** Those that someone has put in the warehouse's database. */
+  readonly otherTables: readonly string[];
+  readonly tableFunctions: readonly string[];
+  readonly builtInFunctions: readonly string[];
+  /** Those that the server's users have added, which may do anything. */
+  readonly addedFunctions: readonly string[];
   /** An engine that does not would take ORDER BY 2 for a constant, and leave the rows unsorted. */
   readonly readsPositions: boolean;
+}
+
+export interface Stretch {
+  readonly at: number;
+  readonly length: number;
 }
 
 export interface CheckedSelect {
   /** With spaces for its comments and its closing semicolon, so that the engine reads just what was checked. */
   readonly text: string;
-  readonly views: readonly {
-    readonly name: string;
-    readonly at: number;
-    readonly length: number;
-    readonly hasAlias: boolean;
-  }[];
+  readonly views: readonly (Stretch & { readonly name: string; readonly hasAlias: boolean })[];
+  /** Each DESCRIBE. */
+  readonly descriptions: readonly (Stretch & { readonly subject: Stretch; readonly isQuery: boolean })[];
   readonly hasJoin: boolean;
+  readonly hasCommonTable: boolean;
 }
 
-function tokensOf(statement: string): Token[] {
-  const tokens: Token[] = [];
-  const match = (pattern: RegExp, at: number) => Object.assign(pattern, { lastIndex: at }).exec(statement)?.[0];
-  for (let at = 0; at < statement.length; ) {
-    const blank = match(BLANK, at);
-    const text = blank ?? match(TOKEN, at);
-    if (text === undefined) {
-      const [sign] = statement.slice(at);
-      const cause = /['"`/]/.test(`${sign}`)
-        ? "This is not closed, or has a comment or an escape in it"
-        : `${JSON.stringify(sign)} cannot stand outside quotes`;
-      throw wrongQuery(statement, `${cause}. Correct it.`, at);
-    }
-    const name = /^[`"]/.test(text) ? text.slice(1, -1) : /^\w/.test(text) ? text : undefined;
-    if (!blank) tokens.push({ text, at, name, word: text.toLowerCase() });
-    at += text.length;
-  }
-  while (tokens.at(-1)?.text === ";") tokens.pop();
-  return tokens;
+/** The first argument of `values` may list columns as text, and a default in that would go unchecked. */
+function startsPlainly(following: readonly Token[]): boolean {
+  const [first = "", next = ""] = following.slice(following[0]?.text === "(" ? 1 : 0).map(({ word }) => word);
+  if (!first.startsWith("'")) return /^(-|\d.*|null|true|false)$/.test(first) && /^([,).]|\d.*)$/.test(next);
+  return /^[,)]$/.test(next) && !/\\|.\b(default|alias|materialized|ephemeral)\b./s.test(first.slice(1, -1));
 }
 
-/** Where the tokens that start a table are, and the first number that stands for a column. */
-function clausesOf(tokens: readonly Token[]): { places: number[]; hasJoin: boolean; position?: Token } {
-  const scopes = [{ isQuery: true, clause: "" }];
-  const places: number[] = [];
-  let [hasJoin, position]: [boolean, Token?] = [false];
-  for (const [i, token] of tokens.entries()) {
-    const { word } = token;
-    const scope = scopes.at(-1) ?? { isQuery: true, clause: "" };
-    const [before = "", after = ")"] = [tokens[i - 1]?.word, tokens[i + 1]?.word];
-    if (word === "(" || word === "[") scopes.push({ isQuery: !TEXT_FUNCTIONS.test(before), clause: "" });
-    else if (word === ")" || word === "]") scopes.pop();
-    else if (CLAUSES.test(word)) Object.assign(scope, { isQuery: scope.isQuery || word === "select", clause: word });
-    if (/^(group|order)$/.test(scope.clause) && /^(by|,) \d+ ([,)]|[a-z]+)$/.test(`${before} ${word} ${after}`))
-      position ??= token;
-    const isFrom =
-      word === "from" && scope.isQuery && !(before === "distinct" && /^(is|not)$/.test(tokens[i - 2]?.word ?? ""));
-    const isJoin = (word === "join" && before !== "array") || (word === "," && scope.clause === "from");
-    if (!isFrom && !isJoin) continue;
-    hasJoin ||= isJoin;
-    scope.clause = "from";
-    places.push(i + 1);
-  }
-  return { places, hasJoin, position };
-}
-
-const isAlias = (token?: Token) =>
-  token?.name !== undefined &&
-  !CLAUSES.test(token.word) &&
-  !/^(join|on|using|global|any|all|asof|semi|anti|inner|left|right|full|cross|paste|final|sample|offset)$/.test(
-    token.word,
-  );
-
-/** Refuses all but one SELECT over the views. */
-export function checkSelect(
-  statement: string,
-  { views, columns, databases, barredCalls, readsPositions }: Surroundings,
-): CheckedSelect {
+/** Refuses all but one SELECT or DESCRIBE over the views. */
+export function checkSelect(statement: string, surroundings: Surroundings): CheckedSelect {
+  const { views, columns } = surroundings;
   const tokens = tokensOf(statement);
   const onlyViews = `SQL can read only ${views.join(" and ")}`;
   const refuse = (message: string, token?: Token) => wrongQuery(statement, message, token?.at);
   const isWord = (i: number, ...words: string[]) => words.includes(tokens[i]?.word ?? "");
+  const { tables, commonTables, descriptions, hasJoin, position } = outlineOf(tokens);
+  const isQuery = QUERY_START.test(tokens.find(({ text }) => text !== "(")?.word ?? "");
+  if (!(isQuery || descriptions[0]?.place === 0) || tokens.some(({ text }) => text === ";")) throw refuse(ONE_SELECT);
+
+  const setOf = (names: readonly string[]) => new Set(names.map((name) => name.toLowerCase()));
+  const databases = setOf([...surroundings.databases, ...BUILT_IN_DATABASES]);
+  const tableFunctions = setOf(surroundings.tableFunctions);
+  const builtIn = setOf(surroundings.builtInFunctions);
+  const added = setOf(surroundings.addedFunctions);
+  const declarations = new Set(commonTables.map(({ place }) => place));
+  const isBarred = (name: string, isCall: boolean) => {
+    if (INTERNAL.test(name) || (BARRED.test(name) && (isCall || builtIn.has(name)))) return true;
+    if (added.has(name)) return isCall || !(columns.includes(name) || views.includes(name));
+    // As a table function, format is refused in FROM, and by the read-only setting elsewhere.
+    return isCall && tableFunctions.has(name) && name !== "format" && !GENERATORS.test(name);
+  };
+  const isClause = (i: number) => {
+    if (isWord(i, "totals")) return isWord(i - 1, "with") && !isWord(i + 1, "as") && !declarations.has(i);
+    return !(isWord(i, "format", "insert") && isWord(i + 1, "("));
+  };
   const isViewColumn = (table: string, column?: Token) =>
     views.includes(table) && (column?.text === "*" || columns.includes(column?.name ?? ""));
-  const start = tokens.findIndex(({ text }) => text !== "(");
-  if (!isWord(start, "select", "with") || tokens.some(({ text }) => text === ";")) throw refuse(ONE_SELECT);
 
-  const calls = new Set(barredCalls.map((name) => name.toLowerCase()));
-  // As a table function, it only reads the text that it is given.
-  calls.delete("format");
   for (const [i, token] of tokens.entries()) {
     const { name, word } = token;
     if (name === undefined) continue;
+    const folded = name.toLowerCase();
+    const isCall = isWord(i + 1, "(") && !declarations.has(i);
     // The engine may read 1settings as two tokens.
     if (/^\d/.test(word) && !/^(\d+(e\d*)?|0x[\da-f]+|0b[01]+|\d[\d_]*)$/.test(word))
       throw refuse(`${name} is no number. Put a space in it, or quote it.`, token);
-    const isClause =
-      (/^(format|insert)$/.test(word) && !isWord(i + 1, "(")) ||
-      (word === "totals" && i > 1 && isWord(i - 1, "with") && !isWord(i + 1, "as"));
-    if (BARRED_CLAUSES.test(word) || isClause)
-      throw refuse(`${name} is not available here. As a name, put it in quotes.`, token);
-    if (BARRED.test(name) || (calls.has(name.toLowerCase()) && isWord(i + 1, "(")))
-      throw refuse(`${name} is not available. ${onlyViews}; files go in through ingest.`, token);
-    if (
-      isWord(i + 1, ".") &&
-      !isViewColumn(name, tokens[i + 2]) &&
-      databases.some((database) => database.toLowerCase() === name.toLowerCase())
-    )
+    if (BARRED_CLAUSES.has(word) && isClause(i))
+      throw refuse(`${name} is not available here.${BARRED_CLAUSES.get(word)} As a name, put it in quotes.`, token);
+    if (isBarred(folded, isCall)) {
+      const cure = isCall ? "files go in through ingest" : "for an alias, choose another name";
+      throw refuse(`${name} is not available. ${onlyViews}; ${cure}.`, token);
+    }
+    if (isCall && folded === "values" && !startsPlainly(tokens.slice(i + 2, i + 5)))
+      throw refuse(`${name} must start with a literal, or with columns that have no defaults. Write it so.`, token);
+    // Wherever it stands, since IN needs no FROM, and a subquery may name the table that it hides.
+    if (surroundings.otherTables.includes(name) && !views.includes(name) && !columns.includes(name))
+      throw refuse(`${name} is another table. ${onlyViews}; for an alias, choose another name.`, token);
+    if (isWord(i + 1, ".") && !isViewColumn(name, tokens[i + 2]) && databases.has(folded))
       throw refuse(`${name} is a database. ${onlyViews}. Leave it out, or choose another alias.`, token);
   }
 
-  const commonTables = tokens.filter(
-    (_, i) => isWord(i - 1, "with", "recursive", ",") && isWord(i + 1, "as") && isWord(i + 2, "("),
-  );
-  const { places, hasJoin, position } = clausesOf(tokens);
-  if (position && !readsPositions)
+  if (position && !surroundings.readsPositions)
     throw refuse("This ClickHouse does not take a number for a column. Give the column's name.", position);
-  const named = places.flatMap((i) => {
-    const token = tokens[i];
-    if (token === undefined || token.text === "(") return [];
+  const named = tables.flatMap((i) => {
+    const token = defined(tokens[i]);
     const { name = token.text, at, text } = token;
-    if (!isWord(i + 1, "(") && commonTables.some((each) => each.name === name)) return [];
-    if (!views.includes(name.toLowerCase()) || isWord(i + 1, "(", "."))
-      throw refuse(`There is no table ${name}. ${onlyViews}.`, token);
+    const isView = views.includes(name.toLowerCase());
+    const isCommon = commonTables.some(
+      ({ name: own, scope: [start, end], hidesFrom }) => own === name && i > (isView ? hidesFrom : start) && i < end,
+    );
+    if (isWord(i + 1, "(") ? GENERATORS.test(name) : isCommon && !isWord(i + 1, ".")) return [];
+    if (!isView || isWord(i + 1, "(", ".")) throw refuse(`There is no table ${name}. ${onlyViews}.`, token);
     return { name: name.toLowerCase(), at, length: text.length, hasAlias: isAlias(tokens[i + 1]) };
   });
+
+  const stretchOf = (first: number, last: number) => {
+    const [{ at }, end] = [defined(tokens[first]), defined(tokens[last])];
+    return { at, length: end.at + end.text.length - at };
+  };
+  const described = descriptions.map(({ place, subject: [first, last] }, i) => {
+    if (first > last || (descriptions[i + 1]?.place ?? Infinity) <= last)
+      throw refuse(`DESCRIBE takes ${views.join(", ")} or a SELECT. Name one.`, tokens[place]);
+    const isQuery = QUERY_START.test(defined(tokens[first]).word);
+    return { ...stretchOf(place, last), subject: stretchOf(first, last), isQuery };
+  });
   const text = tokens.reduce((before, token) => before.padEnd(token.at) + token.text, "");
-  return { text, views: named, hasJoin };
+  return { text, views: named, descriptions: described, hasJoin, hasCommonTable: commonTables.length > 0 };
 }
