@@ -54,7 +54,7 @@ export function readSection(body: PacketBuffer): { major: number; application?: 
   return { major, application: new Options(body.skip(10)).text(SectionOption.application) };
 }
 
-export function readInterface(body: PacketBuffer, index: number): ClockedInterface {
+export function readInterface(body: PacketBuffer, index: number, unnamed: ReadonlySet<number>): ClockedInterface {
   const linkType = body.readUint16();
   const snapLength = body.skip(2).readUint32();
   const options = new Options(body);
@@ -72,8 +72,7 @@ export function readInterface(body: PacketBuffer, index: number): ClockedInterfa
       linkType,
       snapLength,
       bitsPerSecond,
-      fasterBitsPerSecond,
-    },
+      fasterBitsPerSecond, unnamed, },
     clock: new InterfaceClock(resolution, offset),
   };
 }

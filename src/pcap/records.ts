@@ -21,6 +21,8 @@ export interface CaptureInterface {
   readonly bitsPerSecond?: number;
   /** @internal The faster, where they differ. */
   readonly fasterBitsPerSecond?: number;
+  /** @internal The positions of its section's interfaces that have no name, as far as they have been read. */
+  readonly unnamed?: ReadonlySet<number>;
 }
 
 /** One packet. A parser fills the same object again for each, so nothing is allocated per packet. */

@@ -21,7 +21,7 @@ function setUp(files = {}) {
 test("a capture goes in, the cube answers in each format, and an edit spreads", () => {
   const { run, json } = setUp({ "a.pcap": pcap(manyPackets(4)) });
   expect(run(["ingest", "a.pcap"]).stdout).toMatch(
-    /1 {2}a\.pcap {2}pcap +4 +216 B {2}2026-03-02 12:00:00 {2}2026-03-02 12:00:03 +0\n/,
+    /1 {2}a\.pcap {2}pcap +local +if0 +4 +216 B {2}2026-03-02 12:00:00 {2}2026-03-02 12:00:03 +0\n/,
   );
   expect(run(["sql", TOTAL]).stdout).toBe("packets\n───────\n      4\n");
   expect(run(["sql", "-", "--format", "csv"], { input: Buffer.from(`\ufeff${TOTAL}`, "utf16le") }).stdout).toBe(
@@ -50,13 +50,13 @@ test("a folder is searched, and one bad file does not stop the rest", () => {
   const { folder, run, json } = setUp({
     "in/1.pcap": pcap(manyPackets(1)),
     "in/2 notes.txt": "hello",
-    "in/deep/3.bin": gzipSync(pcap(manyPackets(2, 10))),
+    "in/deep/3.bin": gzipSync(pcap(manyPackets(2, 1))),
     "in/spp_pcap.20260311143000.phy0.1.1.pcap.lz4.tmp": pcap(manyPackets(4, 20)),
     "in/.DS_Store": "x",
   });
   symlinkSync(join(folder, "in"), join(folder, "in/deep/loop"));
   const { status, stdout, stderr } = run(["ingest", "in", "missing.pcap", "-", "--format", "json"], {
-    input: pcap(manyPackets(8, 30)),
+    input: pcap(manyPackets(8, 3)),
   });
   expect([status, JSON.parse(stdout).map(({ name }) => name)]).toEqual([1, ["1.pcap", "3.bin", "stdin"]]);
   expect(stderr.trim().split("\n")).toEqual([

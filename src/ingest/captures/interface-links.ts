@@ -20,7 +20,7 @@ export class InterfaceLinks<Link> {
 
   constructor(
     private readonly name: string | undefined,
-    private readonly captured: Pick<CaptureInterface, "index" | "linkType">,
+    private readonly captured: Pick<CaptureInterface, "index" | "linkType" | "unnamed">,
     private readonly open: (name: string) => Link,
   ) {
     this.#yieldsToHeaders = name === undefined || PSEUDO_INTERFACE.test(name);
@@ -48,7 +48,11 @@ export class InterfaceLinks<Link> {
   }
 
   #indexed(index: number): Link {
-    return this.#byIndex.get(index) ?? this.#add(this.#byIndex, index, `if${index}`);
+    const known = this.#byIndex.get(index);
+    if (known !== undefined) return known;
+    // In a merged file, another interface may have that name by its place. Two links must not become one.
+    const isTaken = this.name === undefined && this.captured.unnamed?.has(index);
+    return this.#add(this.#byIndex, index, `if${isTaken ? this.captured.index : index}`);
   }
 
   #named(view: DataView, start: number, length: number): Link {
