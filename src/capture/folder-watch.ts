@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, WirecubeError } from "../errors.js";
 import type { IngestOptions, LoadReport } from "../ingest/load.js";
+import { isWarehouseFile } from "../store/warehouse-files.js";
 import type { Feed, Listeners, Progress } from "./live-capture.js";
 import { filesBeingWritten } from "./open-files.js";
 
@@ -90,9 +91,9 @@ export class FolderWatch {
     const before = this.#seen;
     this.#seen = new Map(entries.map((entry) => [entry.path, stateOf(entry)]));
     for (const path of this.#taken.keys()) if (!this.#seen.has(path)) this.#taken.delete(path);
-    const steady = entries.filter(
-      (entry) => before.get(entry.path) === stateOf(entry) && this.#taken.get(entry.path) !== stateOf(entry),
-    );
+    const steady = entries
+      .filter((entry) => before.get(entry.path) === stateOf(entry) && this.#taken.get(entry.path) !== stateOf(entry))
+      .filter(({ path }) => !isWarehouseFile(path));
     if (steady.length === 0) return [];
     const newest = new Map(entries.map((entry) => [seriesOf(entry), entry]));
     const { written, knowsAllOf } = await filesBeingWritten(folder);

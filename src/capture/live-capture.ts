@@ -5,6 +5,7 @@ import { isoTime } from "../cube/calendar.js";
 import { inContext, WirecubeError } from "../errors.js";
 import { checkOptions } from "../ingest/check-options.js";
 import type { IngestOptions, LoadReport } from "../ingest/load.js";
+import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { checkOneLinkType } from "./files/capture-file.js";
 import { RotatingFiles } from "./files/rotating-files.js";
 import { type Batch, Intake, now } from "./intake.js";
@@ -45,7 +46,8 @@ export interface Listeners {
 /** Refuses wrong options before anything is started or created. */
 export async function checkCapture(options: CaptureOptions): Promise<void> {
   checkCaptureOptions(options);
-  parsePdump(options.pdump ?? []);
+  const written = parsePdump(options.pdump ?? []).flatMap(({ files }) => [...files.keys()]);
+  for (const path of written.concat(options.write ?? [])) refuseWarehouseFile(path);
   await checkOptions({ sensor: options.sensor, direction: options.direction });
 }
 

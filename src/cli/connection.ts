@@ -3,6 +3,7 @@ import type { Sources } from "../capture/sources.js";
 import { checkSameSettings } from "../cube/settings.js";
 import { WirecubeError } from "../errors.js";
 import { readNote } from "../http/server-note.js";
+import { guardWarehouse, refuseWarehouseFile } from "../store/warehouse-files.js";
 import type { Tabular } from "../warehouse/encoding/tabulate.js";
 import type { EditOptions } from "../warehouse/results.js";
 import type { Scenario } from "../warehouse/scenario.js";
@@ -50,6 +51,13 @@ export function serverUrl(command: Command): string | undefined {
   const [url, db] = ["url", "db"].map((name) => command.getOptionValueSourceWithGlobals(name) === "cli");
   if (url && db) throw new WirecubeError("invalid_argument", "--db and --url each name a warehouse. Give only one.");
   return db ? undefined : command.optsWithGlobals<GlobalOptions>().url || undefined;
+}
+
+/** Runs before a command does anything. A shell may have put the warehouse behind a standard stream. */
+export function guardFiles(db: string): void {
+  guardWarehouse(db);
+  for (const [descriptor, stream] of ["Standard input", "Standard output"].entries())
+    refuseWarehouseFile(descriptor, stream);
 }
 
 /** For the commands that work on the file itself. */

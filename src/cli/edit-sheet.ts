@@ -12,6 +12,7 @@ import { Fields } from "../ingest/tables/fields.js";
 import { TextDecoding } from "../ingest/tables/text-decoding.js";
 import { TimeParser } from "../ingest/tables/times.js";
 import { isZip, readSheets } from "../ingest/tables/workbook.js";
+import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
 import { STDIN } from "./input-files.js";
 import { memberNames, namesOf, selectorFor } from "./member-arguments.js";
@@ -119,6 +120,7 @@ function editIn(cube: CubeDescription, { header, decimal }: Table, { texts }: Ro
 
 /** The edits of a CSV or xlsx file, each with the place that it came from. */
 export async function readEditSheet(path: string, cube: CubeDescription): Promise<{ edit: Edit; place: string }[]> {
+  if (path !== STDIN) refuseWarehouseFile(path);
   let place = path;
   try {
     const bytes = await (path === STDIN ? buffer(process.stdin) : readFile(path));

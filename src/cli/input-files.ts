@@ -1,5 +1,6 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { isDatabase, isWarehouseFile } from "../store/warehouse-files.js";
 import { complain } from "./print.js";
 
 export const STDIN = "-";
@@ -29,15 +30,23 @@ function isUnfinished(path: string, inFolder: boolean): boolean {
   return true;
 }
 
-/** The files to load, in order. Folders are searched to any depth, leaving out hidden files and the warehouse's own. */
-export function inputFiles(paths: readonly string[], db: string): string[] {
-  const own = new Set(["", ".wal", ".tmp", ".server"].map((suffix) => basename(db) + suffix));
+/** A shell's `*` hands the warehouse's files over like any others. */
+function isOfWarehouse(path: string, inFolder: boolean): boolean {
+  if (inFolder) return isWarehouseFile(path) || isDatabase(path);
+  if (path === STDIN || !isWarehouseFile(path)) return false;
+  complain("warning", `${path} is skipped, as it is one of the warehouse's own files.`);
+  return true;
+}
+
+/** The files to load, in order. Folders are searched to any depth, leaving out hidden files and warehouses. */
+export function inputFiles(paths: readonly string[]): string[] {
   const visited = new Set<string>();
   const expand = (path: string, inFolder: boolean): string[] => {
+    if (isOfWarehouse(path, inFolder)) return [];
     if (path === STDIN || !isFolder(path)) return isUnfinished(path, inFolder) ? [] : [path];
     // Symbolic links may lead back to a folder that has been searched.
     if (visited.size === visited.add(realpathSync(path)).size) return [];
-    const names = entriesOf(path)?.filter((name) => !name.startsWith(".") && !name.startsWith("~$") && !own.has(name));
+    const names = entriesOf(path)?.filter((name) => !name.startsWith(".") && !name.startsWith("~$"));
     return names?.flatMap((name) => expand(join(path, name), true)) ?? [path];
   };
   return paths.flatMap((path) => expand(path, false));

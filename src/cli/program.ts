@@ -16,6 +16,7 @@ import { addServe } from "./commands/serve.js";
 import { addSketches } from "./commands/sketches.js";
 import { addSource } from "./commands/source.js";
 import { addToken } from "./commands/token.js";
+import { guardFiles } from "./connection.js";
 import { type GlobalOptions, positiveNumber } from "./options.js";
 import { checkFormat, FORMATS } from "./print.js";
 
@@ -47,6 +48,7 @@ export function createProgram(): Command {
     .showHelpAfterError("Add --help to see the usage.")
     .exitOverride()
     .hook("preAction", (command) => checkFormat(command.opts<GlobalOptions>().format))
+    .hook("preAction", (command) => guardFiles(command.opts<GlobalOptions>().db))
     .addHelpText("after", EXAMPLES);
   for (const add of [
     addIngest,

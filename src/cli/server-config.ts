@@ -11,6 +11,7 @@ import { badInput, quoted } from "../ingest/bad-input.js";
 import { checkOptions, INGEST_CHOICES } from "../ingest/check-options.js";
 import { explainFileFailure } from "../ingest/file-failures.js";
 import { TextDecoding } from "../ingest/tables/text-decoding.js";
+import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { seconds, size, wholeNumber } from "./options.js";
 
 const MOST_BYTES = 1e6;
@@ -106,6 +107,7 @@ function repeatedKey({ type, children = [] }: Node): Node | undefined {
 }
 
 function readJson(path: string): unknown {
+  refuseWarehouseFile(path, "it");
   if (statSync(path).size > MOST_BYTES) throw badInput("it is over 1 MB. Name the server's configuration.");
   const bytes = readFileSync(path);
   const decoding = new TextDecoding(bytes);

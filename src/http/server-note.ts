@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { stemFor } from "../store/location.js";
+import { SERVER_NOTE, stemFor } from "../store/location.js";
 
 /** What a server leaves beside its warehouse, for its own user's eyes only, so that commands can go through it. */
 export interface ServerNote {
@@ -19,7 +19,7 @@ export interface ServerNote {
 export const KEY_HEADER = "wirecube-key";
 export const PROOF_HEADER = "wirecube-proof";
 
-const notePath = (db: string) => `${stemFor(db)}.server`;
+const notePath = (db: string) => stemFor(db) + SERVER_NOTE;
 
 export function writeNote(db: string, note: Omit<ServerNote, "path">): void {
   removeNote(db);

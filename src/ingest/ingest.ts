@@ -1,4 +1,4 @@
-import { createReadStream } from "node:fs";
+import { createReadStream, ReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { inContext } from "../errors.js";
@@ -29,10 +29,19 @@ export interface IngestTarget {
   readonly grain: number;
   readonly decoder: DecoderThread;
   beginLoad(): Promise<LoadWriter>;
+  /** Fails for a path or a descriptor that must not be read. */
+  checkFile(file: string | number, subject: string): void;
 }
 
 async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
   yield bytes;
+}
+
+/** The path or the descriptor behind a source. A stream of a file has either, and closes it when it ends. */
+function fileOf(source: IngestSource): string | number | undefined {
+  if (typeof source === "string") return source;
+  if ("fd" in source && typeof source.fd === "number") return source.fd;
+  return source instanceof ReadStream ? source.path?.toString() : undefined;
 }
 
 async function openSource(source: IngestSource): Promise<{ input: DecodeRequest["input"]; modified?: number }> {
@@ -55,6 +64,8 @@ export async function ingest(
   const writer = await target.beginLoad();
   let stream: AsyncIterator<Uint8Array> | undefined;
   try {
+    const file = fileOf(source);
+    if (file !== undefined) target.checkFile(file, "it");
     const { input, modified = givenDate } = await openSource(source);
     if (typeof input === "object") stream = input;
     const job = { name, options, givenTime, modified, grain: target.grain, names: writer.names };

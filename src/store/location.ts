@@ -7,6 +7,9 @@ import { parseAddress } from "./clickhouse/address.js";
 
 export const IN_MEMORY = ":memory:";
 
+/** The ending of the file by which commands find a warehouse's server. */
+export const SERVER_NOTE = ".server";
+
 export const isAddress = (location: string) => /^[a-z]+:\/\//i.test(location);
 
 /** False only where it is plain to see that there is no warehouse. */

@@ -1,4 +1,5 @@
 import { WirecubeError } from "../errors.js";
+import { isSameFile, statsOf } from "../store/file-identity.js";
 import { stemFor } from "../store/location.js";
 import { openStore } from "../store/open-store.js";
 import type { OpenOptions, Store } from "../store/store.js";
@@ -15,7 +16,7 @@ export async function copyWarehouse(
   to: string,
   { memoryLimit }: OpenOptions = {},
 ): Promise<Record<"loads" | "scenarios", number>> {
-  if (stemFor(from) === stemFor(to))
+  if (stemFor(from) === stemFor(to) || isSameFile(statsOf(from), statsOf(to)))
     throw new WirecubeError("invalid_argument", `${to} is the warehouse itself. Name another.`);
   const source = await openStore(from, { create: false, memoryLimit });
   try {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { WirecubeError } from "../errors.js";
 import { isAddress } from "../store/location.js";
 import { verifyFile } from "../store/open-store.js";
+import { checkPlaceForWarehouse, refuseWarehouseFile } from "../store/warehouse-files.js";
 import { copyWarehouse } from "./copy.js";
 
 async function isWhole(path: string): Promise<boolean> {
@@ -32,6 +33,8 @@ async function restoreFile(backup: string, location: string): Promise<void> {
       `${backup} is a warehouse that is open or was not closed, so a copy would lack its latest changes. Use wirecube backup on it.`,
     );
   }
+  refuseWarehouseFile(backup);
+  checkPlaceForWarehouse(location);
   const partial = `${location}.${process.pid}.tmp`;
   try {
     await copyFile(backup, partial, constants.COPYFILE_EXCL);

@@ -6,6 +6,7 @@ import type { Load, LoadReport } from "../ingest/load.js";
 import { openStore } from "../store/open-store.js";
 import type { SqlResult } from "../store/sql-result.js";
 import type { OpenOptions } from "../store/store.js";
+import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { type LinkCapacity, parseCapacity } from "./capacities.js";
 import type { ByteSink } from "./encoding/write-rows.js";
 import type { ExportOptions } from "./export.js";
@@ -120,7 +121,9 @@ export class Warehouse {
   ingest(source: IngestSource, options: IngestRequest = {}): Promise<LoadReport> {
     const { store } = this.#workings;
     const target = { grain: this.settings.grain, decoder: this.#decoder, beginLoad: () => store.beginLoad() };
-    return this.#workings.whileOpen(() => this.#loading.run(() => ingest(source, options, target)));
+    return this.#workings.whileOpen(() =>
+      this.#loading.run(() => ingest(source, options, { ...target, checkFile: refuseWarehouseFile })),
+    );
   }
 
   /** Oldest first. */

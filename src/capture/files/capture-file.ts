@@ -10,6 +10,7 @@ import {
   type PcapngStatistics,
   PcapngWriter,
 } from "../../pcap/pcapng-writer.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import { wrong } from "../options.js";
 import { FRAME_END, FRAME_START, lz4Blocks } from "./lz4-frame.js";
 
@@ -51,7 +52,9 @@ export function explainWriteFailure(path: string, error: unknown): unknown {
 
 /** A temporary file holds what a killed run had captured. */
 export function checkUnused(path: string): void {
-  const used = [path, `${path}.tmp`].find((each) => existsSync(each));
+  const names = [path, `${path}.tmp`];
+  for (const name of names) refuseWarehouseFile(name);
+  const used = names.find((each) => existsSync(each));
   if (used)
     throw new WirecubeError(
       "conflict",
@@ -122,6 +125,7 @@ export class CaptureFile {
       if (this.#format.isCompressed) await this.#file?.writeFile(FRAME_END);
       await this.#file?.sync();
       await this.#file?.close();
+      refuseWarehouseFile(this.path);
       await rename(`${this.path}.tmp`, this.path);
     });
   }

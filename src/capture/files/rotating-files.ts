@@ -5,6 +5,7 @@ import { defined } from "../../errors.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
 import { packetOf } from "../../pcap/read-capture.js";
 import type { PacketRecord } from "../../pcap/records.js";
+import { isWarehouseFile } from "../../store/warehouse-files.js";
 import type { Batch } from "../intake.js";
 import { type Counts, combined, type Link, sectionOptions, statisticsOf } from "../link.js";
 import type { CaptureOptions } from "../options.js";
@@ -130,7 +131,7 @@ export class RotatingFiles {
       this.count++;
       const old =
         this.options.maxFiles === undefined || packets === 0 ? [] : this.#numbered().slice(0, -this.options.maxFiles);
-      for (const { path } of old)
+      for (const { path } of old.filter(({ path }) => !isWarehouseFile(path)))
         await rm(path, { force: true }).catch((error) => Promise.reject(explainWriteFailure(path, error)));
     }
     await this.#current?.file.flush();

@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, type WirecubeError } from "../../errors.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Intake } from "../intake.js";
 import { Link } from "../link.js";
 import { wrong } from "../options.js";
@@ -18,6 +19,7 @@ const BLOCK_BYTES = 2 ** 20;
 const REPORT = /packets dequeued:\s*(\d+)[^#]*?packets freed:\s*(\d+)/g;
 
 function checkPlace(path: string): void {
+  refuseWarehouseFile(path);
   if (!existsSync(dirname(path))) throw wrong(`There is no folder ${dirname(path)}. Create it first.`);
   if (lstatSync(path, { throwIfNoEntry: false })?.isFile() === false)
     throw wrong(`${path} is not a plain file, so dpdk-pdump's packets could not be read back from it. Name another.`);

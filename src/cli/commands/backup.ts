@@ -17,10 +17,9 @@ export function addBackup(program: Command): void {
     .action((path: string, _, command: Command) => {
       if (path === STDOUT && process.stdout.isTTY)
         throw new WirecubeError("invalid_argument", "A backup is binary. Send it to a file or a pipe.");
-      return withWarehouse(command, (warehouse, { db }) =>
+      return withWarehouse(command, (warehouse) =>
         writeOutput(
           path,
-          db,
           async (write) => {
             let size = 0;
             await warehouse.backup((bytes) => {

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { folderFor } from "../../store/location.js";
-import { refuseUrl, withWarehouse } from "../connection.js";
+import { guardFiles, refuseUrl, withWarehouse } from "../connection.js";
 import { serve, USUAL } from "./serve.js";
 
 const DEMO_WAREHOUSE = join("wirecube-demo", "demo.duckdb");
@@ -32,6 +32,7 @@ export function addDemo(program: Command): void {
       refuseUrl(command);
       // WIRECUBE_DB names the user's real warehouse, which the demo must leave alone.
       const db: string = program.getOptionValueSource("db") === "cli" ? program.getOptionValue("db") : DEMO_WAREHOUSE;
+      guardFiles(db);
       try {
         mkdirSync(folderFor(db), { recursive: true });
       } catch (error) {

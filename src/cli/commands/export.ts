@@ -29,10 +29,10 @@ export function addExport(program: Command): void {
     .option("--scenario <name>", "a scenario's cells instead of the actuals")
     .option("--cube <name>", "Traffic or Capture (default: Traffic)")
     .action(async (path: string, { scenario, cube }: { scenario?: string; cube?: string }, command: Command) => {
-      const { db, format: given } = command.optsWithGlobals<GlobalOptions>();
+      const { format: given } = command.optsWithGlobals<GlobalOptions>();
       const format = formatOf(path, given);
       await withWarehouse(command, (warehouse) =>
-        writeOutput(path, db, async (write) => {
+        writeOutput(path, async (write) => {
           const cells = await warehouse.export(write, { scenario, cube, format });
           // A proxy before a server may drop the count.
           return `${Number.isNaN(cells) ? "the" : formatAmount(cells, "count")} cells`;

@@ -42,7 +42,7 @@ async function loadFile(
 
 async function run(paths: string[], given: Flags, command: Command): Promise<void> {
   const { memory, grain, ipv4Prefixes, ipv6Prefixes, watch, ...options } = given;
-  const { db, format } = command.optsWithGlobals<GlobalOptions>();
+  const { format } = command.optsWithGlobals<GlobalOptions>();
   await checkOptions(options);
   if (watch) {
     const [folder = "", ...others] = paths;
@@ -53,7 +53,7 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
       );
     return (await import("../watch.js")).watch(command, folder, options);
   }
-  const files = inputFiles(paths, db);
+  const files = inputFiles(paths);
   if (files.length === 0) complain("warning", `There is nothing to load in ${paths.join(", ")}.`);
   const reports: LoadReport[] = [];
   const load = async (warehouse: Connection) => {

@@ -12,6 +12,7 @@ import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import { ContentFile } from "../../ingest/content/content-file.js";
 import { explainFileFailure } from "../../ingest/file-failures.js";
 import type { IngestOptions } from "../../ingest/load.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import { tableOfRecords } from "../../warehouse/encoding/tables.js";
 import { withWarehouse } from "../connection.js";
 import { STDIN } from "../input-files.js";
@@ -51,6 +52,7 @@ function checkFlags({ interface: name, output, loop, scenario, period, baseline 
 
 function openFile(path: string): ContentFile | Promise<ContentFile> {
   if (path === STDIN) return ContentFile.spool(process.stdin);
+  refuseWarehouseFile(path);
   return statSync(path).isFile() ? ContentFile.open(path) : ContentFile.spool(createReadStream(path));
 }
 

@@ -6,6 +6,7 @@ import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
 import type { ServerOptions } from "../../http/server.js";
 import { mayExist } from "../../store/location.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import { openWarehouse, refuseUrl } from "../connection.js";
 import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../options.js";
 import { complain } from "../print.js";
@@ -51,6 +52,7 @@ async function readTls({ tlsCert, tlsKey }: Flags): Promise<ServerOptions["tls"]
   if (tlsCert === undefined && tlsKey === undefined) return undefined;
   if (tlsCert === undefined || tlsKey === undefined)
     throw new WirecubeError("invalid_argument", "TLS needs both --tls-cert and --tls-key. Give the other too.");
+  for (const path of [tlsCert, tlsKey]) refuseWarehouseFile(path);
   try {
     const tls = { cert: readFileSync(tlsCert), key: readFileSync(tlsKey) };
     const { createPrivateKey, X509Certificate } = await import("node:crypto");

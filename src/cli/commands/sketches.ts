@@ -16,8 +16,8 @@ function exportSketch(
 ): Promise<void> {
   if (path === STDOUT && process.stdout.isTTY)
     throw new WirecubeError("invalid_argument", "A sketch is binary. Send it to a file or a pipe.");
-  return withWarehouse(command, (warehouse, { db }) =>
-    writeOutput(path, db, async (write) => {
+  return withWarehouse(command, (warehouse) =>
+    writeOutput(path, async (write) => {
       const sketch = await read(warehouse);
       await write(sketch.serialize());
       return `a sketch of ${sketch.retained.toLocaleString("en")} entries`;

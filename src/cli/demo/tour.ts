@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { WirecubeError } from "../../errors.js";
 import { folderFor } from "../../store/location.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Connection } from "../connection.js";
 import type { Format } from "../print.js";
 import { printLoads } from "../print-loads.js";
@@ -38,6 +39,7 @@ export async function runTour(warehouse: Connection, db: string, format: Format)
   };
 
   const capture = join(folderFor(db), CAPTURE);
+  refuseWarehouseFile(capture);
   await writeFile(capture, demoCapture());
   say(`1. Load eight weeks of made-up traffic on three links.\n\n$ export WIRECUBE_DB=${shellWord(db)}`);
   say(`$ wirecube ingest ${shellWord(capture)} --sensor wan\n`);

@@ -4,6 +4,7 @@ import { inContext, WirecubeError } from "../../errors.js";
 import { explainFileFailure } from "../../ingest/file-failures.js";
 import type { IngestRequest } from "../../ingest/ingest.js";
 import { type LoadReport, loadFromJson } from "../../ingest/load.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Client } from "./client.js";
 
 const BLOCK_BYTES = 2 ** 20;
@@ -39,6 +40,7 @@ export async function upload(
   if (typeof source !== "string") return send(client, source, options);
   const name = options.name ?? basename(source);
   try {
+    refuseWarehouseFile(source, "it");
     const file = await open(source);
     try {
       const stats = await file.stat();

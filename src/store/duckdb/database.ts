@@ -1,20 +1,19 @@
-import { existsSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { rmdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DuckDBInstance } from "@duckdb/node-api";
 import { WirecubeError } from "../../errors.js";
 import { IN_MEMORY } from "../location.js";
+import { type Claim, claimWarehouse } from "../warehouse-files.js";
 import { api } from "./driver.js";
 import { diskFull, isDiskFull } from "./failures.js";
+import { LOG, SPILL_FOLDER } from "./file-layout.js";
 import { Session } from "./session.js";
 
 /** The oldest DuckDB release that can read the file. */
 const STORAGE_VERSION = "v1.4.0";
-
-/** The engine's lock keeps other processes out, but a second instance in this one would corrupt the file. */
-const openFiles = new Set<string>();
 
 /** A thread with less than this fails on a large join, where it should spill to disk. */
 const THREAD_MEMORY = 128 * 2 ** 20;
@@ -26,16 +25,15 @@ function withinMemory(bytes: number): Record<string, string> {
   return { memory_limit: `${bytes}B`, threads: `${threads}`, write_buffer_row_group_count: "1" };
 }
 
-function realPath(path: string): string {
-  if (existsSync(path)) return realpathSync(path);
-  if (existsSync(dirname(path))) return join(realpathSync(dirname(path)), basename(path));
+function claim(path: string): Claim {
+  if (existsSync(dirname(path))) return claimWarehouse(path);
   throw new WirecubeError(
     "warehouse_unavailable",
     `${path} cannot be created: there is no folder ${dirname(path)}. Create it first.`,
   );
 }
 
-const spillFolderOf = (file: string) => (file === IN_MEMORY ? undefined : `${file}.tmp`);
+const spillFolderOf = (file: string) => (file === IN_MEMORY ? undefined : file + SPILL_FOLDER);
 
 export function attachment(file: string, name: string): string {
   return `ATTACH '${file.replaceAll("'", "''")}' AS ${name} (TYPE duckdb, STORAGE_VERSION '${STORAGE_VERSION}')`;
@@ -55,6 +53,7 @@ export class Database {
   private constructor(
     private readonly instance: DuckDBInstance,
     private readonly file: string,
+    private readonly claimed: Claim | undefined,
     /** Whether the process that last had the file open did not close it. */
     readonly wasKilled: boolean,
   ) {
@@ -62,15 +61,9 @@ export class Database {
   }
 
   static async open(path: string, memoryLimit?: number): Promise<Database> {
-    const file = path === IN_MEMORY ? path : realPath(path);
-    if (openFiles.has(file)) {
-      throw new WirecubeError(
-        "warehouse_unavailable",
-        `${path} is already open in this process. Share that Warehouse, or close it first.`,
-      );
-    }
-    if (file !== IN_MEMORY) openFiles.add(file);
-    const wasKilled = file !== IN_MEMORY && existsSync(`${file}.wal`);
+    const claimed = path === IN_MEMORY ? undefined : claim(path);
+    const file = claimed?.file ?? IN_MEMORY;
+    const wasKilled = claimed !== undefined && existsSync(file + LOG);
     let instance: DuckDBInstance | undefined;
     try {
       instance = await api.DuckDBInstance.create(IN_MEMORY, {
@@ -79,7 +72,7 @@ export class Database {
         temp_directory: spillFolderOf(file) ?? "",
         ...(memoryLimit ? withinMemory(memoryLimit) : {}),
       });
-      const database = new Database(instance, file, wasKilled);
+      const database = new Database(instance, file, claimed, wasKilled);
       await database.use((session) =>
         session.run(`
           ${attachment(file, "warehouse")};
@@ -88,11 +81,12 @@ export class Database {
           SET allowed_configs = ['enable_optimistic_write', 'current_transaction_invalidation_policy'];
           SET lock_configuration = true`),
       );
+      claimed?.opened();
       database.#clearLeftovers();
       return database;
     } catch (error) {
       instance?.closeSync();
-      openFiles.delete(file);
+      claimed?.release();
       throw error;
     }
   }
@@ -132,7 +126,7 @@ export class Database {
       this.instance.closeSync();
       // The engine removes the folder only if it made it. One that is not empty stays.
       if (this.spillFolder) await rmdir(this.spillFolder).catch(() => {});
-      openFiles.delete(this.file);
+      this.claimed?.release();
     }
   }
 
