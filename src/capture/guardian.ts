@@ -10,11 +10,11 @@ for await (const line of createInterface({ input: process.stdin })) {
   else running.delete(Number(line.slice(1)));
 }
 
-/** Each tool leads a group of its own. */
+/** Each tool leads a group of its own, but on Windows, which has none. */
 function signalAll(signal: NodeJS.Signals): void {
   for (const pid of running) {
     try {
-      process.kill(-pid, signal);
+      process.kill(process.platform === "win32" ? pid : -pid, signal);
     } catch {
       running.delete(pid);
     }

@@ -10,6 +10,21 @@ function permissionCure(name: ToolName): string {
   return `Run it as root, or allow the tool: sudo setcap cap_net_raw,cap_net_admin=eip ${findTool(name)}`;
 }
 
+function lastWords(log: string): string {
+  const said = log
+    .trim()
+    .split(/[\r\n]+/)
+    .slice(-LAST_LINES)
+    .join(" ");
+  return said && `It said: ${said}`;
+}
+
+export function notReady({ name, log }: Pick<Tool, "name" | "log">, seconds: number): WirecubeError {
+  return toolFailure(
+    `${name} has not started to record within ${seconds} seconds. Run it yourself to see what it waits for. ${lastWords(log)}`.trim(),
+  );
+}
+
 /** Why a tool ended by itself, and the cure, from what it printed. `subject` is the interface or the port. */
 export function explainExit(
   { name, log }: Pick<Tool, "name" | "log">,
@@ -44,13 +59,8 @@ export function explainExit(
     ],
     [/No space left on device/, `The disk that ${name} writes to is full. Free some space, and start again.`],
   ];
-  const said = log
-    .trim()
-    .split(/[\r\n]+/)
-    .slice(-LAST_LINES)
-    .join(" ");
   return toolFailure(
     explanations.find(([pattern]) => pattern.test(log))?.[1] ??
-      `${name} ended on ${subject}${how ? `, with ${how}` : ""}${said && `. It said: ${said}`}`,
+      `${name} ended on ${subject}${how ? `, with ${how}` : ""}${lastWords(log) && `. ${lastWords(log)}`}`,
   );
 }

@@ -1,11 +1,13 @@
 import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
-import { accessSync, constants } from "node:fs";
-import { delimiter, join } from "node:path";
+import { accessSync, closeSync, constants, statSync } from "node:fs";
 import type { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { WirecubeError } from "../errors.js";
 import { packageFile } from "../package/files.js";
+import { pathsOfProgram } from "./platform.js";
+import { openSidePipe } from "./side-pipe.js";
 
 const PACKAGES = {
   dumpcap: "wireshark-common",
@@ -18,23 +20,18 @@ const PACKAGES = {
 export type ToolName = keyof typeof PACKAGES;
 
 const GUARDIAN = fileURLToPath(packageFile("dist/capture/guardian.js"));
-/** Where Debian keeps some of them, outside an ordinary user's PATH. */
-const SYSTEM_FOLDERS = ["/usr/sbin", "/sbin"];
 const KEPT_CHARACTERS = 16_384;
 const EXIT_PATIENCE_MS = 10_000;
 
 export function findTool(name: ToolName): string | undefined {
-  const folders = [...(process.env.PATH ?? "").split(delimiter).filter(Boolean), ...SYSTEM_FOLDERS];
-  return folders
-    .map((folder) => join(folder, name))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return true;
-      } catch {
-        return false;
-      }
-    });
+  return pathsOfProgram(name).find((path) => {
+    try {
+      accessSync(path, constants.X_OK);
+      return statSync(path).isFile();
+    } catch {
+      return false;
+    }
+  });
 }
 
 export function toolFailure(message: string): WirecubeError {
@@ -46,7 +43,11 @@ let guarded = 0;
 
 /** Gives a function that ends the watch, and with the last one the guardian. */
 function guard(pid: number): () => Promise<unknown> {
-  guardian ??= spawn(process.execPath, [GUARDIAN], { detached: true, stdio: ["pipe", "ignore", "ignore"] });
+  guardian ??= spawn(process.execPath, [GUARDIAN], {
+    detached: true,
+    windowsHide: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
   const own = guardian;
   const tell = (line: string) => own.stdin?.write(line, () => {});
   if (guarded++ === 0) own.on("error", () => {}).stdin?.on("error", () => {});
@@ -62,6 +63,8 @@ function guard(pid: number): () => Promise<unknown> {
 /** One of the programs that do the privileged work. It is started without a shell, and does not outlive Wirecube. */
 export class Tool {
   readonly child: ChildProcessWithoutNullStreams;
+  /** What it writes for Wirecube: its standard output, unless it has a side pipe. */
+  readonly output: Readable;
   /** Once it has exited and all of its output has been read: how it ended, or nothing if it did so with 0. */
   readonly ended: Promise<string | undefined>;
   /** The end of what it has printed. */
@@ -72,14 +75,27 @@ export class Tool {
   constructor(
     readonly name: ToolName,
     args: readonly string[],
+    { hasSidePipe = false } = {},
   ) {
     const path = findTool(name);
     if (path === undefined)
       throw toolFailure(
         `${name} is not installed, or not on the PATH. On Debian and Ubuntu: apt install ${PACKAGES[name]}`,
       );
-    // In a group of its own it does not get the terminal's Ctrl-C, on which it would drop what it has buffered.
-    this.child = spawn(path, args, { detached: true, env: { ...process.env, LC_ALL: "C", PYTHONUNBUFFERED: "1" } });
+    const side = hasSidePipe ? openSidePipe() : undefined;
+    this.child = spawn(path, args, {
+      // In a group of its own it does not get the terminal's Ctrl-C, on which it would drop what it has buffered.
+      detached: true,
+      windowsHide: true,
+      stdio: ["pipe", "pipe", "pipe", ...(side ? [side.writer] : [])],
+      env: { ...process.env, LC_ALL: "C", PYTHONUNBUFFERED: "1" },
+    }) as ChildProcessWithoutNullStreams;
+    this.output = side?.reader ?? this.child.stdout;
+    const drained = side && finished(side.reader).catch(() => {});
+    if (side) {
+      closeSync(side.writer);
+      this.logFrom(this.child.stdout);
+    }
     const release = this.child.pid === undefined ? undefined : guard(this.child.pid);
     this.child.stdin.on("error", () => {});
     this.logFrom(this.child.stderr);
@@ -89,6 +105,7 @@ export class Tool {
         (error: Error) => error.message,
       )
       .finally(async () => {
+        await drained;
         this.#hasEnded = true;
         for (const listener of this.#listeners) listener();
         await release?.();
@@ -120,8 +137,17 @@ export class Tool {
   /** Every one of these tools takes SIGINT as the request to finish, and some take nothing else. */
   async interrupt(): Promise<void> {
     this.child.kill("SIGINT");
-    const timer = setTimeout(() => this.child.kill("SIGKILL"), EXIT_PATIENCE_MS);
+    const timer = setTimeout(() => this.#killGroup(), EXIT_PATIENCE_MS);
     await this.ended;
     clearTimeout(timer);
+  }
+
+  /** What a wrapper script has started would hold the pipes open. */
+  #killGroup(): void {
+    try {
+      process.kill(-Number(this.child.pid), "SIGKILL");
+    } catch {
+      this.child.kill("SIGKILL");
+    }
   }
 }

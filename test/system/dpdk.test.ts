@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { outputOf } from "../support/command.js";
+import { commandIn, outputOf } from "../support/command.js";
 import { eventually } from "../support/eventually.js";
 import { ethernet, pcap, pcapng } from "../support/frames.js";
 import { liveLab } from "../support/live.js";
@@ -93,14 +93,74 @@ test("pdump's packets are labelled by their source's port, queue and direction",
   });
 });
 
-test("dpdk-dumpcap's own labels and counts are kept", () => {
-  expect(
-    withStandIn("dpdk-dumpcap", "echo \"Capturing on '1'\" >&2; cat all.in", "--tool", "dpdk-dumpcap", "-i", "1"),
-  ).toMatchObject({
+/** Text goes to standard output through a buffer, which a pipe gets at exit, or when a line of the log flushes it. */
+const dpdkDumpcap = (before, after) => `
+while [ $# -gt 0 ]; do [ "$1" = -w ] && file=$2; shift; done
+if [ "$file" = - ]; then exec 4>&1; else echo "File: $file" >&2; exec 4>"$file"; fi
+${before}
+cat all.in >&4
+${after}`;
+const CAPTURING = `echo "Capturing on 'net_null1'"`;
+
+test.each([
+  ["at its exit", "", `trap "${CAPTURING.replaceAll('"', '\\"')}" EXIT`],
+  ["before the file's header", CAPTURING, ""],
+])("dpdk-dumpcap's own labels and counts are kept, with its text flushed %s", (_, before, after) => {
+  const flags = "--tool dpdk-dumpcap -i 0 -i 1 --filter tcp --snap-length 128".split(" ");
+  expect(withStandIn("dpdk-dumpcap", dpdkDumpcap(before, after), ...flags)).toEqual({
+    args: "-q -w /dev/fd/3 -s 128 -f tcp -i 0 -i 1\n",
     cells: [["dpdk:1", 1, "out", 4]],
     counters: [{ interface: "dpdk:1", received: 9, dropped: 5 }],
   });
 });
+
+/** The command, with a script in a tool's place that goes on until it is interrupted. */
+function withLastingStandIn(name, script) {
+  const lab = liveLab();
+  const onInterrupt = `trap "echo Capturing on; exit" INT`;
+  writeFileSync(join(lab.folder, "all.in"), pcapng([{ time: BigInt(Date.now()) * 1_000_000n, data: ethernet() }]));
+  writeFileSync(
+    join(lab.folder, name),
+    `#!/bin/sh\n${onInterrupt}\n${script}\n: > started\nwhile :; do sleep 0.1; done`,
+    { mode: 0o755 },
+  );
+  const through = ["ip", "netns", "exec", lab.namespace.name, "env", `PATH=${lab.folder}:${process.env.PATH}`];
+  return { ...lab, ...commandIn(lab.folder, through) };
+}
+
+test("a capture with dpdk-dumpcap ends after its duration, or on SIGTERM, with all that it took", async () => {
+  const { json, start, row, processes } = withLastingStandIn("dpdk-dumpcap", dpdkDumpcap("", ""));
+  const capture = ["capture", "--tool", "dpdk-dumpcap", "-i", "0"];
+  expect(json(...capture, "--duration", "1")).toMatchObject({ reason: "Its time was up." });
+  const child = start(...capture);
+  await eventually(outputOf(child)).toContain("Capturing on");
+  child.kill("SIGTERM");
+  expect(await once(child, "close")).toEqual([0, null]);
+  expect([row("SELECT sum(packets) AS n FROM traffic"), processes()]).toEqual([{ n: 2 }, []]);
+});
+
+const NEVER_READY = [
+  ["dpdk-dumpcap", "--tool dpdk-dumpcap -i 0"],
+  ["dpdk-pdump", "--pdump port=0,queue=*,rx-dev=rx.pcap"],
+  ["dpdk-telemetry.py", "--telemetry"],
+  ["tcpdump", "--tool tcpdump -i cap0"],
+];
+
+test("a tool that never gets ready can be stopped, and otherwise times out", () =>
+  Promise.all(
+    NEVER_READY.map(async ([name, flags]) => {
+      const { start, folder, processes } = withLastingStandIn(name, "echo waiting for a lock >&2");
+      const stopped = start("capture", ...flags.split(" "));
+      await eventually(() => readdirSync(folder)).toContain("started");
+      stopped.kill("SIGTERM");
+      expect(await once(stopped, "close"), name).toEqual([0, null]);
+      const left = start("capture", ...flags.split(" "), "--duration", "1");
+      const said = outputOf(left);
+      expect(await once(left, "close"), name).toEqual([1, null]);
+      expect(said()).toMatch(new RegExp(`^error: ${name} has not started to record.*waiting for a lock`));
+      expect([processes(), readdirSync(folder).includes("wirecube.duckdb")]).toEqual([[], false]);
+    }),
+  ));
 
 test("a server's sources are controlled by the command, and store what they hold when it stops", async () => {
   const { serve, json, run, folder, row, processes } = liveLab();

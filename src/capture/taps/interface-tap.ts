@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, type WirecubeError } from "../../errors.js";
@@ -7,42 +8,69 @@ import type { CaptureHandler, CaptureInterface, InterfaceStatistics, PacketRecor
 import { type Intake, now } from "../intake.js";
 import { Link } from "../link.js";
 import { type CaptureOptions, type CaptureTool, USUAL_CAPTURE } from "../options.js";
+import { tcpdumpReportSignal } from "../platform.js";
+import { SIDE_PIPE } from "../side-pipe.js";
 import { Tool, toolFailure } from "../tool.js";
 import { explainExit } from "../tool-failures.js";
 import { isPrimaryGone, PRIMARY_GONE, type Tap } from "./tap.js";
 
 /** The kernel's buffer, which bridges the moments in which this process is busy. */
 const BUFFER_MIB = 64;
+/** dpdk-dumpcap sizes its buffers by the snap length, and DPDK keeps that size in 16 bits. */
+const MOST_DPDK_SNAP_LENGTH = 65_000;
 const TICK_MS = 25;
 const REPORT_PATIENCE_MS = 500;
 
 interface Habits {
-  args(options: CaptureOptions): string[];
-  readonly ready: RegExp;
+  /** `interfaces` are the flags that name them. */
+  args(options: CaptureOptions, interfaces: readonly string[]): string[];
+  /** It prints text to its standard output, even while packets go there. */
+  readonly hasSidePipe?: boolean;
+  /** Resolves to whether it began to record before it ended. */
+  isReady(tool: Tool): Promise<boolean>;
   /** The kernel holds packets back for up to twice the tool's timeout, and the tool does not fetch them when it stops. */
   readonly holdsBackMs: number;
 }
 
 const filterFlag = ({ filter }: CaptureOptions) => (filter ? ["-f", filter] : []);
 
+const toStdout = ({ snapLength = USUAL_CAPTURE.snapLength }: CaptureOptions) => ["-s", `${snapLength}`, "-w", "-"];
+
 const HABITS: Readonly<Record<CaptureTool, Habits>> = {
   dumpcap: {
-    args: (options) => ["-q", "-B", `${BUFFER_MIB}`, ...filterFlag(options)],
-    ready: /^File: /m,
+    args: (options, interfaces) => [
+      ...toStdout(options),
+      ...interfaces,
+      "-q",
+      "-B",
+      `${BUFFER_MIB}`,
+      ...filterFlag(options),
+    ],
+    isReady: (tool) => tool.prints(/^File: /m),
     holdsBackMs: 600,
   },
   tcpdump: {
-    args: ({ filter }) => ["-n", "-U", "-B", `${BUFFER_MIB * 1024}`, ...(filter ? ["--", filter] : [])],
-    ready: /listening on .*\n/,
+    args: (options, interfaces) => [
+      ...toStdout(options),
+      ...interfaces,
+      ...["-n", "-U", "-B", `${BUFFER_MIB * 1024}`],
+      ...(options.filter ? ["--", options.filter] : []),
+    ],
+    isReady: (tool) => tool.prints(/listening on .*\n/),
     holdsBackMs: 2100,
   },
   "dpdk-dumpcap": {
-    args: (options) => [
-      "-q",
+    // After an interface, a filter or a snap length would hold for that one alone.
+    args: (options, interfaces) => [
+      ...["-q", "-w", SIDE_PIPE],
+      ...(options.snapLength ? ["-s", `${Math.min(options.snapLength, MOST_DPDK_SNAP_LENGTH)}`] : []),
       ...(options.filePrefix ? [`--file-prefix=${options.filePrefix}`] : []),
       ...filterFlag(options),
+      ...interfaces,
     ],
-    ready: /^Capturing on /m,
+    hasSidePipe: true,
+    // "Capturing on" stays in its buffer until it exits. It writes the file's header just before it starts.
+    isReady: ({ output, ended }) => Promise.race([once(output, "data").then(() => true), ended.then(() => false)]),
     holdsBackMs: 100,
   },
 };
@@ -66,7 +94,7 @@ export function unwrapped(count: number, near: number): number {
 export class InterfaceTap implements Tap, CaptureHandler {
   readonly ready: Promise<unknown>;
   readonly ended: Promise<string | WirecubeError>;
-  readonly #tool: Tool;
+  readonly tool: Tool;
   readonly #links = new Map<CaptureInterface, Link>();
   #chunks = 0;
 
@@ -76,13 +104,13 @@ export class InterfaceTap implements Tap, CaptureHandler {
     private readonly options: CaptureOptions,
     private readonly intake: Intake,
   ) {
-    const { args, ready } = HABITS[toolName];
-    const snap = ["-s", `${options.snapLength ?? USUAL_CAPTURE.snapLength}`];
-    const tool = new Tool(toolName, [...snap, "-w", "-", ...names.flatMap((name) => ["-i", name]), ...args(options)]);
-    this.#tool = tool;
+    const { args, isReady, hasSidePipe } = HABITS[toolName];
+    const interfaces = names.flatMap((name) => ["-i", name]);
+    const tool = new Tool(toolName, args(options, interfaces), { hasSidePipe });
+    this.tool = tool;
     const parser = new CaptureParser(this);
     let garbled: WirecubeError | undefined;
-    tool.child.stdout.on("data", (chunk: Uint8Array) => {
+    tool.output.on("data", (chunk: Uint8Array) => {
       this.#chunks++;
       try {
         if (garbled === undefined) parser.push(chunk);
@@ -93,7 +121,7 @@ export class InterfaceTap implements Tap, CaptureHandler {
         tool.interrupt();
       }
     });
-    this.ready = tool.prints(ready).then((isReady) => (isReady ? undefined : this.ended));
+    this.ready = isReady(tool).then((isSo) => (isSo ? undefined : this.ended));
     this.ended = tool.ended.then((how) => {
       this.#readReport();
       return garbled ?? (isPrimaryGone(tool.log) ? PRIMARY_GONE : explainExit(tool, how, names.join(", ")));
@@ -120,16 +148,17 @@ export class InterfaceTap implements Tap, CaptureHandler {
 
   /** Only tcpdump tells its counts while it runs. */
   async refresh(): Promise<void> {
-    if (this.toolName !== "tcpdump") return;
-    this.#tool.log = "";
-    this.#tool.child.kill("SIGUSR1");
-    if (await this.#tool.prints(/dropped by kernel.*\n/, REPORT_PATIENCE_MS)) this.#readReport();
+    const signal = tcpdumpReportSignal();
+    if (this.toolName !== "tcpdump" || signal === undefined) return;
+    this.tool.log = "";
+    this.tool.child.kill(signal);
+    if (await this.tool.prints(/dropped by kernel.*\n/, REPORT_PATIENCE_MS)) this.#readReport();
   }
 
   async stop(): Promise<void> {
     const time = now();
     const hasCaughtUp = () => this.#links.size > 0 && [...this.#links.values()].every(({ newest }) => newest >= time);
-    const { child } = this.#tool;
+    const { child } = this.tool;
     // Ticks are counted, not time, so that a busy moment here is not taken for the tool's silence.
     for (let quiet = 0; quiet * TICK_MS < HABITS[this.toolName].holdsBackMs && !hasCaughtUp(); ) {
       if (child.exitCode !== null || child.signalCode !== null) break;
@@ -137,13 +166,13 @@ export class InterfaceTap implements Tap, CaptureHandler {
       await sleep(TICK_MS);
       quiet = chunks === this.#chunks ? quiet + 1 : 0;
     }
-    await this.#tool.interrupt();
+    await this.tool.interrupt();
     await this.ended;
   }
 
   #readReport(): void {
     const [link] = this.#links.values();
-    const { received, dropped } = (this.toolName === "tcpdump" && tcpdumpReport(this.#tool.log)) || {};
+    const { received, dropped } = (this.toolName === "tcpdump" && tcpdumpReport(this.tool.log)) || {};
     if (link === undefined || received === undefined || dropped === undefined) return;
     const before = link.toolCounts ?? {};
     link.toolCounts = {

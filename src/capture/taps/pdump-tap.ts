@@ -37,7 +37,7 @@ function setAside(path: string): () => void {
 export class PdumpTap implements Tap {
   readonly ready: Promise<unknown>;
   readonly ended: Promise<string | WirecubeError>;
-  readonly #tool: Tool;
+  readonly tool: Tool;
   #isRunning = true;
 
   constructor(sources: readonly PdumpSource[], filePrefix: string | undefined, intake: Intake) {
@@ -46,7 +46,7 @@ export class PdumpTap implements Tap {
     const settlements = paths.map(setAside);
     const eal = filePrefix ? [`--file-prefix=${filePrefix}`] : [];
     const tool = new Tool("dpdk-pdump", [...eal, "--", ...sources.flatMap(({ text }) => ["--pdump", text])]);
-    this.#tool = tool;
+    this.tool = tool;
     tool.logFrom(tool.child.stdout);
     const links = new Map(
       sources.map(({ interface: name }) => [name, new Link({ name, description: "Captured by dpdk-pdump" })]),
@@ -86,7 +86,7 @@ export class PdumpTap implements Tap {
 
   /** The tool empties its rings before it exits. */
   async stop(): Promise<void> {
-    await this.#tool.interrupt();
+    await this.tool.interrupt();
     await this.ended;
   }
 

@@ -1,7 +1,9 @@
 import type { WirecubeError } from "../../errors.js";
+import type { Tool } from "../tool.js";
 
 /** A running tool that feeds the intake. */
 export interface Tap {
+  readonly tool: Tool;
   /** Resolves once it is recording, or has ended. */
   readonly ready: Promise<unknown>;
   /** Resolves once it has ended and passed on all that it had: with the reason, which is an error unless it is a usual one. */

@@ -32,28 +32,30 @@ export class PortCounts {
 export class TelemetryTap implements Tap {
   readonly ready: Promise<unknown>;
   readonly ended: Promise<string | WirecubeError>;
-  readonly #tool: Tool;
+  readonly tool: Tool;
   readonly #lines: AsyncIterator<string>;
   readonly #ports = new Map<string, { link: Link; counts: PortCounts }>();
   readonly #stopping = new AbortController();
+  #isConnected = false;
 
   constructor(
     filePrefix: string | undefined,
     private readonly intake: Intake,
   ) {
-    this.#tool = new Tool("dpdk-telemetry.py", filePrefix ? [`--file-prefix=${filePrefix}`] : []);
-    this.#lines = createInterface({ input: this.#tool.child.stdout })[Symbol.asyncIterator]();
+    this.tool = new Tool("dpdk-telemetry.py", filePrefix ? [`--file-prefix=${filePrefix}`] : []);
+    this.#lines = createInterface({ input: this.tool.child.stdout })[Symbol.asyncIterator]();
     const isConnected = this.#poll().then(
       () => true,
       () => false,
     );
     this.ended = isConnected.then(async (isSo) => {
+      this.#isConnected = isSo;
       const reason = isSo
         ? await this.#keepPolling()
         : toolFailure(
             `No DPDK application answers under the prefix ${filePrefix ?? "rte"}. Start one as this user, or give its --file-prefix. List them with: dpdk-telemetry.py -l`,
           );
-      await this.#tool.interrupt();
+      await this.tool.interrupt();
       return reason;
     });
     this.ready = isConnected.then((isSo) => (isSo ? undefined : this.ended));
@@ -61,6 +63,7 @@ export class TelemetryTap implements Tap {
 
   async stop(): Promise<void> {
     this.#stopping.abort();
+    if (!this.#isConnected) await this.tool.interrupt();
     await this.ended;
   }
 
@@ -73,8 +76,8 @@ export class TelemetryTap implements Tap {
       }
       return "It was stopped.";
     } catch {
-      const how = await this.#tool.ended;
-      if (/BrokenPipe|ConnectionReset|JSONDecodeError/.test(this.#tool.log)) return PRIMARY_GONE;
+      const how = await this.tool.ended;
+      if (/BrokenPipe|ConnectionReset|JSONDecodeError/.test(this.tool.log)) return PRIMARY_GONE;
       return toolFailure(
         `dpdk-telemetry.py ended${how ? `, with ${how}` : ""}, or the application did not answer it. Start again once that runs.`,
       );
@@ -82,7 +85,7 @@ export class TelemetryTap implements Tap {
   }
 
   async #ask<Reply>(command: string, port?: number): Promise<Reply | null> {
-    const { child } = this.#tool;
+    const { child } = this.tool;
     child.stdin.write(`${command}${port === undefined ? "" : `,${port}`}\n`);
     const timer = setTimeout(() => child.kill("SIGKILL"), PATIENCE_MS);
     const { value } = await this.#lines.next();
