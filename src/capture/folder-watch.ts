@@ -1,11 +1,14 @@
+import { existsSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, WirecubeError } from "../errors.js";
+import { messageOf, Unreachable, WirecubeError } from "../errors.js";
 import type { IngestOptions, LoadReport } from "../ingest/load.js";
 import { isWarehouseFile } from "../store/warehouse-files.js";
+import { Backlog, uncompressed } from "./backlog.js";
 import type { Feed, Listeners, Progress } from "./live-capture.js";
 import { filesBeingWritten } from "./open-files.js";
+import { withRetries } from "./retries.js";
 
 const POLL_MS = 500;
 /** How long the newest file of a series must be left alone, if its writer can be ruled out and if not. */
@@ -25,7 +28,7 @@ interface Entry {
 const stateOf = ({ size, modified }: Entry) => `${size} ${modified}`;
 
 /** A rotating tool's files differ only in numbers and dates, and in whether they have been compressed yet. */
-const seriesOf = ({ path }: Entry) => path.replace(/\.(gz|lz4|zst)$/, "").replace(/\d{2,}|\d$/g, "");
+const seriesOf = ({ path }: Entry) => uncompressed(path).replace(/\d{2,}|\d$/g, "");
 
 async function entriesOf(folder: string): Promise<Entry[]> {
   const names = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !PASSED_OVER.test(name));
@@ -55,6 +58,8 @@ export class FolderWatch {
   /** Each file's state at the last look, and when it was taken. */
   #seen = new Map<string, string>();
   readonly #taken = new Map<string, string>();
+  readonly #backlog = new Backlog();
+  #lost = 0;
 
   constructor(
     private readonly folder: string,
@@ -71,15 +76,14 @@ export class FolderWatch {
     for (let isFirst = true; !stop.aborted; isFirst = false) {
       const finished = await this.#finishedFiles();
       if (isFirst) await this.listeners.onStart?.();
-      for (const entry of finished) if (!stop.aborted) await this.#take(entry);
+      for (const entry of finished) if (!stop.aborted) await this.#take(entry, stop);
       await sleep(POLL_MS, undefined, { signal: stop }).catch(() => {});
     }
     return "It was stopped.";
   }
 
-  /** Oldest first. */
-  async #finishedFiles(): Promise<Entry[]> {
-    const { folder, entries } = await realpath(this.folder)
+  async #look(): Promise<{ folder: string; entries: Entry[] }> {
+    const found = await realpath(this.folder)
       .then(async (folder) => ({ folder, entries: await entriesOf(folder) }))
       .catch((error) => {
         throw new WirecubeError(
@@ -87,6 +91,16 @@ export class FolderWatch {
           `${this.folder} cannot be watched (${error.code}). Name a folder that this user may read.`,
         );
       });
+    for (const path of this.#backlog.takeLost(found.entries.map((entry) => entry.path)))
+      this.listeners.onWarning?.(
+        `${path} was removed before it could be loaded. Files lost so far: ${++this.#lost}. Let the tool keep more files.`,
+      );
+    return found;
+  }
+
+  /** Oldest first. */
+  async #finishedFiles(): Promise<Entry[]> {
+    const { folder, entries } = await this.#look();
     entries.sort((a, b) => a.modified - b.modified || a.path.localeCompare(b.path, "en", { numeric: true }));
     const before = this.#seen;
     this.#seen = new Map(entries.map((entry) => [entry.path, stateOf(entry)]));
@@ -104,11 +118,29 @@ export class FolderWatch {
     );
   }
 
-  async #take(entry: Entry): Promise<void> {
+  /** Undefined for a file that has been removed, or that is left to the next run. */
+  #load(path: string, stop: AbortSignal): Promise<LoadReport | undefined> {
+    const noteWaiting = (paths: string[]) => this.#backlog.add(paths.filter((each) => !this.#taken.has(each)));
+    return withRetries(() => this.feed(path, this.options), {
+      giveUp: stop,
+      meanwhile: "The files wait in their folder.",
+      onWarning: (warning) => this.listeners.onWarning?.(warning),
+      onWait: async () => {
+        noteWaiting([...this.#seen.keys()]);
+        noteWaiting((await this.#look()).entries.map((entry) => entry.path));
+      },
+    }).catch((error) => {
+      if (existsSync(path) && !(stop.aborted && error instanceof Unreachable)) throw error;
+      return undefined;
+    });
+  }
+
+  async #take(entry: Entry, stop: AbortSignal): Promise<void> {
     const { path } = entry;
     this.#file = path;
     try {
-      const report = await this.feed(path, this.options);
+      const report = await this.#load(path, stop);
+      if (report === undefined) return this.#backlog.add([path]);
       this.#loads += Number(!report.skipped);
       for (const warning of report.skipped ? [] : report.warnings) this.listeners.onWarning?.(`${path}: ${warning}`);
       this.listeners.onLoad?.(path, report);
@@ -118,6 +150,7 @@ export class FolderWatch {
     } finally {
       this.#file = null;
     }
+    this.#backlog.settle(path);
     this.#taken.set(path, stateOf(entry));
   }
 }

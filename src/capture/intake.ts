@@ -6,6 +6,8 @@ import { type Counts, combined, type Link, sectionOptions, statisticsOf } from "
 
 const CHUNK_BYTES = 2 ** 20;
 const MOST_BATCH_BYTES = 64 * 2 ** 20;
+/** Batches that hold only counts take no room in the queue, so their number has a bound of its own. */
+const MOST_BATCHES = 10_000;
 /** A packet's block besides its data, with its options. */
 const BLOCK_BYTES = 56;
 
@@ -35,6 +37,7 @@ export class Intake {
   #packets = 0;
   #openBytes = 0;
   #queuedBytes = 0;
+  #queuedBatches = 0;
   #from = Infinity;
   #checkedSecond = 0;
   readonly #stored = new Map<Link, Counts>();
@@ -44,6 +47,11 @@ export class Intake {
     /** Its bytes count against the capacity until the promise settles. */
     private readonly write: (batch: Batch) => Promise<unknown>,
   ) {}
+
+  /** The packets that it has had no room for. */
+  get ringFull(): number {
+    return this.links.reduce((sum, { ringFull }) => sum + ringFull, 0);
+  }
 
   /** Recording has begun, by now at the latest. */
   begin(): void {
@@ -72,6 +80,7 @@ export class Intake {
     const news = new Map(this.links.map((link) => [link, combined(link.counts, this.#stored.get(link) ?? {}, -1)]));
     const isQuiet = this.#packets === 0 && [...news.values()].every((counts) => !Object.values(counts).some(Boolean));
     if (isQuiet && !isLast && time - this.#from < MINUTE) return;
+    if (this.#packets === 0 && !isLast && this.#queuedBatches >= MOST_BATCHES) return;
     const [from, to] = [Math.min(this.#from, time), Math.max(time, this.#from === Infinity ? time : this.#from)];
     for (const [link, counts] of news) {
       this.#writer.writeStatistics(
@@ -89,7 +98,9 @@ export class Intake {
     this.#packets = this.#openBytes = 0;
     this.#from = to;
     this.#queuedBytes += bytes;
+    this.#queuedBatches++;
     const release = () => {
+      this.#queuedBatches--;
       this.#queuedBytes -= bytes;
     };
     this.write(batch).then(release, release);

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isoTime } from "../cube/calendar.js";
+import { formatAmount } from "../cube/units.js";
 import { inContext, WirecubeError } from "../errors.js";
 import { checkOptions } from "../ingest/check-options.js";
 import type { IngestOptions, LoadReport } from "../ingest/load.js";
@@ -10,12 +11,20 @@ import { checkOneLinkType } from "./files/capture-file.js";
 import { RotatingFiles } from "./files/rotating-files.js";
 import { type Batch, Intake, now } from "./intake.js";
 import { type CaptureOptions, checkCaptureOptions, USUAL_CAPTURE } from "./options.js";
+import { withRetries } from "./retries.js";
 import { InterfaceTap } from "./taps/interface-tap.js";
 import { parsePdump } from "./taps/pdump-source.js";
 import { PdumpTap } from "./taps/pdump-tap.js";
 import type { Tap } from "./taps/tap.js";
 import { TelemetryTap } from "./taps/telemetry-tap.js";
 import { findTool } from "./tool.js";
+import { notReady } from "./tool-failures.js";
+
+/** How long a tool has to start recording. */
+const READY_SECONDS = 15;
+/** How long the last loads wait for a warehouse that is away. */
+const LAST_LOADS_SECONDS = 30;
+const STOPPED = "It was stopped.";
 
 /** A stream may be read more than once. */
 export type Feed = (source: string | AsyncIterable<Uint8Array>, options: IngestOptions) => Promise<LoadReport>;
@@ -40,6 +49,8 @@ export interface Progress {
 export interface Listeners {
   /** Recording has begun. If this fails, so does the run. */
   onStart?(): unknown;
+  /** Recording has ended, and what is left is about to be stored. */
+  onEnding?(): void;
   onWarning?(warning: string): void;
 }
 
@@ -60,6 +71,9 @@ function* startTaps(options: CaptureOptions, intake: Intake): Generator<Tap> {
   else for (const name of names) yield new InterfaceTap(tool, [name], options, intake);
 }
 
+const when = (signal: AbortSignal, over: AbortSignal) =>
+  signal.aborted ? Promise.resolve() : once(signal, "abort", { signal: over });
+
 /** One run of a capture, from its tools through the queue into the cube and the files. */
 export class LiveCapture {
   readonly #intake: Intake;
@@ -67,7 +81,9 @@ export class LiveCapture {
   readonly #taps: Tap[] = [];
   readonly #broken = new AbortController();
   readonly #warned = new Set<string>();
-  #writing: Promise<unknown> = Promise.resolve();
+  readonly #giveUp = new AbortController();
+  /** The files do not wait for a warehouse that is away. */
+  readonly #turns: Record<"files" | "cube", Promise<unknown>> = { files: Promise.resolve(), cube: Promise.resolve() };
   #loads = 0;
   #unsaved = 0;
   #hasFileFailed = false;
@@ -79,7 +95,9 @@ export class LiveCapture {
     private readonly listeners: Listeners = {},
   ) {
     this.#files = options.write === undefined ? undefined : new RotatingFiles(options.write, options);
-    this.#intake = new Intake(options.queue ?? USUAL_CAPTURE.queue, (batch) => this.#inTurn(() => this.#store(batch)));
+    this.#intake = new Intake(options.queue ?? USUAL_CAPTURE.queue, (batch) =>
+      Promise.all([this.#toFiles((files) => files.add(batch)), this.#toCube(batch)]),
+    );
   }
 
   get progress(): Progress {
@@ -98,22 +116,30 @@ export class LiveCapture {
     const over = new AbortController();
     let reason: string | WirecubeError;
     try {
-      await this.#start();
+      if (!(await this.#start(stop, over.signal))) return STOPPED;
       const end = now() + (this.options.duration ?? Infinity);
-      await this.#inTurn(async () => void (await this.listeners.onStart?.()));
+      const starting = this.#inTurn("cube", async () => void (await this.listeners.onStart?.()));
+      await this.#inTurn("files", () => starting);
       const cutting = this.#keepCutting(over.signal);
       reason = await this.#ending(end, stop, over.signal);
       over.abort();
       await cutting;
+    } catch (error) {
+      this.#giveUp.abort();
+      throw error;
     } finally {
+      over.abort();
       await Promise.all(this.#taps.map((tap) => tap.stop()));
     }
     this.#intake.cut(now(), true);
-    await this.#inTurn(() => this.#toFiles((files) => files.close()));
+    this.listeners.onEnding?.();
+    const patience = setTimeout(() => this.#giveUp.abort(), LAST_LOADS_SECONDS * 1000);
+    await Promise.all([this.#toFiles((files) => files.close()), this.#turns.cube]);
+    clearTimeout(patience);
     if (this.#broken.signal.aborted) {
       const context =
         this.#unsaved > 0
-          ? `The capture stopped, and ${this.#unsaved.toLocaleString("en")} packets are not in the cube`
+          ? `The capture stopped, and ${(this.#unsaved + this.#intake.ringFull).toLocaleString("en")} packets are not in the cube`
           : "The capture stopped";
       throw inContext(context, this.#broken.signal.reason);
     }
@@ -121,11 +147,18 @@ export class LiveCapture {
     return reason;
   }
 
-  async #start(): Promise<void> {
+  /** False if it was stopped before every tool was recording. */
+  async #start(stop: AbortSignal, over: AbortSignal): Promise<boolean> {
     for (const tap of startTaps(this.options, this.#intake)) this.#taps.push(tap);
-    const failure = (await Promise.all(this.#taps.map(({ ready }) => ready))).find(
-      (outcome) => outcome instanceof Error,
-    );
+    const late = sleep(READY_SECONDS * 1000, undefined, { signal: over });
+    const outcomes = await Promise.race([
+      Promise.all(
+        this.#taps.map(({ ready, tool }) => Promise.race([ready, late.then(() => notReady(tool, READY_SECONDS))])),
+      ),
+      when(stop, over).then(() => undefined),
+    ]);
+    if (outcomes === undefined) return false;
+    const failure = outcomes.find((outcome) => outcome instanceof Error);
     if (failure) throw failure;
     this.#intake.begin();
     const { write } = this.options;
@@ -134,11 +167,10 @@ export class LiveCapture {
         write,
         this.#intake.links.map(({ description }) => description),
       );
+    return true;
   }
 
   #ending(end: number, stop: AbortSignal, over: AbortSignal): Promise<string | WirecubeError> {
-    const when = (signal: AbortSignal) =>
-      signal.aborted ? Promise.resolve() : once(signal, "abort", { signal: over });
     const lasted = async () => {
       // A timer holds no more than 24 days.
       while (now() < end) await sleep(Math.min(end - now(), 86_400) * 1000, undefined, { signal: over });
@@ -146,7 +178,7 @@ export class LiveCapture {
     };
     return Promise.race([
       ...this.#taps.map(({ ended }) => ended),
-      ...[stop, this.#broken.signal].map((signal) => when(signal).then(() => "It was stopped.")),
+      ...[stop, this.#broken.signal].map((signal) => when(signal, over).then(() => STOPPED)),
       lasted(),
     ]);
   }
@@ -162,41 +194,50 @@ export class LiveCapture {
       await Promise.all(this.#taps.map((tap) => tap.refresh?.()));
       const cut = time;
       this.#intake.cut(cut);
-      this.#inTurn(() => this.#toFiles((files) => files.passTime(cut)));
+      this.#toFiles((files) => files.passTime(cut));
     }
   }
 
-  #inTurn(work: () => Promise<void>): Promise<unknown> {
-    this.#writing = this.#writing.then(work);
-    return this.#writing;
+  #inTurn(line: "files" | "cube", work: () => Promise<unknown>): Promise<unknown> {
+    this.#turns[line] = this.#turns[line].then(work);
+    return this.#turns[line];
   }
 
   /** If the files or the cube fail, the other still gets what is left. */
-  async #store(batch: Batch): Promise<void> {
-    await this.#toFiles((files) => files.add(batch));
-    try {
-      if (!this.#hasLoadFailed) return await this.#load(batch);
-    } catch (error) {
-      this.#hasLoadFailed = true;
-      this.#broken.abort(error);
-    }
-    this.#unsaved += batch.packets;
+  #toCube(batch: Batch): Promise<unknown> {
+    return this.#inTurn("cube", async () => {
+      try {
+        if (!this.#hasLoadFailed) return await this.#load(batch);
+      } catch (error) {
+        this.#hasLoadFailed = true;
+        this.#broken.abort(error);
+      }
+      this.#unsaved += batch.packets;
+    });
   }
 
-  async #toFiles(work: (files: RotatingFiles) => Promise<void>): Promise<void> {
-    if (this.#files === undefined || this.#hasFileFailed) return;
-    await work(this.#files).catch((error) => {
-      this.#hasFileFailed = true;
-      this.#broken.abort(error);
+  #toFiles(work: (files: RotatingFiles) => Promise<void>): Promise<unknown> {
+    return this.#inTurn("files", async () => {
+      if (this.#files === undefined || this.#hasFileFailed) return;
+      await work(this.#files).catch((error) => {
+        this.#hasFileFailed = true;
+        this.#broken.abort(error);
+      });
     });
   }
 
   async #load({ chunks, links, to }: Batch): Promise<void> {
-    const { sensor, direction } = this.options;
+    const { sensor, direction, queue = USUAL_CAPTURE.queue } = this.options;
     const names = [...links.keys()].map(({ description }) => description.name);
     const name = `live ${names.length > 3 ? `${names.length} interfaces` : names.join("+")} ${isoTime(Math.floor(to))}`;
     const content = { [Symbol.asyncIterator]: () => Readable.from(chunks)[Symbol.asyncIterator]() };
-    const { warnings } = await this.feed(content, { name, sensor, direction });
+    const droppedBefore = this.#intake.ringFull;
+    const { warnings } = await withRetries(() => this.feed(content, { name, sensor, direction }), {
+      giveUp: this.#giveUp.signal,
+      meanwhile: `Up to ${formatAmount(queue, "bytes")} of packets wait (--queue), and any more count as dropped.`,
+      onWarning: (warning) => this.listeners.onWarning?.(warning),
+      losses: () => `Packets dropped meanwhile: ${(this.#intake.ringFull - droppedBefore).toLocaleString("en")}.`,
+    });
     this.#loads++;
     for (const warning of warnings) this.#warn(warning);
     if (this.#intake.hasWrongClock)

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
 import type { Feed } from "../capture/live-capture.js";
 import { Unreachable, WirecubeError } from "../errors.js";
@@ -6,10 +5,9 @@ import { SERVER_LIMITS } from "../http/limits.js";
 import { readNote } from "../http/server-note.js";
 import { type Connection, openWarehouse, serverUrl, throughServer } from "./connection.js";
 import type { GlobalOptions } from "./options.js";
-import { complain } from "./print.js";
 
 /** A server that is restarted is back within this. */
-const RETRY = { seconds: 60, everyMs: 500 };
+const RESTART_MS = 60_000;
 const SHARING = {
   queriesAtOnce: SERVER_LIMITS.queriesAtOnce,
   queriesWaiting: SERVER_LIMITS.queriesWaiting,
@@ -24,37 +22,38 @@ type Target = Pick<Connection, "ingest" | "close">;
  */
 export class LongFeed {
   #target: Target | undefined;
+  #isRemote = false;
   /** The warehouse is then left to the server, which would find it locked on its return, unless this is about to end. */
   #awaitsServer = false;
+  #serverGoneSince: number | undefined;
+  #isEnding = false;
 
-  constructor(
-    private readonly command: Command,
-    private readonly stop: AbortSignal,
-  ) {}
+  constructor(private readonly command: Command) {}
 
   async open(): Promise<Target> {
     this.#target ??= await this.#connect();
     return this.#target;
   }
 
-  /** A load that is sent again is known by its content, and so never counts twice. */
+  /** After a failure that may pass, the next call looks for the warehouse anew. */
   readonly feed: Feed = async (source, options) => {
-    const giveUp = Date.now() + RETRY.seconds * 1000;
-    for (let isFirst = true; ; isFirst = false) {
-      try {
-        return await (await this.open()).ingest(source, options);
-      } catch (error) {
-        const isBusy = error instanceof WirecubeError && error.code === "busy";
-        const mayPass = error instanceof Unreachable || isBusy || this.#target === undefined;
-        if (!mayPass || (Date.now() > giveUp && !this.#awaitsServer)) throw error;
-        if (!isBusy) await this.close();
-        if (this.stop.aborted || Date.now() > giveUp) this.#awaitsServer = false;
-        if (isFirst && (this.#awaitsServer || serverUrl(this.command)))
-          complain("warning", `The server does not answer. Trying again for ${RETRY.seconds} seconds.`);
-        await sleep(RETRY.everyMs);
-      }
+    const target = await this.open().catch((error) => {
+      // Whichever process has the warehouse now will end, or will let commands in.
+      const isTaken = error instanceof WirecubeError && error.code === "warehouse_unavailable";
+      throw isTaken ? new Unreachable(error.message) : error;
+    });
+    try {
+      return await target.ingest(source, options);
+    } catch (error) {
+      if (error instanceof Unreachable && this.#isRemote) await this.close();
+      throw error;
     }
   };
+
+  /** Only the last loads are left, and they wait for no server's return. */
+  beginEnding(): void {
+    this.#isEnding = true;
+  }
 
   async close(): Promise<void> {
     const target = this.#target;
@@ -66,11 +65,15 @@ export class LongFeed {
     const { command } = this;
     const { db } = command.optsWithGlobals<GlobalOptions>();
     const remote = await throughServer(command, {});
+    this.#isRemote = remote !== undefined;
     if (remote) {
+      this.#serverGoneSince = undefined;
       this.#awaitsServer = serverUrl(command) === undefined && readNote(db)?.isServer === true;
       return remote;
     }
-    if (this.#awaitsServer) throw new Unreachable(`The server that had ${db} open has stopped. Start it again.`);
+    this.#serverGoneSince ??= Date.now();
+    if (this.#awaitsServer && !this.#isEnding && Date.now() - this.#serverGoneSince < RESTART_MS)
+      throw new Unreachable(`The server that had ${db} open has stopped. Start it again.`);
     const { admitCommands } = await import("../http/listen.js");
     const warehouse = await openWarehouse(command, { create: true, sharing: SHARING });
     const dismiss = await admitCommands(warehouse, db).catch(async (error) => {

@@ -16,7 +16,7 @@ const lineOf = (path: string, { id, packets, bytes }: LoadReport) =>
 export async function watch(command: Command, folder: string, options: IngestOptions): Promise<void> {
   const { format } = command.optsWithGlobals<GlobalOptions>();
   const stop = stopSignal();
-  const warehouse = new LongFeed(command, stop);
+  const warehouse = new LongFeed(command);
   try {
     await new FolderWatch(folder, options, warehouse.feed, {
       async onStart() {

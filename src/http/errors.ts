@@ -1,5 +1,5 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
-import { type ErrorCode, WirecubeError } from "../errors.js";
+import { type ErrorCode, Unreachable, WirecubeError } from "../errors.js";
 import { SERVER_LIMITS } from "./limits.js";
 
 const STATUS: Record<ErrorCode, number> = {
@@ -53,7 +53,7 @@ export function handleError(thrown: FastifyError | WirecubeError, request: Fasti
   }
   const { code, message, place } = error;
   if (code === "unauthorized") reply.header("www-authenticate", "Bearer");
-  if (code === "busy") reply.header("retry-after", 1);
+  if (code === "busy" || error instanceof Unreachable) reply.header("retry-after", 1);
   return reply
     .status(given ?? (error instanceof TooLarge ? 413 : STATUS[code]))
     .send({ error: { code, message, ...place } });

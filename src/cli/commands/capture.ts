@@ -13,7 +13,7 @@ async function run(options: CaptureOptions, command: Command): Promise<void> {
     import("../long-feed.js"),
   ]);
   await checkCapture(options);
-  const warehouse = new LongFeed(command, stop);
+  const warehouse = new LongFeed(command);
   let hasStarted = false;
   const capture = new LiveCapture(options, warehouse.feed, {
     // The tools start first, so that no packet is missed meanwhile, and a mistake creates no warehouse.
@@ -25,6 +25,7 @@ async function run(options: CaptureOptions, command: Command): Promise<void> {
         `Capturing on ${(names.length > 0 ? names : (options.interface ?? ["no port yet"])).join(", ")}. Stop with Ctrl-C.`,
       );
     },
+    onEnding: () => warehouse.beginEnding(),
     onWarning: (warning) => complain("warning", warning),
   });
   let reason: string | null = null;

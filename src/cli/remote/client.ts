@@ -23,11 +23,11 @@ const GREETING_MS = 10_000;
 /** Enough of a stream's end to hold the cause of its failure. */
 const TAIL_BYTES = 4096;
 
-function refusalIn(body: string): WirecubeError | undefined {
+function refusalIn(body: string, willPass: boolean): WirecubeError | undefined {
   try {
     const { code, message, line, column }: { code: ErrorCode; message: string; line?: number; column: number } =
       JSON.parse(body).error;
-    if (message === STOPPING) return new Unreachable(message);
+    if (message === STOPPING || (willPass && code === "warehouse_unavailable")) return new Unreachable(message);
     return typeof message === "string"
       ? new WirecubeError(code, message, line ? { line, column } : undefined)
       : undefined;
@@ -87,7 +87,10 @@ export class Client {
       const body = await text(reply).catch(() => "");
       // The refusal may have come before the whole of an upload was sent.
       this.#agent.destroy();
-      throw refusalIn(body) ?? this.#unavailable(`answers ${reply.statusCode}, but not as Wirecube does. Check --url.`);
+      throw (
+        refusalIn(body, "retry-after" in reply.headers) ??
+        this.#unavailable(`answers ${reply.statusCode}, but not as Wirecube does. Check --url.`)
+      );
     }
     let tail = Buffer.alloc(0);
     try {

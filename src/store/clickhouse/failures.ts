@@ -1,4 +1,4 @@
-import { messageOf, WirecubeError } from "../../errors.js";
+import { messageOf, Unreachable, WirecubeError } from "../../errors.js";
 
 /** ClickHouse's own numbers. */
 export const Code = { unknownTable: 60, syntax: 62, unknownDatabase: 81, tableExists: 57, tooManyRows: 396 };
@@ -32,17 +32,25 @@ function engineErrorIn(error: unknown): EngineError | undefined {
   return new EngineError(Number(code), cause.trim());
 }
 
+/** A proxy may answer with a page of HTML, or with nothing but its status. */
+function gistOf(reply: string): string {
+  const text = /<title>(.*?)<\/title>/is.exec(reply)?.[1] ?? reply;
+  return text.replace(/\s+/g, " ").trim().slice(0, 200) || "an error with no text";
+}
+
 export const unavailable = (message: string) => new WirecubeError("warehouse_unavailable", message);
 
 /** What a user can mend becomes an error that says how. */
 export function explainFailure(origin: string, error: unknown): Error {
   const refusal = engineErrorIn(error);
   if (refusal === undefined) {
-    const code = error instanceof Error && "code" in error ? `${error.code}` : messageOf(error).trim().slice(0, 200);
-    return unavailable(
-      /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)
-        ? `ClickHouse at ${origin} has a certificate that is not trusted (${code}). Name its issuer's file in NODE_EXTRA_CA_CERTS.`
-        : `ClickHouse at ${origin} does not answer (${code}). Check that it runs, and that this is its HTTP port. For HTTPS, add secure=true.`,
+    const code = error instanceof Error && "code" in error ? `${error.code}` : gistOf(messageOf(error));
+    if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code))
+      return unavailable(
+        `ClickHouse at ${origin} has a certificate that is not trusted (${code}). Name its issuer's file in NODE_EXTRA_CA_CERTS.`,
+      );
+    return new Unreachable(
+      `ClickHouse at ${origin} does not answer (${code}). Check that it runs, and that this is its HTTP port. For HTTPS, add secure=true.`,
     );
   }
   const { number, message } = refusal;
@@ -50,7 +58,7 @@ export function explainFailure(origin: string, error: unknown): Error {
   if (NO_CONNECTION.includes(number)) {
     const cause = (message.split("\n").findLast((line) => line.trim()) ?? "").replace(/^.*Exception: /, "");
     if (cause.includes("There is no table")) return new EngineError(Code.unknownTable, cause);
-    return unavailable(
+    return new Unreachable(
       `A shard does not answer, and without it every total would be too low (${cause}). Start it, and try again.`,
     );
   }

@@ -35,6 +35,9 @@ function startOf(pid: number): string | undefined {
   }
 }
 
+/** Journals that bear this process's name because the server was away when it let go of them. */
+const abandoned = new Set<string>();
+
 const inUse = ({ address }: Cluster, by: string, wait = "wait for it to end") =>
   new WirecubeError(
     "warehouse_unavailable",
@@ -56,8 +59,8 @@ async function journalsOf(cluster: Cluster): Promise<Journal[]> {
   return journals;
 }
 
-async function checkFree(cluster: Cluster, { holder }: Journal): Promise<void> {
-  if (holder === undefined) return;
+async function checkFree(cluster: Cluster, { name, holder }: Journal): Promise<void> {
+  if (holder === undefined || abandoned.has(cluster.table(name))) return;
   if (holder.hostId === hostId()) {
     if (startOf(holder.pid) === holder.started)
       throw inUse(cluster, holder.pid === process.pid ? "this process" : `another process (${holder.pid})`);
@@ -108,15 +111,20 @@ export class WriterLock {
       }
       await checkFree(cluster, journal);
       const name = `journal_${journal.epoch + 1}_${hostId()}_${process.pid}_${startOf(process.pid) ?? 0}`;
+      const abandon = (error: unknown): never => {
+        abandoned.add(cluster.table(name));
+        throw error;
+      };
       await beat(cluster);
       try {
         await cluster.first.run(`RENAME TABLE ${cluster.table(journal.name)} TO ${cluster.table(name)}`);
       } catch (error) {
         if (hasCode(error, Code.unknownTable, Code.tableExists)) continue;
-        throw error;
+        abandon(error);
       }
-      const others = (await journalsOf(cluster)).filter((other) => other.name !== name);
-      const isEmpty = others.length > 0 && !(await cluster.hasRows(name));
+      abandoned.delete(cluster.table(name));
+      const others = (await journalsOf(cluster).catch(abandon)).filter((other) => other.name !== name);
+      const isEmpty = others.length > 0 && !(await cluster.hasRows(name).catch(abandon));
       if (!isEmpty) return new WriterLock(cluster, name, journal.epoch + 1);
       await cluster.first.run(`DROP TABLE ${cluster.table(name)}`);
     }
@@ -149,7 +157,7 @@ export class WriterLock {
 
     await this.cluster.first
       .run(`RENAME TABLE ${this.table} TO ${this.cluster.table(`journal_${this.epoch}_free`)}`)
-      .catch(() => {});
+      .catch(() => abandoned.add(this.table));
   }
 
   #renew(): Promise<void> {
