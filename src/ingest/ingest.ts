@@ -37,6 +37,11 @@ async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
   yield bytes;
 }
 
+/** Opened only once it is read, since a stream that fails before then has no one to tell. */
+async function* streamOf(path: string): AsyncGenerator<Uint8Array> {
+  yield* createReadStream(path);
+}
+
 /** The path or the descriptor behind a source. A stream of a file has either, and closes it when it ends. */
 function fileOf(source: IngestSource): string | number | undefined {
   if (typeof source === "string") return source;
@@ -49,7 +54,7 @@ async function openSource(source: IngestSource): Promise<{ input: DecodeRequest[
   if (typeof source !== "string")
     return { input: (source instanceof Uint8Array ? once(source) : source)[Symbol.asyncIterator]() };
   const stats = await stat(source);
-  return stats.isFile() ? { input: source, modified: stats.mtimeMs / 1000 } : openSource(createReadStream(source));
+  return stats.isFile() ? { input: source, modified: stats.mtimeMs / 1000 } : openSource(streamOf(source));
 }
 
 /** Loads one file, whole or not at all. */

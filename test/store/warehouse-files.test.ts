@@ -13,6 +13,7 @@ import {
   utimesSync,
   writeFileSync,
 } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { expect, onTestFinished, test } from "vitest";
@@ -167,6 +168,15 @@ test("no command reads or replaces a file of the warehouse, even one that does n
   closeSync(descriptor);
   expect([readdirSync(folder), readFileSync(at(DB)).equals(before[1])]).toEqual([before[0], true]);
   expect(run(["demo", "--db", "demo/wirecube-demo.pcapng"]).stderr).toMatch(REFUSAL);
+});
+
+test("a socket among a glob's files is refused by name, and the others load", async () => {
+  const { run, at, json } = lab();
+  const server = createServer().listen(at("socket"));
+  onTestFinished(() => void server.close());
+  await once(server, "listening");
+  const { status, stderr } = run(["ingest", "socket", "a.pcap", "--sensor", "second"]);
+  expect([status, stderr, json("loads").length]).toEqual([1, expect.stringMatching(/^error: socket: it cannot/), 2]);
 });
 
 test("files that only look like a warehouse's are read and written as ever", () => {
