@@ -12,6 +12,7 @@ import { CsvSplitter } from "../ingest/tables/csv-splitter.js";
 import { Fields } from "../ingest/tables/fields.js";
 import { TextDecoding } from "../ingest/tables/text-decoding.js";
 import { isZip, readSheets } from "../ingest/tables/workbook.js";
+import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import type { CubeDescription } from "../warehouse/metadata.js";
 import { STDIN } from "./input-files.js";
 import { memberNames, namesOf, selectorFor } from "./member-arguments.js";
@@ -157,6 +158,7 @@ export async function readEditSheet(
   cube: CubeDescription,
   { dateOrder, encoding, onWarning }: SheetOptions = {},
 ): Promise<{ edit: Edit; place: string }[]> {
+  if (path !== STDIN) refuseWarehouseFile(path);
   let place = path;
   try {
     const bytes = await (path === STDIN ? buffer(process.stdin) : readFile(path));

@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, type WirecubeError } from "../../errors.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
+import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Intake } from "../intake.js";
 import { Link } from "../link.js";
 import { wrong } from "../options.js";
@@ -18,6 +19,7 @@ const BLOCK_BYTES = 2 ** 20;
 const REPORT = /packets dequeued:\s*(\d+)[^#]*?packets freed:\s*(\d+)/g;
 
 function checkPlace(path: string): void {
+  refuseWarehouseFile(path);
   if (!existsSync(dirname(path))) throw wrong(`There is no folder ${dirname(path)}. Create it first.`);
   if (lstatSync(path, { throwIfNoEntry: false })?.isFile() === false)
     throw wrong(`${path} is not a plain file, so dpdk-pdump's packets could not be read back from it. Name another.`);
@@ -35,7 +37,7 @@ function setAside(path: string): () => void {
 export class PdumpTap implements Tap {
   readonly ready: Promise<unknown>;
   readonly ended: Promise<string | WirecubeError>;
-  readonly #tool: Tool;
+  readonly tool: Tool;
   #isRunning = true;
 
   constructor(sources: readonly PdumpSource[], filePrefix: string | undefined, intake: Intake) {
@@ -44,7 +46,7 @@ export class PdumpTap implements Tap {
     const settlements = paths.map(setAside);
     const eal = filePrefix ? [`--file-prefix=${filePrefix}`] : [];
     const tool = new Tool("dpdk-pdump", [...eal, "--", ...sources.flatMap(({ text }) => ["--pdump", text])]);
-    this.#tool = tool;
+    this.tool = tool;
     tool.logFrom(tool.child.stdout);
     const links = new Map(
       sources.map(({ interface: name }) => [name, new Link({ name, description: "Captured by dpdk-pdump" })]),
@@ -84,7 +86,7 @@ export class PdumpTap implements Tap {
 
   /** The tool empties its rings before it exits. */
   async stop(): Promise<void> {
-    await this.#tool.interrupt();
+    await this.tool.interrupt();
     await this.ended;
   }
 
