@@ -7,7 +7,8 @@ const common = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000 };
 /** These run on DuckDB among the unit tests, and on each ClickHouse among the system tests. */
 const STORE_SUITE = [
   "test/store/engine.test.ts",
-  "test/allocation/against-model.test.ts",
+  "test/{allocation,coverage}/against-model.test.ts",
+  "test/coverage/{rows,headroom}.test.ts",
   "test/mdx/{drillthrough,rates}.test.ts",
   "test/warehouse/{flows,packet-profile}.test.ts",
 ];

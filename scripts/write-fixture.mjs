@@ -19,7 +19,8 @@ const FRAME = Buffer.from("02000000000102000000000208004500002800000000400600000
 function capture(seconds) {
   const writer = new PcapngWriter();
   writer.addInterface({ name: "eth0", bitsPerSecond: 1e6 });
-  for (const second of seconds) writer.write(0, { time: BigInt(START + second) * 10n ** 9n, data: FRAME, originalLength: 1000 });
+  for (const second of seconds)
+    writer.write(0, { time: BigInt(START + second) * 10n ** 9n, data: FRAME, originalLength: 1000 });
   return writer.take();
 }
 
@@ -32,10 +33,30 @@ const FILES = [
   ["rotated", capture(count(41, (i) => 60 + i))],
   ["wild", capture([5 - START, ...count(120, (i) => i)])],
   ["gone", table(CELLS, [`${iso(0)},eth0,in,TCP,443,10.0.0.1,1,1`])],
-  ["core", table(CELLS, [count(20, (i) => `${iso(300 * i)},eth0,in,TCP,443,10.0.0.${i % 3},9,37500`), `${iso(600)},standby,out,UDP,53,::1,9,75000`])],
-  ["core", table(CELLS, [`${iso(0)},eth0,in,TCP,443,10.0.0.0,9,37500`, `${iso(86_400)},eth0,in,TCP,443,10.0.0.0,9,37500`])],
-  ["hourly", table(CELLS, count(4, (i) => `${iso(3600 * i)},eth0,in,TCP,443,10.0.0.1,9,450000`))],
-  ["local", table("ts,te,sa,da,sp,dp,pr,ipkt,ibyt,in,out,ra", [`${iso(0)},${iso(120)},10.0.0.1,10.0.0.2,50000,22,TCP,8,8000,3,7,192.0.2.1`])],
+  [
+    "core",
+    table(CELLS, [
+      count(20, (i) => `${iso(300 * i)},eth0,in,TCP,443,10.0.0.${i % 3},9,37500`),
+      `${iso(600)},standby,out,UDP,53,::1,9,75000`,
+    ]),
+  ],
+  [
+    "core",
+    table(CELLS, [`${iso(0)},eth0,in,TCP,443,10.0.0.0,9,37500`, `${iso(86_400)},eth0,in,TCP,443,10.0.0.0,9,37500`]),
+  ],
+  [
+    "hourly",
+    table(
+      CELLS,
+      count(4, (i) => `${iso(3600 * i)},eth0,in,TCP,443,10.0.0.1,9,450000`),
+    ),
+  ],
+  [
+    "local",
+    table("ts,te,sa,da,sp,dp,pr,ipkt,ibyt,in,out,ra", [
+      `${iso(0)},${iso(120)},10.0.0.1,10.0.0.2,50000,22,TCP,8,8000,3,7,192.0.2.1`,
+    ]),
+  ],
   ["counted", table("time,received,delivered,dropped", [`${iso(0)},10,9,1`])],
 ];
 
@@ -48,7 +69,12 @@ async function write(location) {
   const core = "[Interface].[core].[eth0]";
   for (const edit of [
     { measure: "Bytes", members: ["[Time].[2026-04]"], value: "+100%", like: "[Time].[2026-03]" },
-    { measure: "Bytes", members: ["[Time].[2026-03-02]", core], value: 2e6, weight: "IIf([Source].CurrentMember.Name = '10.0.0.1', 1 / 7, 0)" },
+    {
+      measure: "Bytes",
+      members: ["[Time].[2026-03-02]", core],
+      value: 2e6,
+      weight: "IIf([Source].CurrentMember.Name = '10.0.0.1', 1 / 7, 0)",
+    },
     { measure: "Capacity", members: [core], value: 1e5 },
     { measure: "Packets", value: 5000 },
   ])

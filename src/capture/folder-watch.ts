@@ -3,7 +3,7 @@ import { readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, Unreachable, WirecubeError } from "../errors.js";
-import type { IngestOptions, LoadReport } from "../ingest/load.js";
+import { type IngestOptions, type LoadReport, newWarnings } from "../ingest/load.js";
 import { isWarehouseFile } from "../store/warehouse-files.js";
 import { Backlog, uncompressed } from "./backlog.js";
 import type { Feed, Listeners, Progress } from "./live-capture.js";
@@ -142,7 +142,7 @@ export class FolderWatch {
       const report = await this.#load(path, stop);
       if (report === undefined) return this.#backlog.add([path]);
       this.#loads += Number(!report.skipped);
-      for (const warning of report.skipped ? [] : report.warnings) this.listeners.onWarning?.(`${path}: ${warning}`);
+      for (const warning of newWarnings(report)) this.listeners.onWarning?.(`${path}: ${warning}`);
       this.listeners.onLoad?.(path, report);
     } catch (error) {
       if (!(error instanceof WirecubeError && OF_THE_FILE.includes(error.code))) throw error;

@@ -10,7 +10,7 @@ import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { checkOneLinkType } from "./files/capture-file.js";
 import { RotatingFiles } from "./files/rotating-files.js";
 import { type Batch, Intake, now } from "./intake.js";
-import { type CaptureOptions, checkCaptureOptions, USUAL_CAPTURE } from "./options.js";
+import { type CaptureOptions, checkCaptureOptions, labelsOf, USUAL_CAPTURE } from "./options.js";
 import { withRetries } from "./retries.js";
 import { InterfaceTap } from "./taps/interface-tap.js";
 import { parsePdump } from "./taps/pdump-source.js";
@@ -59,7 +59,7 @@ export async function checkCapture(options: CaptureOptions): Promise<void> {
   checkCaptureOptions(options);
   const written = parsePdump(options.pdump ?? []).flatMap(({ files }) => [...files.keys()]);
   for (const path of written.concat(options.write ?? [])) refuseWarehouseFile(path);
-  await checkOptions({ sensor: options.sensor, direction: options.direction });
+  await checkOptions(labelsOf(options));
 }
 
 function* startTaps(options: CaptureOptions, intake: Intake): Generator<Tap> {
@@ -227,12 +227,12 @@ export class LiveCapture {
   }
 
   async #load({ chunks, links, to }: Batch): Promise<void> {
-    const { sensor, direction, queue = USUAL_CAPTURE.queue } = this.options;
+    const { queue = USUAL_CAPTURE.queue } = this.options;
     const names = [...links.keys()].map(({ description }) => description.name);
     const name = `live ${names.length > 3 ? `${names.length} interfaces` : names.join("+")} ${isoTime(Math.floor(to))}`;
     const content = { [Symbol.asyncIterator]: () => Readable.from(chunks)[Symbol.asyncIterator]() };
     const droppedBefore = this.#intake.ringFull;
-    const { warnings } = await withRetries(() => this.feed(content, { name, sensor, direction }), {
+    const { warnings } = await withRetries(() => this.feed(content, { name, ...labelsOf(this.options) }), {
       giveUp: this.#giveUp.signal,
       meanwhile: `Up to ${formatAmount(queue, "bytes")} of packets wait (--queue), and any more count as dropped.`,
       onWarning: (warning) => this.listeners.onWarning?.(warning),

@@ -1,4 +1,5 @@
 import { WirecubeError } from "../errors.js";
+import type { IngestOptions } from "../ingest/load.js";
 
 export const CAPTURE_TOOLS = ["dumpcap", "tcpdump", "dpdk-dumpcap"] as const;
 export type CaptureTool = (typeof CAPTURE_TOOLS)[number];
@@ -16,6 +17,8 @@ export interface CaptureOptions {
   readonly filePrefix?: string;
   readonly sensor?: string;
   readonly direction?: "in" | "out";
+  readonly home?: readonly string[];
+  readonly excerpt?: boolean;
   readonly duration?: number;
   /** How often a load is made. */
   readonly every?: number;
@@ -30,6 +33,11 @@ export const USUAL_CAPTURE = { every: 10, queue: 256e6, snapLength: 262_144 };
 
 const LEAST = { queue: 1e6, rotateSize: 1e3, every: 1, rotateTime: 1, snapLength: 14, maxFiles: 1 };
 const MOST_SECONDS = 86_400;
+
+/** What each of a capture's loads is given. */
+export function labelsOf({ sensor, direction, home, excerpt }: CaptureOptions): IngestOptions {
+  return { sensor, direction, home, excerpt };
+}
 
 export function wrong(message: string): WirecubeError {
   return new WirecubeError("invalid_argument", message);
@@ -59,7 +67,7 @@ export function checkCaptureOptions(options: CaptureOptions): void {
     throw wrong("An interface is named twice, or beside any, so its packets would count twice. Name each once.");
   needs(names.length, "--interface", "tool", "filter", "snapLength", "direction");
   needs(names.length === 0 || tool === "dpdk-dumpcap", "a DPDK source", "filePrefix");
-  needs(!telemetry, "a source of packets", "write", "queue");
+  needs(!telemetry, "a source of packets", "write", "queue", "home", "excerpt");
   needs(options.write, "--write", "rotateSize", "rotateTime", "maxFiles");
   needs(options.rotateSize ?? options.rotateTime, "--rotate-size or --rotate-time", "maxFiles");
   for (const [name, least] of Object.entries(LEAST)) {

@@ -1,10 +1,11 @@
 import { messageOf, WirecubeError } from "../errors.js";
+import type { IngestOptions } from "../ingest/load.js";
 import { FolderWatch } from "./folder-watch.js";
 import { type Feed, type Listeners, LiveCapture, type Progress } from "./live-capture.js";
-import type { CaptureOptions } from "./options.js";
+import { type CaptureOptions, labelsOf } from "./options.js";
 
 /** A source as the server's configuration declares it. */
-export interface SourceSettings extends CaptureOptions {
+export interface SourceSettings extends CaptureOptions, Pick<IngestOptions, "interval" | "samplingRate" | "timezone"> {
   readonly id: string;
   /** A folder to load from, instead of a capture. */
   readonly watch?: string;
@@ -68,7 +69,7 @@ class Source {
 
   #begin() {
     const { settings, feed, log } = this;
-    const { id, watch, sensor, direction } = settings;
+    const { id, watch, interval, samplingRate, timezone } = settings;
     const stop = new AbortController();
     const note = (reason: string | null, failed = false) => {
       this.#state = { since: new Date().toISOString(), reason, failed };
@@ -81,7 +82,7 @@ class Source {
     const listeners: Listeners = { onStart, onWarning: (warning) => log("warn", id, warning) };
     const running = Promise.resolve().then(() => {
       const run = watch
-        ? new FolderWatch(watch, { sensor, direction }, feed, listeners)
+        ? new FolderWatch(watch, { ...labelsOf(settings), interval, samplingRate, timezone }, feed, listeners)
         : new LiveCapture(settings, feed, listeners);
       this.#run = run;
       return run.run(stop.signal);

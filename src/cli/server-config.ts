@@ -51,6 +51,11 @@ const FIELDS: { [Name in keyof SourceSettings]-?: (value: unknown) => SourceSett
   filePrefix: text,
   sensor: text,
   direction: oneOf(INGEST_CHOICES.direction),
+  home: texts,
+  excerpt: truth,
+  interval: (value) => (typeof value === "number" ? value : text(value)),
+  samplingRate: asFlag(wholeNumber),
+  timezone: text,
   duration: asFlag(seconds),
   every: asFlag(seconds),
   queue: asFlag(size),
@@ -80,13 +85,15 @@ async function sourceOf(given: unknown, folder: string): Promise<SourceSettings>
   const { id = "", start, watch, ...options } = fieldsOf(given);
   if (!/^\w[\w.-]{0,63}$/.test(id))
     throw wrong("Give it an id of up to 64 letters, digits, dots, dashes and underscores.");
-  const { sensor, direction, ...others } = options;
+  const { sensor, direction, home, excerpt, interval, samplingRate, timezone, ...others } = options;
   if (watch !== undefined) {
     const [other] = Object.keys(others);
     if (other) throw wrong(`A watched folder takes no ${other}. Leave one of them out.`);
-    await checkOptions({ sensor, direction });
-    return { id, start, watch: resolve(folder, watch), sensor, direction };
+    await checkOptions({ sensor, direction, home, excerpt, interval, samplingRate, timezone });
+    return { id, start, ...options, watch: resolve(folder, watch) };
   }
+  if ((interval ?? samplingRate ?? timezone) !== undefined)
+    throw wrong("interval, samplingRate and timezone are for the tables in a watched folder. Leave them out.");
   const { write, rotateSize, rotateTime, pdump } = options;
   if (write) splitName(write);
   if (write && (rotateSize ?? rotateTime) === undefined)

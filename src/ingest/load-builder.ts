@@ -197,7 +197,9 @@ export class LoadBuilder {
     const { options } = this.job;
     const coverage = this.coverage.records(options.excerpt === true, (topic, warning) => this.warn(topic, warning));
     if (this.coverage.isCapture) this.labels.applied.add("excerpt");
-    if (totals.packets > 0) for (const warning of idleOptions(options, this.labels)) this.warn(warning, warning);
+    // A live batch is too short to tell by.
+    if (totals.packets > 0 && this.mayGrow)
+      for (const warning of idleOptions(options, this.labels)) this.warn(warning, warning);
     this.observe(this.coverage.packets.first, this.coverage.packets.last);
     const hasPeriod = this.#first <= this.#last;
     if (!hasPeriod && !this.isCapture && continues === null && this.#warnings.size === 0)

@@ -72,7 +72,9 @@ export function readInterface(body: PacketBuffer, index: number, unnamed: Readon
       linkType,
       snapLength,
       bitsPerSecond,
-      fasterBitsPerSecond, unnamed, },
+      fasterBitsPerSecond,
+      unnamed,
+    },
     clock: new InterfaceClock(resolution, offset),
   };
 }

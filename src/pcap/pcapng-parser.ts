@@ -37,7 +37,7 @@ export class PcapngParser implements RecordParser {
   #littleEndian = true;
   #application: string | undefined;
   #interfaces: ClockedInterface[] = [];
- #unnamed = new Set<number>();
+  #unnamed = new Set<number>();
 
   constructor(private readonly handler: CaptureHandler) {}
 
@@ -142,13 +142,13 @@ export class PcapngParser implements RecordParser {
       if (major !== 1) throw new DamagedRecord(at, `the pcapng version is ${major}, not 1`);
       this.#application = application;
       this.#interfaces = [];
- this.#unnamed = new Set();
+      this.#unnamed = new Set();
     } else if (type === Block.interface) {
       const index = this.#interfaces.length;
       if (index === MAX_INTERFACES) throw new DamagedRecord(at, `a section declares over ${index} interfaces`);
       const declared = this.#readBody(view, at, end, (body) => readInterface(body, index, this.#unnamed));
- if (declared.interface.name === undefined) this.#unnamed.add(index);
- this.#interfaces.push(declared);
+      if (declared.interface.name === undefined) this.#unnamed.add(index);
+      this.#interfaces.push(declared);
       this.handler.interface?.(declared.interface);
     } else if (type === Block.statistics) {
       const statistics = this.#readBody(view, at, end, (body) =>

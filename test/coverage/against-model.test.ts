@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ethernet, pcapng, SECOND } from "../support/frames.js";
+import { frameFrom, pcapng, SECOND } from "../support/frames.js";
 import { covering, LINKS, liked, ratesOf, START } from "../support/seconds.js";
 import { runsOf, sharedWarehouse, valuesOf } from "../support/warehouse.js";
 
@@ -9,8 +9,15 @@ const iso = (second) => new Date((START + second) * 1000).toISOString();
 const list = (item, most) => fc.array(item, { minLength: 1, maxLength: most });
 
 /** Often on the edge of a minute, a bucket or an hour. */
-const second = fc.oneof(fc.nat(7199), ...[60, 300, 3600].map((unit) => fc.nat(7200 / unit - 1).map((count) => count * unit)));
-const traffic = { link: fc.constantFrom(...LINKS), port: fc.constantFrom(22, 443), size: fc.integer({ min: 60, max: 9000 }) };
+const second = fc.oneof(
+  fc.nat(7199),
+  ...[60, 300, 3600].map((unit) => fc.nat(7200 / unit - 1).map((count) => count * unit)),
+);
+const traffic = {
+  link: fc.constantFrom(...LINKS),
+  port: fc.constantFrom(22, 443),
+  size: fc.integer({ min: 60, max: 9000 }),
+};
 
 const anyLoad = fc.oneof(
   fc.record({
@@ -30,7 +37,10 @@ const anyLoad = fc.oneof(
     step: fc.constantFrom(300, 900, 1200),
     rows: list(fc.record(traffic), 5),
   }),
-  fc.record({ kind: fc.constant("flows"), rows: list(fc.record({ ...traffic, start: second, seconds: fc.nat(900) }), 4) }),
+  fc.record({
+    kind: fc.constant("flows"),
+    rows: list(fc.record({ ...traffic, start: second, seconds: fc.nat(900) }), 4),
+  }),
 );
 
 function fileOf(load) {
@@ -39,15 +49,23 @@ function fileOf(load) {
     const packets = load.packets.map(({ link, port, size, after }) => ({
       on: LINKS.indexOf(link) % load.links.length,
       time: BigInt(START + load.start + after) * SECOND,
-      data: ethernet({ toPort: port }),
+      data: frameFrom(1, 40000, port),
       originalLength: size,
     }));
     return pcapng(packets, { interfaces: load.links.map((name) => ({ name })) });
   }
   const row = ({ link, port }, start, rest) => `${iso(start)},${link},TCP,${port},${rest}`;
   const header = "time,interface,protocol,port,packets,bytes";
-  if (load.kind === "stepped") return csv(header, load.rows.map((own, i) => row(own, load.start + i * load.step, `1,${own.size}`)));
-  if (load.kind === "stated") return csv(`${header},seconds`, load.rows.map((own) => row(own, own.start, `1,${own.size},${own.seconds}`)));
+  if (load.kind === "stepped")
+    return csv(
+      header,
+      load.rows.map((own, i) => row(own, load.start + i * load.step, `1,${own.size}`)),
+    );
+  if (load.kind === "stated")
+    return csv(
+      `${header},seconds`,
+      load.rows.map((own) => row(own, own.start, `1,${own.size},${own.seconds}`)),
+    );
   // One packet a second, so that no rounding comes into it.
   const flow = (own) => row(own, own.start, `${own.seconds || 1},${own.size * (own.seconds || 1)},${own.seconds}`);
   return csv(`${header},duration`, load.rows.map(flow));
@@ -83,35 +101,51 @@ async function expectRates(source, sensor, model, minute) {
 
 test("rates are those of a second-by-second model, through loads in any order, removal and LIKE", async () => {
   const { warehouse } = shared;
-  await warehouse.ingest(Buffer.from("time,protocol,port,packets,bytes\n2026-01-01,TCP,22,1,1\n2026-01-01,TCP,443,1,1"));
+  await warehouse.ingest(
+    Buffer.from("time,protocol,port,packets,bytes\n2026-01-01,TCP,22,1,1\n2026-01-01,TCP,443,1,1"),
+  );
   let [runs, copies] = [0, 0];
-  const property = fc.asyncProperty(list(anyLoad, 5), fc.nat(), fc.array(anyLike, { maxLength: 3 }), fc.nat(130), async (given, pick, likes, minute) => {
-    const sensor = `sensor ${runs++}`;
-    const loads = new Map();
-    for (const load of given) {
-      const { id, skipped } = await warehouse.ingest(fileOf(load), { sensor, excerpt: load.isExcerpt });
-      if (!skipped) loads.set(id, load);
-    }
-    await expectRates(warehouse, sensor, covering([...loads.values()]), minute);
-    if (loads.size > 1) {
-      const id = [...loads.keys()][pick % loads.size];
-      await warehouse.removeLoad(id);
-      loads.delete(id);
-    }
-    let model = covering([...loads.values()]);
-    await expectRates(warehouse, sensor, model, minute);
+  const property = fc.asyncProperty(
+    list(anyLoad, 5),
+    fc.nat(),
+    fc.array(anyLike, { maxLength: 3 }),
+    fc.nat(130),
+    async (given, pick, likes, minute) => {
+      const sensor = `sensor ${runs++}`;
+      const loads = new Map();
+      for (const load of given) {
+        const { id, skipped } = await warehouse.ingest(fileOf(load), { sensor, excerpt: load.isExcerpt });
+        if (!skipped) loads.set(id, load);
+      }
+      await expectRates(warehouse, sensor, covering([...loads.values()]), minute);
+      if (loads.size > 1) {
+        const id = [...loads.keys()][pick % loads.size];
+        await warehouse.removeLoad(id);
+        loads.delete(id);
+      }
+      let model = covering([...loads.values()]);
+      await expectRates(warehouse, sensor, model, minute);
 
-    const plan = await warehouse.scenarios.create(sensor);
-    for (const { hours: [from, to], link, port } of likes) {
-      const next = liked(model, { from: 3600 * from, to: 3600 * to, link, port, factor: 1.5 });
-      if (next === undefined) continue;
-      const members = [timeName(3600 * to, 13), `[Interface].[${sensor}]${link ? `.[${link}]` : ""}`, ...(port ? [`[Protocol].[TCP].[${port}]`] : [])];
-      await plan.edit({ measure: "Bytes", members, value: "+50%", like: timeName(3600 * from, 13) });
-      [model, copies] = [next, copies + 1];
-    }
-    if (model.traffic.length > 0) await expectRates(plan, sensor, model, minute);
-    await warehouse.scenarios.drop(sensor);
-  });
+      const plan = await warehouse.scenarios.create(sensor);
+      for (const {
+        hours: [from, to],
+        link,
+        port,
+      } of likes) {
+        const next = liked(model, { from: 3600 * from, to: 3600 * to, link, port, factor: 1.5 });
+        if (next === undefined) continue;
+        const members = [
+          timeName(3600 * to, 13),
+          `[Interface].[${sensor}]${link ? `.[${link}]` : ""}`,
+          ...(port ? [`[Protocol].[TCP].[${port}]`] : []),
+        ];
+        await plan.edit({ measure: "Bytes", members, value: "+50%", like: timeName(3600 * from, 13) });
+        [model, copies] = [next, copies + 1];
+      }
+      if (model.traffic.length > 0) await expectRates(plan, sensor, model, minute);
+      await warehouse.scenarios.drop(sensor);
+    },
+  );
   await fc.assert(property, { seed: 14, numRuns: runsOf(48), endOnFailure: true });
   expect(copies).toBeGreaterThan(0);
 });

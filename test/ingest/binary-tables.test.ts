@@ -70,7 +70,7 @@ test("a workbook is read from its most detailed sheet, under a title and above a
   expect(await cellsOf(file)).toEqual(EXPECTED);
   expect((await load(file)).report.warnings).toEqual([
     expect.stringContaining('Only the sheet "Sheet 3" is read, not "Sheet 2"'),
- expect.stringContaining("under other labels"),
+    expect.stringContaining("under other labels"),
   ]);
 });
 

@@ -42,6 +42,12 @@ test.each([
   ["a pcapng of any", named("any", 276, ANY), { interface: "eth0" }, APART],
   ["--interface eth0", pcap(ANY, { linkType: 276 }), { interface: "eth0" }, ["eth0 in 2", "eth0 out 1"]],
   ["a pcapng of eth0", named("eth0", 276, ANY), {}, ["eth0 in 2", "eth0 out 1"]],
+  [
+    "a merged file, in which another interface is if2",
+    pcapng([cookedV2(2), cookedV2(9), { on: 2, data: ethernet() }], { interfaces: [{ linkType: 276 }, {}, {}] }),
+    {},
+    ["if0 in 1", "if2 unknown 1", "if9 in 1"],
+  ],
   ["a header that is cut", named("any", 276, [bytes("0800")]), {}, ["any unknown 1"]],
   [
     "PKTAP",

@@ -38,7 +38,7 @@ test.each(["2026", "2026-03", "2026-03-02"])("the rates are the same seen from %
 test("a quiet service and an idle link count their zeros, and time that nobody watched does not", async () => {
   expect(await megabits(shared.warehouse, "[Interface].[busy], [Protocol].[UDP]")).toEqual([0.1, 2, 0]);
   expect(await megabits(shared.warehouse, "[Interface].[idle]")).toEqual([expect.closeTo(0.5 / 19, 9), 0.5, 0.5]);
- expect(await megabits(shared.warehouse, "[Interface].[idle], [Protocol].[UDP]")).toEqual([0, 0, 0]);
+  expect(await megabits(shared.warehouse, "[Interface].[idle], [Protocol].[UDP]")).toEqual([0, 0, 0]);
   expect(await megabits(shared.warehouse, "[Time].[2026-03-03]")).toEqual([null, null, null]);
 });
 

@@ -15,7 +15,10 @@ export function releasedFile(format) {
 }
 
 const ratesAt = (source, members) =>
-  valuesOf(source, `SELECT {[Bits per Second], [Peak Bits per Second], [Covered Seconds]} ON 0 FROM [Traffic] WHERE (${members})`);
+  valuesOf(
+    source,
+    `SELECT {[Bits per Second], [Peak Bits per Second], [Covered Seconds]} ON 0 FROM [Traffic] WHERE (${members})`,
+  );
 const near = (values) => values.map((value) => expect.closeTo(value, 1));
 
 export async function expectWholeFormat1(warehouse) {
@@ -37,8 +40,12 @@ export async function expectWholeFormat1(warehouse) {
 /** A migrated warehouse takes every kind of change. */
 export async function expectUsable(warehouse) {
   const flows = (minute) =>
-    Buffer.from(`ts,te,sa,ipkt,ibyt,in,out,ra\n2026-03-02 10:${minute}:00,2026-03-02 10:${minute}:00,10.0.0.1,1,100,3,7,192.0.2.1`);
-  expect((await warehouse.ingest(flows(20))).warnings).toEqual([expect.stringMatching(/earlier release.*--sensor local/)]);
+    Buffer.from(
+      `ts,te,sa,ipkt,ibyt,in,out,ra\n2026-03-02 10:${minute}:00,2026-03-02 10:${minute}:00,10.0.0.1,1,100,3,7,192.0.2.1`,
+    );
+  expect((await warehouse.ingest(flows(20))).warnings).toEqual([
+    expect.stringMatching(/earlier release.*--sensor local/),
+  ]);
   expect((await warehouse.ingest(flows(21))).warnings).toEqual([]);
   await warehouse.removeLoad(7, { rebase: true });
   const hourly = [10, 11, 12].map((hour) => `2026-03-02T${hour}:00Z,9,450000`);

@@ -3,7 +3,8 @@ export const START = Date.parse("2026-03-31T23:00Z") / 1000;
 export const LINKS = ["a", "b", "c"];
 
 const down = (second, unit) => Math.floor(second / unit) * unit;
-const range = (from, to, step = 1) => Array.from({ length: Math.max(0, Math.ceil((to - from) / step)) }, (_, i) => from + i * step);
+const range = (from, to, step = 1) =>
+  Array.from({ length: Math.max(0, Math.ceil((to - from) / step)) }, (_, i) => from + i * step);
 /** Each covered second has an owner: the time of the cells that it goes with when they are copied. */
 const secondsOf = (from, to, owner) => range(from, to).map((at) => ({ at, owner: owner ?? at, length: 1 }));
 const bucketsOf = (start, end) => secondsOf(down(start, 300), down(Math.max(start, end - 1), 300) + 300);
@@ -13,7 +14,13 @@ function rowOf({ link, port, size }, start, seconds) {
   return {
     link,
     covered: seconds >= 300 ? secondsOf(from, from + seconds, from) : bucketsOf(from, from + seconds),
-    traffic: range(from, from + seconds).map((at) => ({ link, port, at, cell: down(start, 60), bytes: size / seconds })),
+    traffic: range(from, from + seconds).map((at) => ({
+      link,
+      port,
+      at,
+      cell: down(start, 60),
+      bytes: size / seconds,
+    })),
   };
 }
 
@@ -38,7 +45,9 @@ function ofCaptures(captures, link) {
   const rotated = own.filter(({ isExcerpt }) => !isExcerpt);
   return [
     ...own.flatMap(({ from, to }) => [...secondsOf(from, to), { at: to, owner: to, length: 0 }]),
-    ...rotated.flatMap((one) => rotated.flatMap((other) => (other.from - one.to < 300 ? secondsOf(one.to, other.from) : []))),
+    ...rotated.flatMap((one) =>
+      rotated.flatMap((other) => (other.from - one.to < 300 ? secondsOf(one.to, other.from) : [])),
+    ),
   ];
 }
 
@@ -48,7 +57,9 @@ export function covering(loads) {
   const tables = loads.filter(({ kind }) => kind !== "capture").map(rowsOf);
   const covered = LINKS.map((link) => {
     const peers = new Set([link]);
-    for (const _ of LINKS) for (const rows of tables) if (rows.some((row) => peers.has(row.link))) for (const row of rows) peers.add(row.link);
+    for (const _ of LINKS)
+      for (const rows of tables)
+        if (rows.some((row) => peers.has(row.link))) for (const row of rows) peers.add(row.link);
     const secondsOn = (links) => tables.flat().flatMap((row) => (links.has(row.link) ? row.covered : []));
     const first = secondsOn(new Set([link])).reduce((least, { at }) => Math.min(least, at), Infinity);
     return [link, [...ofCaptures(captures, link), ...secondsOn(peers).filter(({ at }) => at >= first)]];
@@ -65,13 +76,18 @@ export function covering(loads) {
 /** The hour at `to` planned like the one at `from`. Undefined where there is nothing to copy. */
 export function liked({ covered, traffic }, { from, to, link, port, factor }) {
   const isIn = (hour, second) => second >= hour && second < hour + 3600;
-  const isUnder = (own, hour) => isIn(hour, own.cell) && own.link === (link ?? own.link) && own.port === (port ?? own.port);
+  const isUnder = (own, hour) =>
+    isIn(hour, own.cell) && own.link === (link ?? own.link) && own.port === (port ?? own.port);
   const shift = to - from;
-  const copies = traffic.filter((own) => isUnder(own, from)).map((own) => ({ ...own, at: own.at + shift, cell: own.cell + shift, bytes: own.bytes * factor }));
+  const copies = traffic
+    .filter((own) => isUnder(own, from))
+    .map((own) => ({ ...own, at: own.at + shift, cell: own.cell + shift, bytes: own.bytes * factor }));
   if (copies.length === 0) return undefined;
   const moved = (seconds) => [
     ...seconds.filter(({ owner }) => port !== undefined || !isIn(to, owner)),
-    ...seconds.filter(({ owner }) => isIn(from, owner)).map((own) => ({ ...own, at: own.at + shift, owner: own.owner + shift })),
+    ...seconds
+      .filter(({ owner }) => isIn(from, owner))
+      .map((own) => ({ ...own, at: own.at + shift, owner: own.owner + shift })),
   ];
   return {
     covered: new Map([...covered].map(([name, seconds]) => [name, name === (link ?? name) ? moved(seconds) : seconds])),

@@ -38,13 +38,20 @@ async function failingFrom(isFatal) {
     hasFailed ||= isFatal(sql);
     // The lock is given up, as it would lapse once the process has gone.
     if (hasFailed && !sql.includes("RENAME")) return reply.writeHead(502).end();
-    const options = { host: first.host, port: first.httpPort, path: asked.url, method: asked.method, headers: asked.headers };
+    const options = {
+      host: first.host,
+      port: first.httpPort,
+      path: asked.url,
+      method: asked.method,
+      headers: asked.headers,
+    };
     request(options, (answer) => answer.pipe(reply.writeHead(answer.statusCode, answer.headers))).end(body);
   }).listen(0, "127.0.0.1");
   await once(proxy, "listening");
   onTestFinished(() => void proxy.close());
   const origin = `127.0.0.1:${proxy.address().port}`;
-  return (database) => `clickhouse://${origin}/${database}?cluster=wirecube&shards=${origin},${second.host}:${second.httpPort}`;
+  return (database) =>
+    `clickhouse://${origin}/${database}?cluster=wirecube&shards=${origin},${second.host}:${second.httpPort}`;
 }
 
 test("a warehouse of format 1 opens whole on two shards, and again after that", async () => {
@@ -57,7 +64,12 @@ test("a warehouse of format 1 opens whole on two shards, and again after that", 
 
 test("a migration that is cut short again and again loses nothing", async () => {
   const address = await released("cut");
-  for (const step of [/wc_link_buckets ADD COLUMN/, /wc_step_amounts_all ADD COLUMN/, /INSERT INTO \S+wc_loads/, /"kind":"commit"/]) {
+  for (const step of [
+    /wc_link_buckets ADD COLUMN/,
+    /wc_step_amounts_all ADD COLUMN/,
+    /INSERT INTO \S+wc_loads/,
+    /"kind":"commit"/,
+  ]) {
     const through = await failingFrom((sql) => step.test(sql));
     await expect(Warehouse.open(through("cut"), { onWarning() {} })).rejects.toThrow(/ClickHouse/);
   }

@@ -1,7 +1,17 @@
 import { type Command, Option } from "commander";
 import { CAPTURE_TOOLS, type CaptureOptions, USUAL_CAPTURE } from "../../capture/options.js";
 import { INGEST_CHOICES } from "../../ingest/check-options.js";
-import { type GlobalOptions, repeated, seconds, size, wholeNumber, withMemoryFlag, withSettings } from "../options.js";
+import {
+  EXCERPT_HELP,
+  type GlobalOptions,
+  HOME_HELP,
+  repeated,
+  seconds,
+  size,
+  wholeNumber,
+  withMemoryFlag,
+  withSettings,
+} from "../options.js";
 import { complain, inform } from "../print.js";
 import { printCapture } from "../print-sources.js";
 import { stopSignal } from "../stop-signals.js";
@@ -48,6 +58,8 @@ export function addCapture(program: Command): void {
     .option("--every <seconds>", `how often to load (default: ${USUAL_CAPTURE.every})`, seconds)
     .option("--queue <size>", `what may wait to be written (default: ${USUAL_CAPTURE.queue / 1e6}MB)`, size)
     .option("--sensor <name>", "where it is captured (default: local)")
+    .option("--home <prefixes>", HOME_HELP, repeated)
+    .option("--excerpt", EXCERPT_HELP)
     .optionsGroup("Interfaces:")
     .option("-i, --interface <name>", "the interface; repeat it for several", repeated)
     .option("--filter <expression>", "a BPF filter, such as 'tcp port 443'")
