@@ -1,5 +1,5 @@
 import { formatSeconds } from "../cube/units.js";
-import { layOut } from "../output/text-table.js";
+import { layOut, printable } from "../output/text-table.js";
 import { tableOf } from "../warehouse/encoding/tables.js";
 import { type Headroom, judged } from "../warehouse/headroom.js";
 import { isThin, type LinkLoad } from "../warehouse/link-loads.js";
@@ -55,11 +55,19 @@ function textOf({ links }: Headroom, sides: readonly Side[]): string {
     ];
   };
   const header = ["Interface", ...sides.flatMap(titles)];
-  return layOut(
-    [["", ...sides.flatMap((side) => titles(side).map((_, i) => (i === 0 ? side.title : "")))], header],
+  const table = layOut(
+    [header],
     links.map((link) => [`${link.sensor}/${link.interface}`, ...sides.flatMap((side) => cells(link[side.side], side))]),
     (column) => !["Interface", "Month", "Direction"].includes(header[column] ?? ""),
   );
+  // A side's name runs over its columns, so as not to widen the first.
+  const starts = [...(table.split("\n")[1] ?? "").matchAll(/─+/g)].map(({ index }) => index);
+  let [names, column] = ["", 1];
+  for (const side of sides) {
+    names = `${names}  `.padEnd(starts[column] ?? 0) + printable(side.title);
+    column += titles(side).length;
+  }
+  return `${names}\n${table}`;
 }
 
 export async function printHeadroom(format: Format, report: Headroom): Promise<void> {

@@ -65,7 +65,7 @@ test.each([
   const loaded = await load(table(rows), options);
   expect(await rates(loaded)).toEqual([8000, 8000, rows.reduce((sum, [, seconds]) => sum + seconds, 0)]);
   expect(loaded.report.warnings).toContainEqual(expect.stringContaining(`The rows are ${step} apart`));
-  expect(await loaded.select("time")).toHaveLength(rows.length);
+  expect(await loaded.cellCount()).toBe(rows.length);
 });
 
 test("a step that shows only late in a large file applies to all of it, and one that breaks late to none", async () => {
@@ -114,7 +114,7 @@ test.each([
 ])("%s keeps the rows' lengths, also where a cell has rows of two", async (name, edit) => {
   const loaded = await load(table(every(2, HOUR)), { interval: HOUR });
   await shared.warehouse.ingest(Buffer.from(table(every(1, 600))), { sensor: loaded.sensor, interval: 600 });
-  expect(await loaded.select("count(*)")).toEqual([[2]]);
+  expect(await loaded.cellCount()).toBe(2);
   const plan = await shared.warehouse.scenarios.create(name);
   const report = await plan.edit({
     measure: "Bytes",

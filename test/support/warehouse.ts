@@ -53,7 +53,9 @@ export function loader(shared) {
       reports.push(await shared.warehouse.ingest(Buffer.from(file), { sensor, ...options }));
     const select = (columns, view = "traffic") =>
       rowsOf(shared.warehouse, `SELECT ${columns} FROM ${view} WHERE sensor = '${sensor}' GROUP BY ALL ORDER BY ALL`);
-    return { report: reports.at(-1), reports, sensor, select };
+    const cellCount = async () =>
+      (await rowsOf(shared.warehouse, `SELECT count(*) FROM traffic WHERE sensor = '${sensor}'`))[0][0];
+    return { report: reports.at(-1), reports, sensor, select, cellCount };
   };
 }
 

@@ -81,8 +81,7 @@ test("the documented rights do for a warehouse's whole life", async () => {
   await again.warehouse.close();
   expect([...warnings, ...again.warnings]).toEqual([]);
 
-  // A migration may empty and drop tables. Without any, the backup can be restored in their place.
-  await ask(server.origin, "TRUNCATE TABLE traffic.wc_spans");
+  // Without any tables, the backup can be restored in their place.
   for (const table of (await ask(server.origin, "SHOW TABLES FROM traffic")).split("\n"))
     await ask(server.origin, `DROP TABLE traffic.${table}`);
   const file = join(tempFolder(), "backup");
