@@ -78,7 +78,12 @@ test("every link between pages leads to a page and a heading", () => {
   for (const [, name, anchor] of pages.flatMap((each) => [
     ...page(each).matchAll(/\]\((?:docs\/)?([\w-]+\.md)#?(.*?)\)/g),
   ])) {
-    const anchors = [...page(name).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replaceAll(" ", "-"));
+    const anchors = [...page(name).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
     expect(["", ...anchors], name).toContain(anchor);
   }
 });
