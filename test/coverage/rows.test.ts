@@ -210,3 +210,8 @@ test("a silence of over a day is left out, with a warning", async () => {
     [expect.stringContaining("no packets from 2026-03-03T12:00:12Z")],
   ]);
 });
+
+test.each([0, 1, 7200])("a long flow of %i packets has its mean rate throughout", async (packets) => {
+  const loaded = await load(`time,duration,packets,bytes\n${iso(0)},0,0,0\n${iso(0)},7200,${packets},7200000`);
+  expect(await rates(loaded)).toEqual([8000, 8000, 7200]);
+});

@@ -79,18 +79,20 @@ test("a time reads back from any zone's way of writing it", () => {
   fc.assert(property, { seed: 13, numRuns: 150 });
 });
 
-test("a flow's shares add up exactly, stay within its time, and have no bytes without packets", () => {
+test("a flow's shares add up exactly, stay within its time, and follow packets that can hold the bytes", () => {
   const property = fc.property(
     fc.nat(1e9),
     fc.nat(4_000_000),
     fc.bigInt({ min: 1n, max: 10n ** 6n }),
-    fc.bigUintN(62),
+    fc.oneof(fc.bigUintN(24), fc.bigUintN(62)),
     (start, millis, packets, bytes) => {
       const end = start + millis / 1000;
       const shares = [...spread(start, end, 60, [packets, bytes])];
       expect([0, 1].map((i) => shares.reduce((sum, { amounts }) => sum + amounts[i], 0n))).toEqual([packets, bytes]);
       for (const { bucket, amounts } of shares)
-        expect(amounts[0] > 0n && bucket * 60 <= end && (bucket + 1) * 60 > start).toBe(true);
+        expect((amounts[0] > 0n || bytes > 65_535n * packets) && bucket * 60 <= end && (bucket + 1) * 60 > start).toBe(
+          true,
+        );
     },
   );
   fc.assert(property, { seed: 14, numRuns: 300 });

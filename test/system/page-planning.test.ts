@@ -144,7 +144,14 @@ test("an edit that is refused says why, and none lands on top of another planner
 });
 
 test("a scenario is branched, given more capacity, rebased and deleted, and full links are marked", async () => {
-  const { page, button, press, run, must } = await open({ prepare: withCapture("q2"), hash: "#scenarios?scenario=q2" });
+  const busy = pcapng([packet("2026-03-02T10:00Z", 443, 100), packet("2026-03-02T10:01Z", 443, 300)], {
+    interfaces: [{ name: "eth0", bitsPerSecond: 100 }],
+  });
+  const { page, button, press, run, must } = await open({
+    files: [busy],
+    prepare: (warehouse) => warehouse.scenarios.create("q2"),
+    hash: "#scenarios?scenario=q2",
+  });
   const link = page.getByRole("row", { name: /local\/eth0/ });
   const marks = () => link.getByLabel("over the threshold").count();
   await page.getByRole("img", { name: "The rate of local/eth0 over time, with its capacity" }).waitFor();

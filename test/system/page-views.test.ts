@@ -217,3 +217,33 @@ test("an admin starts, stops and ends a source, and sees what it has loaded", as
   await page.getByRole("dialog").getByRole("button", { name: "Exit" }).click();
   await row.waitFor({ state: "detached" });
 });
+
+test("a router's flows count on each link and once for a talker, and links are ranked by their fullest month", async () => {
+  // March has the most days, but February overflows the uplink. 10.0.0.2 talks to the router itself.
+  const flow = (day, host, output, megabits) =>
+    `2026-${day} 00:00:00,${86_400},TCP,10.0.0.${host},198.51.100.1,1,${output},192.0.2.1,1,${megabits * 10_800e6}`;
+  const march = Array.from({ length: 21 }, (_, i) => flow(`03-${10 + i}`, 1, 2, 10));
+  const rows = [flow("02-27", 1, 2, 900), flow("02-27", 2, 0, 50), ...march];
+  const { page, go, settled, accessibilityFaults } = await open({
+    async prepare(warehouse) {
+      await warehouse.scenarios.create("early");
+      const brief = "2026-02-27 00:00:00,0,TCP,10.0.0.1,198.51.100.1,0,0,192.0.2.1,0,0";
+      await warehouse.ingest(Buffer.from(["ts,td,pr,sa,da,in,out,ra,ipkt,ibyt", brief, ...rows].join("\n")));
+      await warehouse.setCapacity("[Interface].[192.0.2.1]", "1G");
+    },
+  });
+  const rowsIn = (name) => page.getByRole("region", { name }).locator("tbody tr").allInnerTexts();
+  await eventually(() => rowsIn("Top talkers")).toEqual([
+    expect.stringMatching(/10\.0\.0\.1\s+12 TB\s+95\.7%/),
+    expect.stringMatching(/10\.0\.0\.2\s+540 GB\s+4\.3%/),
+  ]);
+  await settled();
+  expect(await page.locator("main").innerText()).toContain("on each link");
+  await go("Scenarios");
+  expect(await page.getByRole("row", { name: /if2/ }).innerText()).toMatch(/900 Mbit\/s\s+2026-02, out.*90%/s);
+  expect(await accessibilityFaults()).toEqual([]);
+
+  // This plan does not see the router.
+  await page.goto(`${page.url().split("#")[0]}#overview?scenario=early`);
+  await page.getByRole("region", { name: "Top talkers" }).getByText("no traffic").waitFor();
+});

@@ -3,6 +3,8 @@ import type { Cell, CellSet, Member } from "../api/types.js";
 export const bracketed = (...names: readonly string[]) =>
   names.map((name) => `[${name.replaceAll("]", "]]")}]`).join(".");
 
+export const quoted = (text: string) => `"${text.replaceAll('"', '""')}"`;
+
 export const setOf = (items: readonly string[]) => `{${items.join(", ")}}`;
 
 const SEGMENT = /&?\[((?:[^\]]|\]\])*)\]/g;

@@ -1,5 +1,5 @@
 import { useMdx } from "../api/answers.js";
-import { bracketed, linesOf, numberIn } from "../mdx/names.js";
+import { linesOf, numberIn, quoted } from "../mdx/names.js";
 import { periodMdx } from "../mdx/periods.js";
 import { hostPivot } from "../pivot/spec.js";
 import { hrefTo, navigate, useUrl } from "../state/url.js";
@@ -17,12 +17,17 @@ const CANDIDATES = 500;
 /** A flow that crosses a sensor is in on one link and out on another, so the lesser of the two is taken off. */
 function statementFor(end: string, period: string, twoSidedSensors: readonly string[]): string {
   const hosts = `[${end}].[Host].Members`;
-  const sensors = twoSidedSensors.map((name) => `[Interface].&${bracketed(name)}`).join(", ");
-  const [sent, received] = ["out", "in"].map((way) => `CoalesceEmpty(([Measures].[Bytes], [Direction].[${way}]), 0)`);
-  const twice = sensors && `- Sum({${sensors}}, IIf(${sent} < ${received}, ${sent}, ${received}))`;
+  const sensors = twoSidedSensors.map((name) => `WHEN ${quoted(name)} THEN 1`).join(" ");
+  // A scenario may lack these members, so none is named.
+  const sets =
+    sensors &&
+    `SET [Routers] AS Filter([Interface].[Sensor].Members, CASE [Interface].CurrentMember.Name ${sensors} ELSE 0 END = 1)
+    SET [Ways] AS Filter([Direction].[Direction].Members, [Direction].CurrentMember.Name <> "unknown")`;
+  const twice =
+    sensors && "- IIf([Ways].Count < 2, 0, Sum([Routers], Min([Ways], CoalesceEmpty([Measures].[Bytes], 0))))";
   const top = (set: string, count: number, measure: string) => `TopCount(${set}, ${count}, [Measures].[${measure}])`;
   const ranked = sensors ? top(top(hosts, CANDIDATES, "Bytes"), COUNT, "Once") : top(hosts, COUNT, "Bytes");
-  return `WITH MEMBER [Measures].[Once] AS IIf(IsEmpty([Measures].[Bytes]), NULL, [Measures].[Bytes] ${twice})
+  return `WITH ${sets} MEMBER [Measures].[Once] AS IIf(IsEmpty([Measures].[Bytes]), NULL, [Measures].[Bytes] ${twice})
     MEMBER [Measures].[Share] AS [Measures].[Once] / ([Measures].[Once], [${end}].[All]), FORMAT_STRING = "0.0%"
     SELECT {[Measures].[Once], [Measures].[Share]} ON 0, NON EMPTY ${ranked} ON 1
     FROM [Traffic] WHERE {${periodMdx(period)}}`;
@@ -35,7 +40,7 @@ export function Talkers({ period }: { readonly period: string }) {
   return (
     <Panel
       title="Top talkers"
-      note={twoSidedSensors.length > 0 ? "A flow counts once for each sensor" : undefined}
+      note={twoSidedSensors.length > 0 ? "Once per sensor" : undefined}
       tools={<Choice label="End" options={ENDS} value={end} onChange={(talkers) => navigate({ talkers })} />}
     >
       <Answered answer={answer}>
