@@ -46,6 +46,7 @@ function line(load: Listed): string[] {
     load.continues !== null && `continues load ${load.continues}`,
     load.bytesOf === "ip" && "IP bytes",
     load.twoSided && "flows count on each link they cross",
+    !("skipped" in load) && load.warnings.length > 0 && "has warnings: see --format json",
   ];
   const totals = [
     count(load.packets),

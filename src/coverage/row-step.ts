@@ -9,16 +9,16 @@ export type RowLength = number | { readonly days: number } | "month";
 /** Gives the time that the local clock shows the same again, so many days later. */
 export type DaysLater = (time: number, days: number) => number;
 
-/** Rows without a length that lie further apart than this are worth a warning. */
+/** Rows without a length that lie this far apart are worth a warning. */
 export const FAR_APART = 10 * MINUTE;
 /** A poller's rows are stamped a little after the minute that they stand for. */
 const LATE_SECONDS = 15;
 /** Local midnight is never further than this from midnight in UTC. */
-const FURTHEST_ZONE = 14 * HOUR;
+export const FURTHEST_ZONE = 14 * HOUR;
 
 const minuteOf = (time: number) => Math.floor(time / MINUTE);
 const nearestMonth = (time: number) => periodIndex("month", time + FURTHEST_ZONE + HOUR);
-const startsMonth = (time: number) => Math.abs(time - periodStart("month", nearestMonth(time))) <= FURTHEST_ZONE;
+export const startsMonth = (time: number) => Math.abs(time - periodStart("month", nearestMonth(time))) <= FURTHEST_ZONE;
 
 /** When a row of five minutes or more starts, within its cell. */
 export function rowStart(time: number, grain: number): number {
@@ -51,6 +51,28 @@ function lengthOf({ start, seconds }: Gap): RowLength {
   if (days === 0 || Math.abs(seconds - days * DAY) > HOUR) return seconds;
   const isMonth = startsMonth(start) && startsMonth(start + seconds) && days >= 28 && days <= 31;
   return isMonth ? "month" : { days };
+}
+
+/** The gaps between the rows of one link, in the order in which they come. */
+export class LinkGaps {
+  #latest = Number.NaN;
+  #count = 0;
+  #shortest = { seconds: Infinity, count: 0 };
+
+  add(time: number): void {
+    const seconds = Math.round(Math.abs(time - this.#latest) / MINUTE) * MINUTE;
+    this.#latest = time;
+    if (!(seconds > 0)) return;
+    this.#count++;
+    if (seconds < this.#shortest.seconds) this.#shortest = { seconds, count: 0 };
+    if (seconds === this.#shortest.seconds) this.#shortest.count++;
+  }
+
+  /** 0 unless they plainly have one. A link that is seldom active can seem to. */
+  get step(): number {
+    const { seconds, count } = this.#shortest;
+    return count >= 3 && 4 * count >= 3 * this.#count ? seconds : 0;
+  }
 }
 
 /** The times of a table's rows that have no end and no length, and the step that they show. */

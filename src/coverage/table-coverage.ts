@@ -44,6 +44,12 @@ export class TableCoverage {
     return this.#firstEnd < Infinity;
   }
 
+  /** The time before the first flow's last bucket, in which flows ran but which is not covered. */
+  get leadIn(): Stretch {
+    const from = [...this.#flows.firsts.values()].reduce((least, first) => Math.min(least, first), Infinity);
+    return { from, to: this.#firstEnd - this.#bucket };
+  }
+
   addFlow(link: LinkIds, start: number, end: number): void {
     const to = this.#endOfLast(start, end);
     if (to < this.#firstEnd) this.#firstEnd = to;

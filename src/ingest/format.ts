@@ -25,6 +25,8 @@ export interface Settled extends Pick<IngestOptions, "dateOrder" | "decimal"> {
   readonly hasSeveralExporters?: boolean;
   /** The links and directions that have flows which were metered right there. */
   readonly meteredSides?: readonly number[];
+  /** Those whose reverse counters only repeat the flow's own. */
+  readonly copyingSensors?: readonly string[];
   /** For the flows without a time that come before it. */
   readonly firstFlowTime?: number;
   /** Whether pmacct's TIMESTAMP_MAX holds the time of its run. */

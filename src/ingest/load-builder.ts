@@ -58,6 +58,8 @@ export class LoadBuilder {
   totals: Pick<LoadSummary, "records" | "packets" | "bytes"> | undefined;
   isTwoSided = false;
   hasOneTime = false;
+  /** By address, the sensors that `--sensor` has made of exporters. */
+  readonly namedExporters: Record<string, string> = {};
   /** The timing of the rows with this `client`, in the cell that starts at this time. */
   timingOf: (client: number, cell: number) => number = () => 0;
   /** False for content that is known to be complete, which no later file need be compared with as its start. */
@@ -110,6 +112,11 @@ export class LoadBuilder {
 
   linkAt(index: number): Link {
     return defined(this.#links[index]);
+  }
+
+  nameOf(link: number): string {
+    const [names, ids] = [[...this.#names.keys()], this.linkAt(link)];
+    return `${names[ids.sensor]}/${names[ids.interface]}`;
   }
 
   /** The direction that the key's addresses show, if `--home` is given. */

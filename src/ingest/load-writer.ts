@@ -58,6 +58,8 @@ export interface Fingerprint {
   readonly labels: Readonly<Record<string, string | null>>;
   /** How it was read. A load of format 1 does not say. */
   readonly options?: Readonly<Record<string, string>>;
+  /** By address, the sensors that `--sensor` made of exporters. */
+  readonly exporters?: Readonly<Record<string, string>>;
 }
 
 export interface EarlierLoad {

@@ -67,7 +67,11 @@ async function count(
     kind: "new",
     load: {
       ...load.finish(continues),
-      fingerprint: { ...repeats.fingerprint, options: readingOptions(load.job.options) },
+      fingerprint: {
+        ...repeats.fingerprint,
+        options: readingOptions(load.job.options),
+        exporters: load.namedExporters,
+      },
     },
   };
 }

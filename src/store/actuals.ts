@@ -21,6 +21,10 @@ export interface Catalog extends StoredCatalog {
   readonly storage: Storage;
   readonly lastLoad: number;
   readonly loadCount: number;
+  /** Those of format 1 whose rows lie far apart. */
+  readonly loadsWithoutLength: readonly number[];
+  /** In seconds. */
+  readonly longestRow: number;
   /** Those with flows that count on two links. */
   readonly twoSidedSensors: Names;
   readonly names: Names;

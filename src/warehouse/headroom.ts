@@ -5,7 +5,9 @@ import { ACTUALS } from "../mdx/members/schema.js";
 import { coordinatesOf } from "../mdx/members/stored-hierarchy.js";
 import type { Environment } from "../mdx/query.js";
 import { resolveSlice } from "../mdx/slices.js";
+import type { Catalog } from "../store/actuals.js";
 import { linksUnder } from "./capacities.js";
+import type { View } from "./evaluation/desk.js";
 import { isThin, type LinkFigures, type LinkLoad, linkLoads } from "./link-loads.js";
 
 export interface HeadroomOptions {
@@ -55,11 +57,11 @@ async function loadsIn(environment: Environment, scenario: string, name: string)
   const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
   return {
     period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
-    of: await linkLoads(
+    ...(await linkLoads(
       environment,
       cells,
       periods.map((period) => coordinatesOf([period])),
-    ),
+    )),
   };
 }
 
@@ -81,10 +83,25 @@ function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figure
   ];
 }
 
+/** @internal What may be wrong with the figures of any link. */
+export function caveatsOn({ lastLoad, loadsWithoutLength }: Catalog, { scenario, snapshot }: View): string[] {
+  const caveats = [];
+  if (snapshot.lastLoad < lastLoad)
+    caveats.push(
+      `The scenario ${scenario} does not see the latest loads, nor any links that only they have. Rebase it to take them in.`,
+    );
+  if (loadsWithoutLength.length > 0)
+    caveats.push(
+      `Rows that lie far apart were loaded by an earlier release, and count for five minutes each, so their rates may be too high. Remove load ${listed(loadsWithoutLength.map(String))}, and load the files again.`,
+    );
+  return caveats;
+}
+
 /** @internal */
 export async function headroom(
   environment: Environment,
   { period = ALL_TIME, baseline, above }: HeadroomOptions,
+  caveats: readonly string[],
 ): Promise<Headroom> {
   const scenario = environment.scenario === ACTUALS ? null : environment.scenario;
   const links = await linksUnder(environment, "[Interface].[All]");
@@ -93,6 +110,13 @@ export async function headroom(
   if (planned && baseline === undefined && links.every(({ key }) => actuals.of(key).p95 === null))
     actuals = await loadsIn(environment, ACTUALS, ALL_TIME);
   const shown = planned ?? actuals;
+  const passedOver =
+    shown.period !== ALL_TIME
+      ? []
+      : links.flatMap((link) => {
+          const month = shown.fullerThinMonth(link.key);
+          return month === undefined ? [] : `${link.sensor}/${link.interface} (${month})`;
+        });
   const rows = links
     .map(({ key, capacity, ...link }) => {
       const row = { ...link, actuals: actuals.of(key), plan: planned?.of(key) ?? null };
@@ -108,6 +132,14 @@ export async function headroom(
     period: shown.period,
     baseline: actuals.period,
     links: rows.map(({ row }) => row),
-    warnings: warningsOn(rows),
+    warnings: [
+      ...caveats,
+      ...warningsOn(rows),
+      ...(passedOver.length === 0
+        ? []
+        : [
+            `A month with less than a day covered does not count, but is much fuller on ${listed(passedOver)}. See it with --period.`,
+          ]),
+    ],
   };
 }

@@ -38,6 +38,8 @@ interface Busiest {
   direction: LinkFigures["direction"];
 }
 
+/** A few hours' P95 is somewhat above a month's by chance. */
+const MUCH_FULLER = 1.5;
 const DIRECTION_LEVEL = defined(DIRECTION.levels[0]);
 
 /** By link, each covered period with its busiest direction. */
@@ -81,13 +83,19 @@ export async function linkLoads(
   { model, names, signal }: Environment,
   cells: CellSource,
   period: Selection,
-): Promise<(link: Key) => LinkLoad> {
+): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
   const request = { cube: model.cubes.Traffic, where: [period] };
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
   const wholes = await busiest(cells, request, [], signal);
   const months = await busiest(cells, request, [monthLevel], signal);
   const capacities = await cells.capacities(signal);
-  return (link) => {
+  const nameOf = (month: Busiest) => `${monthLevel.label(month.start, names)}`;
+  const fullerThinMonth = (link: Key) => {
+    const own = months(link);
+    const fuller = own.find(({ p95 }) => p95 > MUCH_FULLER * (fullest(own)?.p95 ?? 0));
+    return fuller && nameOf(fuller);
+  };
+  const of = (link: Key): LinkLoad => {
     const capacity = capacities.get(link) ?? null;
     const figures = (own: Busiest | undefined): LinkFigures => ({
       p95: own?.p95 ?? null,
@@ -99,7 +107,8 @@ export async function linkLoads(
     const month = fullest(months(link));
     return {
       ...figures(wholes(link)[0]),
-      fullestMonth: month ? { period: `${monthLevel.label(month.start, names)}`, ...figures(month) } : null,
+      fullestMonth: month ? { period: nameOf(month), ...figures(month) } : null,
     };
   };
+  return { of, fullerThinMonth };
 }

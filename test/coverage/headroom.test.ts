@@ -76,5 +76,19 @@ test("a month with less than a day counts only where there is no better one, and
   expect(warnings).toEqual([
     expect.stringMatching(/unknown on local\/new, so both ways are summed.*--home/),
     expect.stringContaining("Less than a day is covered on local/new,"),
+    expect.stringContaining("much fuller on local/known (2025-02)"),
+  ]);
+});
+
+test("a thin month that is much fuller is named, as is a plan that is behind the loads", async () => {
+  const warehouse = await withCapacity(file(range(31).map((day) => row(day, "up", "in", 10))));
+  const scenario = await warehouse.scenarios.create("early");
+  await warehouse.ingest(Buffer.from(file(row(31, "up", "in", 90, 72_000))));
+  expect(await warehouse.headroom({ above: 0.8 })).toMatchObject({
+    links: [],
+    warnings: [expect.stringContaining("local/up (2025-02)")],
+  });
+  expect((await warehouse.headroom({ scenario })).warnings).toEqual([
+    expect.stringContaining("early does not see the latest loads"),
   ]);
 });

@@ -89,7 +89,7 @@ test("a column of seconds comes before --interval, and that before the step", as
   ]);
 });
 
-test.each(["0", "1.5s", "2 years", "400d"])("%j is no interval", async (interval) => {
+test.each(["0", "1.5s", "2 years", "400d", "1M"])("%j is no interval", async (interval) => {
   await expect(load(table(every(1, 300)), { interval })).rejects.toThrow("is not the length of a row");
 });
 
@@ -214,4 +214,49 @@ test("a silence of over a day is left out, with a warning", async () => {
 test.each([0, 1, 7200])("a long flow of %i packets has its mean rate throughout", async (packets) => {
   const loaded = await load(`time,duration,packets,bytes\n${iso(0)},0,0,0\n${iso(0)},7200,${packets},7200000`);
   expect(await rates(loaded)).toEqual([8000, 8000, 7200]);
+});
+
+const onLink = (link, rows) => rows.map((row) => [...row, `,${link}`]);
+
+test.each([
+  [
+    "an hourly link beside one of five minutes",
+    [...onLink("a", every(48, 300)), ...onLink("b", every(4, HOUR))],
+    "/b lie 1h",
+  ],
+  [
+    "hourly links that are polled in turn",
+    [...onLink("a", every(4, HOUR)), ...onLink("b", every(4, HOUR, 70))],
+    "/a lie 1h",
+  ],
+  ["rows ten minutes apart, and a stray one", onLink("a", [...every(9, 600), ...every(1, 60, 60)]), "lie far apart"],
+])("%s: a warning says that rates may be too high", async (_, rows, warning) => {
+  expect((await load(table(rows, ",interface"))).report.warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test.each([
+  ["2026-01", {}, "1mo apart"],
+  ["2026-01", { timezone: "Europe/Berlin" }, "starts at 2025-12-31T23:00:00Z"],
+  ["2026-01-31", { interval: "1mo" }, "give the first of its month"],
+])("months from %s with %j: the warning has %j", async (first, options, warning) => {
+  const { report } = await load(table([first, "2026-02", "2026-03"].map((month) => [month, DAY])), options);
+  expect(report.warnings[0]).toContain(warning);
+});
+
+test("periods that are written with an end are told of the column seconds", async () => {
+  const { report } = await load(`time,end,packets,bytes\n${iso(0)},${iso(DAY)},1,1\n${iso(DAY)},${iso(2 * DAY)},1,1`);
+  expect(report.warnings).toEqual([expect.stringMatching(/before 2026-03-02T23:55:00Z.*as seconds/)]);
+});
+
+test("LIKE warns where monthly rows would land in other months", async () => {
+  const warehouse = await warehouseWith([table(["2026-01", "2026-02", "2026-03"].map((month) => [month, DAY]))]);
+  const plan = await warehouse.scenarios.create("plan");
+  const copy = async (period, like) =>
+    (await plan.edit({ measure: "Bytes", members: [`[Time].[${period}]`], value: "+0%", like: `[Time].[${like}]` }))
+      .warnings;
+  expect([
+    await copy("2026-Q2", "2026-Q1"),
+    await copy("2027-Q1", "2026-Q1"),
+    await copy("2026-07", "2026-02"),
+  ]).toEqual([[expect.stringContaining("copy month by month")], [], []]);
 });

@@ -415,3 +415,50 @@ test.each(["Total,,,,,300,", ",,,,,300,", ",,Total,,,300,", "3 packets captured"
     expect(report).toMatchObject({ packets: 3, bytes: 300, from: "2026-03-02T10:00:29Z" });
   },
 );
+
+test.each(Object.entries(NFDUMP_FORMS))(
+  "%s: reverse counters that repeat every flow's own are left out",
+  async (_, write) => {
+    const copies = range(3).map((i) => ({ bytes: 100 + i, back: 100 + i }));
+    const [copied, mixed] = [await load(write(copies)), await load(write([...copies, { bytes: 1, back: 2 }]))];
+    expect([copied.report, mixed.report]).toMatchObject([
+      { bytes: 303, warnings: [expect.stringContaining("only repeat")] },
+      { bytes: 609, warnings: [] },
+    ]);
+  },
+);
+
+const nfdumpCsv = NFDUMP_FORMS["nfdump's CSV"];
+
+test("a few egress records that stand in for many ingress ones get a warning", async () => {
+  const warningsOn = async (bytes) => (await load(nfdumpCsv([{}, { isEgress: true, bytes }]))).report.warnings;
+  expect([await warningsOn(5900), await warningsOn(100)]).toEqual([[], [expect.stringContaining("/if7 out")]]);
+});
+
+test("--sensor warns where it splits a router or adds two together", async () => {
+  const warehouse = await warehouseWith([]);
+  const warningsOn = async (bytes, ...hosts) => {
+    const file = nfdumpCsv(hosts.map((host) => ({ exporter: `192.0.2.${host}`, bytes })));
+    return (await warehouse.ingest(Buffer.from(file), { sensor: "edge" })).warnings.join();
+  };
+  expect([await warningsOn(1, 1, 2), await warningsOn(2, 1), await warningsOn(3, 1), await warningsOn(4, 3)]).toEqual([
+    "",
+    expect.stringContaining("192.0.2.1 was edge-192.0.2.1"),
+    "",
+    expect.stringContaining("192.0.2.1 was edge in"),
+  ]);
+});
+
+test("nfdump's duration up to a zero date is ignored, and so are the figures of its summary", async () => {
+  const { report } = await load(
+    "ts,te,td,sa,da,ipkt,ibyt\n2026-03-02 10:00:00,1970-01-01 00:00:00,18446742604600520.000,10.0.0.1,10.0.0.2,1,58984\nSummary\nflows,bytes,packets,avg_bps\n1,58984,1,0",
+  );
+  expect(report).toMatchObject({ bytes: 58_984, to: "2026-03-02T10:00:00Z", warnings: [] });
+});
+
+test("in a packet list, a port with a thousands separator is one port", async () => {
+  const { select } = await load(
+    'frame.time_epoch,frame.len,ip.src,udp.srcport,udp.dstport\n1772452800,99,10.0.0.1,"50,000",53',
+  );
+  expect(await select("port")).toEqual([[53]]);
+});

@@ -26,6 +26,7 @@ export async function expectWholeFormat1(warehouse) {
   expect(await ratesAt(warehouse, "[Interface].[rotated]")).toEqual(near([4160, 4160, 100]));
   expect(await ratesAt(warehouse, "[Interface].[wild], [Time].[2026]")).toEqual(near([8067.2, 8067.2, 119]));
   expect(await ratesAt(warehouse, "[Interface].[standby]")).toEqual(near([2000 / 19, 2000, 19 * 300]));
+  expect((await warehouse.headroom()).warnings[0]).toMatch(/earlier release.*Remove load .*6/);
   const plan = await warehouse.scenarios.get("plan");
   expect(await ratesAt(plan, "[Interface].[rotated], [Time].[2026-04]")).toEqual(near([8320, 8320, 100]));
   expect((await warehouse.loads()).slice(3)).toMatchObject([

@@ -1,4 +1,5 @@
 // A cell is traffic on one link in one direction. So a flow counts as in on its input, and as out on its output.
+import { listed } from "../../cube/units.js";
 import { IN } from "../../pcap/records.js";
 import { ReadAgain } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
@@ -16,7 +17,7 @@ export class Exporter {
 
   constructor(
     private readonly load: LoadBuilder,
-    private readonly sensor: string,
+    readonly sensor: string,
   ) {}
 
   /** Undefined for a side that is left out. */
@@ -46,6 +47,8 @@ export class FlowSides {
   readonly #metered: Set<number>;
   /** Those that have been counted from records which were metered at their other side. */
   readonly #borrowed = new Set<number>();
+  /** By link and direction, the bytes that were left out, less twice those that were metered there. */
+  readonly #surplus = new Map<number, number>();
 
   constructor(private readonly load: LoadBuilder) {
     this.#metered = new Set(load.job.settled?.meteredSides);
@@ -54,13 +57,17 @@ export class FlowSides {
   exporter(address: string | undefined): Exporter {
     const exporter = this.#exporters.get(address) ?? new Exporter(this.load, this.#sensor(address));
     this.#exporters.set(address, exporter);
+    if (address !== undefined && address !== exporter.sensor) this.load.namedExporters[address] = exporter.sensor;
     return exporter;
   }
 
   /** An exporter that meters both ways reports each flow twice. A side's own records count, and others only if it has none. */
-  counts(link: number, direction: number, isMeteredHere: boolean): boolean {
+  counts(link: number, direction: number, isMeteredHere: boolean, bytes: number): boolean {
     const side = sideKey(link, direction);
-    if (!isMeteredHere && this.#metered.has(side)) return false;
+    const isLeftOut = !isMeteredHere && this.#metered.has(side);
+    if (isLeftOut || isMeteredHere)
+      this.#surplus.set(side, (this.#surplus.get(side) ?? 0) + (isLeftOut ? bytes : -2 * bytes));
+    if (isLeftOut) return false;
     (isMeteredHere ? this.#metered : this.#borrowed).add(side);
     return true;
   }
@@ -68,6 +75,15 @@ export class FlowSides {
   finish(): void {
     if ([...this.#borrowed].some((side) => this.#metered.has(side)))
       throw new ReadAgain({ meteredSides: [...this.#metered] });
+    const short = [...this.#surplus].flatMap(([side, bytes]) =>
+      bytes > 0 ? `${this.load.nameOf(side >> 1)} ${side % 2 ? "in" : "out"}` : [],
+    );
+    if (short.length > 0) {
+      this.load.warn(
+        "metering",
+        `On ${listed(short)}, the records that were metered right there hold under half of what those from other links show. Only the former count, so the figures may be too low. Export only ingress records, or meter all traffic both ways.`,
+      );
+    }
   }
 
   #sensor(address: string | undefined): string {

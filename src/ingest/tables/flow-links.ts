@@ -30,6 +30,8 @@ export class FlowLinks {
     { link: undefined, direction: IN, isMetered: true },
     { link: undefined, direction: OUT, isMetered: false },
   ];
+  /** The latest record's. */
+  exporter: Exporter | undefined;
   readonly #exporter: FieldMemo<Exporter>;
   /** nfdump writes 0 and 1, or I and E, and pmacct i, e and u. */
   readonly #isEgress = new FieldMemo((text) => /^(1|e|egress|out)$/i.test(text));
@@ -49,6 +51,7 @@ export class FlowLinks {
     const inputIndex = this.#index(fields, columns.of("input"), "the input interface");
     const outputIndex = this.#index(fields, columns.of("output"), "the output interface");
     const exporter = this.#exporter.read(fields, fields.firstFilled(columns.of("exporter")));
+    this.exporter = exporter;
     input.link = exporter.side(inputIndex);
     output.link = exporter.side(outputIndex);
     output.isMetered = this.#isEgress.read(fields, fields.firstFilled(columns.of("metered_at")));

@@ -45,6 +45,7 @@ export class Grid {
   }
 
   add(fields: Fields): void {
+    if (this.#isInSummary(fields) && !this.#isNoData(fields)) return;
     try {
       if (!this.#hasTime && this.#isNoData(fields)) return;
       this.#fitWidth(fields);
@@ -127,9 +128,13 @@ export class Grid {
     );
   }
 
+  #isInSummary(fields: Fields): boolean {
+    return this.#note?.startsSummary === true && fields.texts().filter(Boolean).length < this.#columns.header.length;
+  }
+
   #takeAsNote(fields: Fields, error: unknown): void {
     const [first = "", ...others] = fields.texts().filter(Boolean);
-    if (this.#note?.startsSummary && others.length + 1 < this.#columns.header.length) return;
+
     const startsSummary = /^summary\b/i.test(first);
     if (!startsSummary && (others.length > 0 || !NOTE.test(first))) throw error;
     const warning = `The note on ${fields.place}, ${quoted(first)}, is not read.`;

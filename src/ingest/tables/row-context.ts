@@ -93,13 +93,18 @@ export class RowContext {
   }
 
   /** A number below `missing`, which stands for none. */
-  bounded(fields: Fields, columns: readonly number[], name: string, missing: number): number {
+  bounded(
+    fields: Fields,
+    columns: readonly number[],
+    name: string,
+    missing: number,
+    isList = this.columns.layout.rows === "packets",
+  ): number {
     const column = fields.firstFilled(columns);
     if (column === NO_COLUMN) return missing;
     let value: number | bigint | undefined = fields.digits(column);
     // tshark lists a field's values from the outermost header in.
-    if (value < 0 && this.columns.layout.rows === "packets")
-      value = Number(/^\d+(?=,)/.exec(fields.text(column))?.[0] ?? -1);
+    if (value < 0 && isList) value = Number(/^\d+(?=,)/.exec(fields.text(column))?.[0] ?? -1);
     if (value < 0) value = this.parsers.numbers.count(fields, column, name);
     if (value !== undefined && value >= missing)
       throw badInput(`${name} is ${value}, but the highest is ${missing - 1}. Correct it.`);

@@ -95,8 +95,10 @@ export class RowCoordinates {
   #servicePort(fields: Fields): number {
     const { protocol } = this.#key;
     const ports = this.#outer.ports(protocol);
-    let source = this.context.bounded(fields, ports.src_port, "the source port", Missing.port);
-    let destination = this.context.bounded(fields, ports.dst_port, "the destination port", Missing.port);
+    // Without a second IP header, 50,000 is one port, as a spreadsheet writes it.
+    const isList = this.columns.layout.rows === "packets" && (this.#outer.isTunnel(fields) || !this.columns.has("src"));
+    let source = this.context.bounded(fields, ports.src_port, "the source port", Missing.port, isList);
+    let destination = this.context.bounded(fields, ports.dst_port, "the destination port", Missing.port, isList);
     if (
       source === Missing.port &&
       destination === Missing.port &&

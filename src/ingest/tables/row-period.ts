@@ -72,6 +72,9 @@ export class RowPeriod {
     const end = this.#timeIn(fields, "end");
     const column = fields.firstFilled(this.columns.of("duration"));
     if (end !== undefined || column === NO_COLUMN || Number.isNaN(this.start)) return end;
+    // nfdump works out a duration even from an end that is a zero date.
+    if (this.columns.layout.rows === "flows" && fields.firstFilled(this.columns.of("end")) !== NO_COLUMN)
+      return undefined;
     const duration = this.parsers.numbers.real(fields, column, "the duration");
     return duration === undefined ? undefined : this.start + duration;
   }

@@ -30,11 +30,13 @@ export class TimeParser {
   }
 
   parse(text: string): number {
-    const written = text.replace(
-      COMPACT,
-      (_, year, month, day, hour = "0", minute = "00", second = "00", zone = "") =>
-        `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}`,
-    );
+    const written = text
+      .replace(/^\d{4}-\d\d$/, "$&-01")
+      .replace(
+        COMPACT,
+        (_, year, month, day, hour = "0", minute = "00", second = "00", zone = "") =>
+          `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}`,
+      );
     const seconds =
       text.length > 100 ? undefined : (this.#number(written) ?? this.#written(written.replace(WEEKDAY, "")));
     if (seconds === undefined)

@@ -1,8 +1,11 @@
+import { isoTime } from "../../cube/calendar.js";
 import type { Amount } from "../../cube/cell-request.js";
+import { TCP } from "../../cube/protocols.js";
 import { IN, OUT } from "../../pcap/records.js";
 import { badInput, quoted } from "../bad-input.js";
 import type { CellKey } from "../cells/cell-key.js";
 import { FlowSides } from "../flows/flow-sides.js";
+import { ReverseCounters } from "../flows/reverse-counters.js";
 import { CellCounter, scaled, type Traffic } from "./cell-counter.js";
 import { type Fields, NO_COLUMN } from "./fields.js";
 import { FlowLinks } from "./flow-links.js";
@@ -33,18 +36,32 @@ export class FileTraffic {
   readonly sampling: Sampling;
   readonly flowTimes: FlowTimes;
   readonly flowSides: FlowSides;
+  readonly reverseCounters: ReverseCounters;
 
-  constructor(parsers: Parsers) {
+  /** Whether rows with an end look like periods, since they name no ports. */
+  hasPeriods = false;
+
+  constructor(private readonly parsers: Parsers) {
     const { load } = parsers;
     this.counter = new CellCounter(load);
     this.lengths = new RowLengths(load);
     this.sampling = new Sampling(parsers);
     this.flowTimes = new FlowTimes(load);
     this.flowSides = new FlowSides(load);
+    this.reverseCounters = new ReverseCounters(load);
   }
 
   finish(): void {
-    for (const part of [this.flowTimes, this.flowSides, this.lengths, this.sampling, this.counter]) part.finish();
+    const { flowTimes, reverseCounters, flowSides, lengths, sampling, counter } = this;
+    for (const part of [flowTimes, reverseCounters, flowSides, lengths, sampling, counter]) part.finish();
+    const { load } = this.parsers;
+    const { from, to } = load.coverage.table.leadIn;
+    if (this.hasPeriods && from < to) {
+      load.warn(
+        "lead-in",
+        `Rows with an end are flows, so rates leave out the time before ${isoTime(to)}, when the first of them ended. If they are periods, remove the load, and give their length as seconds in place of their end.`,
+      );
+    }
   }
 }
 
@@ -65,6 +82,7 @@ export class TrafficRows {
     this.#coordinates = new RowCoordinates(columns, context, parsers.load);
     this.#period = new RowPeriod(columns, context, parsers, file.flowTimes);
     if (columns.layout.rows === "flows") this.#flowLinks = new FlowLinks(columns, parsers.numbers, file.flowSides);
+    file.hasPeriods ||= columns.layout.rows === "cells" && !columns.has("src_port");
     this.#at = Object.fromEntries(ROLES.map((role) => [role, columns.of(role)])) as Record<Role, readonly number[]>;
   }
 
@@ -90,7 +108,17 @@ export class TrafficRows {
       key.direction = this.#coordinates.direction(fields);
     }
     this.#addOneWay(key, onlyLink === undefined, false, rate, packets, bytes, captured);
-    if (reversePackets > 0 || reverseBytes > 0) {
+    const exporter = this.#flowLinks?.exporter;
+    if (
+      exporter &&
+      (reversePackets > 0 || reverseBytes > 0) &&
+      this.file.reverseCounters.areAnswer(
+        exporter,
+        key.protocol === TCP,
+        [packets, bytes],
+        [reversePackets, reverseBytes],
+      )
+    ) {
       [key.source, key.destination] = [key.destination, key.source];
       key.direction = opposite(key.direction);
       this.#addOneWay(key, onlyLink === undefined, true, rate, reversePackets, reverseBytes, 0);
@@ -122,7 +150,7 @@ export class TrafficRows {
       if (link === undefined) continue;
       key.link = link;
       key.direction = isReverse ? opposite(direction) : direction;
-      if (this.file.flowSides.counts(link, key.direction, isMetered)) this.#addOnLink(key);
+      if (this.file.flowSides.counts(link, key.direction, isMetered, Number(traffic.bytes))) this.#addOnLink(key);
     }
   }
 

@@ -1,8 +1,21 @@
 import { checkFinite, isZero, refuse } from "../../allocation/allocate.js";
+import { DAY, periodIndex, periodStart } from "../../cube/calendar.js";
 import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { Node } from "../syntax/tree.js";
 import { BELOW_ZERO, type Effect, type Target } from "./target.js";
+
+const MONTHLY_ROWS =
+  "the two periods' months differ in length, so a row that lasts a month may be copied into the wrong one. For such rows, copy month by month.";
+
+/** Whether every month that starts after `first` and by `last` lands on the start of a month. */
+function keepsMonths(first: number, last: number, shift: number): boolean {
+  for (let month = periodIndex("month", first) + 1; periodStart("month", month) <= last; month++) {
+    const moved = periodStart("month", month) + shift;
+    if (moved !== periodStart("month", periodIndex("month", moved))) return false;
+  }
+  return true;
+}
 
 /** An edit that replaces the tuple's cells by those of another period. */
 export async function like(target: Target, column: string, node: Node): Promise<Effect> {
@@ -40,7 +53,12 @@ export async function like(target: Target, column: string, node: Node): Promise<
     before: (await target.balance(column)).total,
     after: value,
     steps: [{ kind: "copy", cube: query.cube.name, region: target.region, source: { first: model.key, last }, factor }],
-    warnings: factor < 0 ? [BELOW_ZERO] : [],
+    warnings: [
+      ...(factor < 0 ? [BELOW_ZERO] : []),
+      ...(target.environment.longestRow >= 28 * DAY && !keepsMonths(Number(model.key), Number(last), Number(shift))
+        ? [MONTHLY_ROWS]
+        : []),
+    ],
     resolved: { like: model.uniqueName },
   };
 }

@@ -11,6 +11,8 @@ import type { Environment, Query } from "../query.js";
 import { type Assignment, textOf } from "../syntax/tree.js";
 
 export interface EditEnvironment extends Environment {
+  /** How many seconds the longest row of any load lasts. */
+  readonly longestRow: number;
   saveAmounts(cube: Cube, amounts: CellAmounts): Promise<number>;
 }
 

@@ -5,11 +5,15 @@ import { DAY, MINUTE } from "../../cube/calendar.js";
 import type { LoadSummary } from "../../ingest/load.js";
 import type { FinishedLoad } from "../../ingest/load-writer.js";
 import { readRecords } from "./coverage-table.js";
-import type { Engine } from "./engine.js";
+import type { Tables } from "./engine.js";
 import { isAmong } from "./key-expressions.js";
 
 /** Monthly files are the furthest apart that are looked for. */
 const FURTHEST_FILE = 32 * DAY;
+const RECENT_LOADS = 100;
+
+/** The words by which the warning on such a load of format 1 is found again. */
+export const WITHOUT_LENGTH = "were loaded by a release in which rows had no length";
 
 /** A condition on the table of loads. Users' text cannot match it, since its quotes are escaped there. */
 export function summaryHas(field: keyof LoadSummary, value: boolean | "ip" | null): string {
@@ -17,7 +21,7 @@ export function summaryHas(field: keyof LoadSummary, value: boolean | "ip" | nul
 }
 
 /** The nearest stretch of the same kind on each side of the load's own, on any of its links. */
-async function neighbours(engine: Engine, own: readonly CoverageRecord[], within: number) {
+async function neighbours(engine: Tables, own: readonly CoverageRecord[], within: number) {
   const from = own.reduce((least, record) => Math.min(least, record.from), Infinity);
   const to = own.reduce((most, record) => Math.max(most, record.to), 0);
   const links = isAmong(
@@ -41,7 +45,7 @@ async function neighbours(engine: Engine, own: readonly CoverageRecord[], within
   };
 }
 
-async function ofExcerpts(engine: Engine, { coverage }: FinishedLoad): Promise<string[]> {
+async function ofExcerpts(engine: Tables, { coverage }: FinishedLoad): Promise<string[]> {
   const [first] = coverage;
   if (first?.source !== Source.capture) return [];
   const { length, others } = await neighbours(engine, coverage, ROTATION_GAP);
@@ -52,13 +56,13 @@ async function ofExcerpts(engine: Engine, { coverage }: FinishedLoad): Promise<s
   ];
 }
 
-async function ofOneTimeFiles(engine: Engine, { coverage, hasOneTime }: FinishedLoad): Promise<string[]> {
+async function ofOneTimeFiles(engine: Tables, { coverage, hasOneTime }: FinishedLoad): Promise<string[]> {
   if (!hasOneTime || coverage.length === 0) return [];
   const { length, others } = await neighbours(engine, coverage, FURTHEST_FILE);
   const [nearest] = others.sort((a, b) => a.gap - b.gap);
   if (nearest === undefined || nearest.length !== length || nearest.step) return [];
   const apart = nearest.gap + length;
-  if (nearest.gap <= 0 || apart <= FAR_APART) return [];
+  if (nearest.gap <= 0 || apart < FAR_APART) return [];
   const interval = lengthText(apart % DAY === 0 ? { days: apart / DAY } : Math.round(apart / MINUTE) * MINUTE);
   return [
     `This file and load ${nearest.load} each have one time, ${interval} apart, and their rows count for ${lengthText(length)} each. If they last longer, their rates are too high: remove them, and load them with --interval ${interval}.`,
@@ -66,7 +70,7 @@ async function ofOneTimeFiles(engine: Engine, { coverage, hasOneTime }: Finished
 }
 
 /** Format 1 kept no count of records. */
-async function ofOlderFlows(engine: Engine, { summary }: FinishedLoad): Promise<string[]> {
+async function ofOlderFlows(engine: Tables, { summary }: FinishedLoad): Promise<string[]> {
   if (summary.bytesOf !== "ip") return [];
   const [[all] = [], [older] = []] = await engine.numbers(
     `SELECT count(*), sum(CASE WHEN ${summaryHas("records", null)} THEN 1 ELSE 0 END)
@@ -78,8 +82,31 @@ async function ofOlderFlows(engine: Engine, { summary }: FinishedLoad): Promise<
   ];
 }
 
-export async function warningsBeside(engine: Engine, load: FinishedLoad): Promise<string[]> {
+/** What `--sensor` makes of an exporter depends on the others in its file. */
+async function ofNamedExporters(engine: Tables, { fingerprint }: FinishedLoad): Promise<string[]> {
+  const own = Object.entries(fingerprint.exporters ?? {});
+  if (own.length === 0) return [];
+  const loads = engine.dialect.from("loads", `identity LIKE '%"exporters":{"%'`);
+  const rows = await engine.rows<{ identity: string }>(
+    `SELECT identity FROM ${loads} ORDER BY id DESC LIMIT ${RECENT_LOADS}`,
+  );
+  const earlier = rows.flatMap(({ identity }) => Object.entries<string>(JSON.parse(identity).exporters));
+  for (const [address, sensor] of own) {
+    if (earlier.some(([other, name]) => other === address && name === sensor)) continue;
+    const clash = earlier.find(([other, name]) =>
+      other === address ? name === `${sensor}-${address}` || sensor === `${name}-${address}` : name === sensor,
+    );
+    if (clash)
+      return [
+        `The exporter ${address} is the sensor ${sensor} here, and ${clash[0]} was ${clash[1]} in an earlier load, so routers may be split or added together. To keep each under its address, remove those loads and load them without --sensor.`,
+      ];
+  }
+  return [];
+}
+
+export async function warningsBeside(engine: Tables, load: FinishedLoad): Promise<string[]> {
   const warnings: string[] = [];
-  for (const find of [ofExcerpts, ofOneTimeFiles, ofOlderFlows]) warnings.push(...(await find(engine, load)));
+  for (const find of [ofExcerpts, ofOneTimeFiles, ofOlderFlows, ofNamedExporters])
+    warnings.push(...(await find(engine, load)));
   return warnings;
 }

@@ -56,6 +56,7 @@ export function evaluate<Result>(
       model,
       names: catalog.names,
       twoSidedSensors: catalog.twoSidedSensors,
+      longestRow: catalog.longestRow,
       cells: actuals.cells(snapshot),
       scenario,
       scenarios,

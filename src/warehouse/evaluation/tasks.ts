@@ -14,7 +14,7 @@ import { cellSetData } from "../cell-set.js";
 import { diff } from "../diff.js";
 import { encodeResult, type ResultFormat } from "../encoding/encoder.js";
 import { compareFlows, type FlowSketchOptions, flowSketchBytes, known, SLICE_FLOWS } from "../flows.js";
-import { headroom } from "../headroom.js";
+import { caveatsOn, type HeadroomOptions, headroom } from "../headroom.js";
 import { keySelection } from "../key-selection.js";
 import { findCube, type MemberSearch, pageOf } from "../metadata.js";
 import { checkProfiled, packetSketchBytes, profileOf, SLICE_PACKETS } from "../packet-profile.js";
@@ -66,7 +66,8 @@ const TASKS = {
     pageOf(await membersUnder(environment, findCube(environment.model, search.cube), parent, search.level), search),
   ),
   diff: inEnvironment(diff),
-  headroom: inEnvironment(headroom),
+  headroom: (desk: Desk, view: View, options: HeadroomOptions) =>
+    evaluate(desk, view, (environment) => headroom(environment, options, caveatsOn(desk.actuals.catalog, view))),
   links: inEnvironment(linksUnder),
   keySelection: inEnvironment(keySelection),
   draft,

@@ -1,4 +1,5 @@
 // Format 1 took a link to be watched wherever it had traffic. This works out its loads' coverage from what they stored.
+
 import { type CoverageRecord, Source } from "../../../coverage/coverage.js";
 import { PacketTimes } from "../../../coverage/packet-times.js";
 import { FAR_APART } from "../../../coverage/row-step.js";
@@ -9,6 +10,7 @@ import type { WarehouseSettings } from "../../../cube/settings.js";
 import { defined } from "../../../errors.js";
 import { byName } from "../../../ingest/load.js";
 import type { Change, StoredValue } from "../engine.js";
+import { WITHOUT_LENGTH } from "../load-warnings.js";
 
 /** Loads are taken so many at a time, which bounds the memory. */
 const PAGE = 5000;
@@ -70,7 +72,7 @@ function ofTable(spans: readonly Span[], buckets: readonly { sensor: number; buc
 
 function areFarApart(buckets: readonly { bucket: number }[], grain: number): boolean {
   const times = Float64Array.from(new Set(buckets.map(({ bucket }) => bucket))).sort();
-  const far = times.filter((time, i) => time - (times[i - 1] ?? time) > Math.max(FAR_APART, grain));
+  const far = times.filter((time, i) => time - (times[i - 1] ?? time) >= Math.max(FAR_APART, 2 * grain));
   return 2 * far.length > times.length - 1;
 }
 
@@ -106,7 +108,7 @@ async function upgradePage(change: Change, loads: readonly LoadRow[], names: rea
       coverage.push([id, record.sensor, record.interface, record.source, record.from, record.to, 0, 0]);
     if (!isCapture && spans.length > 0 && areFarApart(bucketsOf(id), grain)) {
       load.warnings.push(
-        "The rows lie far apart, and were loaded by a release in which rows had no length. If they last longer than five minutes, their rates are too high: remove the load, and load it again.",
+        `The rows lie far apart, and ${WITHOUT_LENGTH}. If they last longer than five minutes, their rates are too high: remove the load, and load it again.`,
       );
     }
     const namesOf = (part: "sensor" | "interface") =>
