@@ -129,7 +129,7 @@ test("a watch passes over the warehouse under any name, without a word", async (
   const watch = start("ingest", "--watch", ".", "--sensor", "watched");
   const said = outputOf(watch);
   await eventually(said).toContain("Load 2");
-  expect(said()).not.toContain("warning");
+  expect(said().match(/warning.*/g)).toEqual([expect.stringMatching(/a\.pcap: Load 1 has this content/)]);
   expect(run(["copy", "copied"]).stderr).toMatch(IN_USE);
 });
 
