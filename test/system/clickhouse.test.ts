@@ -25,7 +25,10 @@ beforeAll(async () => {
   // A zone far from UTC, so that any use of the server's own shows.
   cluster = await startCluster({ password: PASSWORD, zone: "Asia/Kathmandu" });
 });
-afterAll(() => cluster.stop());
+afterAll(() => {
+  delete process.env.CLICKHOUSE_PASSWORD;
+  return cluster.stop();
+});
 
 const dbNamed = (name) => cluster.template.replace("{}", name);
 
@@ -216,7 +219,7 @@ test("filters and grouping run on the shards, and a query that is given up stops
 });
 
 test("a removed load stays away though its mutation is lost, and a frozen shard does not outlast the time limit", async () => {
-  const port = await frontOf(createServer, undefined, (body) => (`${body}`.startsWith("ALTER") ? "SELECT 1" : body));
+  const port = await frontOf(createServer, undefined, (body) => (/^ALTER .* DELETE /.test(body) ? "SELECT 1" : body));
   const warehouse = await warehouseWith(
     [FOUR_CELLS, pcap(manyPackets(3))],
     { timeLimit: 1 },

@@ -56,7 +56,9 @@ test("on a full disk a command says so, and the warehouse stays whole and readab
   const statuses = [0.25, 1, 3, 4, 6, 64].map((megabytes) => {
     leave(megabytes * MEGABYTE);
     const { status, stderr } = run(["ingest", "a.pcap", "--sensor", `${megabytes}`, ...db]);
-    expect(stderr).toEqual(status === 0 ? "" : expect.stringContaining(FULL));
+    expect(stderr.replace(/^warning: .*under other labels.*\n/, "")).toEqual(
+      status === 0 ? "" : expect.stringContaining(FULL),
+    );
     const { rows } = json("sql", `${TOTALS} WHERE sensor = '${megabytes}'`, ...db);
     expect(rows).toEqual([status === 0 ? { packets: LARGE, cells: LARGE } : { packets: null, cells: 0 }]);
     return status;
