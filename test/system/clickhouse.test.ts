@@ -237,6 +237,16 @@ test("a removed load stays away though its mutation is lost, and a frozen shard 
   expect(outcome).toMatchObject({ code: "limit_exceeded" });
 });
 
+test("SQL is answered though the list of tables fails, as it does while a view is dropped", async () => {
+  let failures = 0;
+  const port = await frontOf(createServer, undefined, (body) =>
+    `${body}`.includes("system.tables") && failures > 0 && failures-- ? "SELECT * FROM system.gone" : body,
+  );
+  const warehouse = await warehouseWith([FOUR_CELLS], {}, `clickhouse://127.0.0.1:${port}/listed`);
+  failures = 2;
+  expect([await rowsOf(warehouse, TOTALS), failures]).toEqual([[[4, 10]], 0]);
+});
+
 test("a DuckDB warehouse is copied by one command, over HTTPS, and no output has the password", async () => {
   const { folder, json } = commands();
   const [key, cert] = ["key.pem", "cert.pem"].map((name) => join(folder, name));

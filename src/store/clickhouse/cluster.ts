@@ -117,7 +117,7 @@ export class Cluster {
   }
 
   async tablesOn(shard: Server): Promise<string[]> {
-    const rows = await shard.rows<{ name: string }>(
+    const rows = await shard.listing<{ name: string }>(
       `SELECT name FROM system.tables WHERE database = ${quoted(this.database)}`,
     );
     return rows.map(({ name }) => name);
@@ -125,7 +125,7 @@ export class Cluster {
 
   /** In the table's order, ending in `write_id`. */
   async columnsOf(table: string): Promise<TableColumn[]> {
-    this.#columns ??= this.first.rows(
+    this.#columns ??= this.first.listing(
       `SELECT table, name, type FROM system.columns WHERE database = ${quoted(this.database)}`,
     );
     const all = await this.#columns.catch((error) => {

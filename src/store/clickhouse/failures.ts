@@ -8,6 +8,7 @@ export const Code = {
   tableExists: 57,
   duplicateColumn: 15,
   illegalColumn: 44,
+  tableIsDropped: 218,
   tooManyRows: 396,
 };
 const NO_CONNECTION = [3, 32, 33, 209, 210, 279, 297, 519];

@@ -5,13 +5,14 @@ import { type ClickHouseClient, ClickHouseLogLevel, type ClickHouseSettings, cre
 import { defined } from "../../errors.js";
 import type { NumberColumns } from "../sql/engine.js";
 import { quoted } from "./dialect.js";
-import { explainFailure } from "./failures.js";
+import { Code, explainFailure, hasCode } from "./failures.js";
 import { nativeBlock, type TableColumn, type Values } from "./native.js";
 import { type Piece, piecesIn } from "./tab-separated.js";
 
 type Settings = Readonly<Record<string, string | number>>;
 
 /** These hold whatever the user's profile says. A server is sent those that it knows. */
+const LISTING_TRIES = 10;
 const SETTINGS: Settings = {
   // Never a smaller total.
   skip_unavailable_shards: 0,
@@ -139,6 +140,17 @@ export class Server {
 
   async numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
     return defined(await this.run(sql, { signal })).columns as NumberColumns;
+  }
+
+  /** Reads a system table. Old releases fail to list tables or columns while one is dropped, as idle views are. */
+  async listing<Row>(sql: string, query?: Query): Promise<Row[]> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.rows<Row>(sql, query);
+      } catch (error) {
+        if (tries === LISTING_TRIES || !hasCode(error, Code.unknownTable, Code.tableIsDropped)) throw error;
+      }
+    }
   }
 
   async rows<Row>(sql: string, query?: Query): Promise<Row[]> {

@@ -144,7 +144,7 @@ export class UserSelects {
   async #surroundings(cubes: readonly Cube[], signal: AbortSignal): Promise<Surroundings> {
     const { first, database } = this.cluster;
     const names = async (from: string) =>
-      (await first.rows<{ name: string }>(`SELECT name FROM system.${from}`, { signal })).map(({ name }) => name);
+      (await first.listing<{ name: string }>(`SELECT name FROM system.${from}`, { signal })).map(({ name }) => name);
     const hasAdded = first.knows("session_timezone");
     this.#builtIn ??= await names(hasAdded ? "functions WHERE origin = 'System'" : "functions");
     const [databases, otherTables, tableFunctions, addedFunctions] = await Promise.all([
