@@ -8,12 +8,12 @@ const common = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000 };
 const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/{allocation,coverage}/against-model.test.ts",
-  "test/coverage/{rows,headroom}.test.ts",
+  "test/coverage/rows.test.ts",
   "test/mdx/{drillthrough,rates}.test.ts",
-  "test/warehouse/{flows,packet-profile}.test.ts",
+  "test/warehouse/reports/*.test.ts",
 ];
 /** These make many warehouses, which chdb is slowest at. */
-const LONG_HISTORIES = "test/warehouse/{loads,retention}.test.ts";
+const LONG_HISTORIES = "test/warehouse/maintenance/{loads,retention}.test.ts";
 const onEngine = (name, ...more) => ({
   test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...common },
 });

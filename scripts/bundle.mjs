@@ -3,7 +3,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { build } from "vite";
 
 const COMMAND = "dist/cli";
-const THREADS = { decoder: "dist/ingest/worker.js", tasks: "dist/warehouse/evaluation/thread.js" };
+const THREADS = { decoder: "dist/ingest/worker.js", tasks: "dist/warehouse/execution/thread.js" };
 
 /** The source calls `require` through `createRequire`, which the bundler does not follow. */
 const followRequire = {

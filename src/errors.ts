@@ -32,14 +32,13 @@ export class WirecubeError extends Error {
   }
 }
 
-/** @internal A server that does not answer, which may pass. */
+/** A server that does not answer, which may pass. */
 export class Unreachable extends WirecubeError {
   constructor(message: string) {
     super("warehouse_unavailable", message);
   }
 }
 
-/** @internal */
 export const STOPPING = "The server is stopping. Try again once it is back.";
 
 /** Puts `context` before a user's error, whose place was in some other text. Any other error is left as it is. */
@@ -56,4 +55,18 @@ export function messageOf(error: unknown): string {
 export function defined<T>(value: T | undefined): T {
   if (value === undefined) throw new Error("A value that must exist is missing");
   return value;
+}
+
+/** The item with the name, in any letter case. */
+export function findNamed<Item extends { readonly name: string }>(
+  items: readonly Item[],
+  kind: string,
+  name: string,
+): Item {
+  const found = items.find((item) => item.name.toLowerCase() === name.toLowerCase());
+  if (found) return found;
+  throw new WirecubeError(
+    "not_found",
+    `There is no ${kind} ${JSON.stringify(name)}. There are: ${items.map((item) => item.name).join(", ")}.`,
+  );
 }

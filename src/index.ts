@@ -7,27 +7,22 @@ export type { WarehouseSettings } from "./cube/settings.js";
 export { type ErrorCode, type Place, WirecubeError } from "./errors.js";
 export type { IngestRequest as IngestOptions, IngestSource } from "./ingest/ingest.js";
 export type { Load, LoadReport } from "./ingest/load.js";
+export type { MdxResult } from "./library/cell-set.js";
+export { type Cell, CellSet, type SetValueOptions } from "./library/cell-set.js";
+export { Scenario } from "./library/scenario.js";
+export type { Scenarios } from "./library/scenarios.js";
+export type { ComparisonOptions, Sketches } from "./library/sketches.js";
+export { type QueryOptions, Warehouse } from "./library/warehouse.js";
 export type { SqlColumn, SqlResult, SqlValue } from "./store/sql-result.js";
-export type { LinkCapacity } from "./warehouse/capacities.js";
-export {
-  type Cell,
-  CellSet,
-  type CellSetAxis,
-  type CellSetMember,
-  type CellValue,
-  type SetValueOptions,
-} from "./warehouse/cell-set.js";
-export type { Diff, DiffOptions, DiffRow } from "./warehouse/diff.js";
-export type { ExportOptions } from "./warehouse/export.js";
-export type { FlowComparison, FlowSketchOptions } from "./warehouse/flows.js";
-export type { Headroom, HeadroomOptions, HeadroomRow } from "./warehouse/headroom.js";
-export type { LinkLoad } from "./warehouse/link-loads.js";
-export type { CubeDescription, MemberPage, MemberSearch } from "./warehouse/metadata.js";
-export type { PacketProfile } from "./warehouse/packet-profile.js";
-export type { Removal, RemovalOptions } from "./warehouse/remove-load.js";
-export type { ActionOptions, ChangeReport, EditOptions, MdxResult } from "./warehouse/results.js";
-export type { Expiry, ExpiryOptions } from "./warehouse/retention.js";
-export { Scenario, type ScenarioSummary } from "./warehouse/scenario.js";
-export type { Scenarios } from "./warehouse/scenarios.js";
-export type { ComparisonOptions, Sketches, Slice } from "./warehouse/sketches.js";
-export { type QueryOptions, Warehouse, type WarehouseOptions } from "./warehouse/warehouse.js";
+export type { Removal, RemovalOptions } from "./warehouse/maintenance/remove-load.js";
+export type { Expiry, ExpiryOptions } from "./warehouse/maintenance/retention.js";
+export type { ExportOptions, WarehouseOptions } from "./warehouse/options.js";
+export type { CellSetAxis, CellSetMember, CellValue } from "./warehouse/reports/cell-set.js";
+export type { Diff, DiffOptions, DiffRow } from "./warehouse/reports/diff.js";
+export type { FlowComparison, FlowSketchOptions, Slice } from "./warehouse/reports/flows.js";
+export type { Headroom, HeadroomOptions, HeadroomRow } from "./warehouse/reports/headroom.js";
+export type { LinkLoad } from "./warehouse/reports/link-utilization.js";
+export type { LinkCapacity } from "./warehouse/reports/links.js";
+export type { CubeDescription, MemberPage, MemberSearch } from "./warehouse/reports/metadata.js";
+export type { PacketProfile } from "./warehouse/reports/packet-profile.js";
+export type { ActionOptions, ChangeReport, EditOptions, ScenarioSummary } from "./warehouse/scenarios/changes.js";

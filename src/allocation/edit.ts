@@ -1,7 +1,7 @@
 import type { CubeName } from "../cube/model.js";
 import type { AllocationPolicy } from "./policy.js";
 
-/** An assignment as the planner meant it. It is kept beside its steps, so that a rebase can run it again. */
+/** An assignment as the user meant it. It is kept beside its steps, so that a rebase can run it again. */
 export interface Edit {
   /** `Traffic` by default. */
   readonly cube?: string;

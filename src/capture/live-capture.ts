@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Output } from "../api/index.js";
 import { isoTime } from "../cube/calendar.js";
 import { formatAmount } from "../cube/units.js";
 import { inContext, WirecubeError } from "../errors.js";
@@ -9,8 +10,8 @@ import type { IngestOptions, LoadReport } from "../ingest/load.js";
 import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { checkOneLinkType } from "./files/capture-file.js";
 import { RotatingFiles } from "./files/rotating-files.js";
-import { type Batch, Intake, now } from "./intake.js";
 import { type CaptureOptions, checkCaptureOptions, labelsOf, USUAL_CAPTURE } from "./options.js";
+import { type Batch, now, PacketQueue } from "./packet-queue.js";
 import { withRetries } from "./retries.js";
 import { InterfaceTap } from "./taps/interface-tap.js";
 import { parsePdump } from "./taps/pdump-source.js";
@@ -29,22 +30,9 @@ const STOPPED = "It was stopped.";
 /** A stream may be read more than once. */
 export type Feed = (source: string | AsyncIterable<Uint8Array>, options: IngestOptions) => Promise<LoadReport>;
 
+export type Progress = Pick<Output<"source">, "interfaces" | "loads" | "file">;
 /** Null is not known, or not yet. */
-export interface LinkStatus {
-  readonly interface: string;
-  /** The packets that have been taken in. */
-  readonly packets: number | null;
-  readonly received: number | null;
-  readonly dropped: number | null;
-  readonly ringFull: number | null;
-}
-
-export interface Progress {
-  readonly interfaces: readonly LinkStatus[];
-  readonly loads: number;
-  /** The file that is being written or read. */
-  readonly file: string | null;
-}
+export type LinkStatus = Progress["interfaces"][number];
 
 export interface Listeners {
   /** Recording has begun. If this fails, so does the run. */
@@ -62,13 +50,13 @@ export async function checkCapture(options: CaptureOptions): Promise<void> {
   await checkOptions(labelsOf(options));
 }
 
-function* startTaps(options: CaptureOptions, intake: Intake): Generator<Tap> {
+function* startTaps(options: CaptureOptions, queue: PacketQueue): Generator<Tap> {
   const { interface: names = [], pdump = [], telemetry, filePrefix } = options;
   const { tool = !findTool("dumpcap") && findTool("tcpdump") ? "tcpdump" : "dumpcap" } = options;
-  if (telemetry) yield new TelemetryTap(filePrefix, intake);
-  else if (pdump.length > 0) yield new PdumpTap(parsePdump(pdump), filePrefix, intake);
-  else if (tool === "dpdk-dumpcap") yield new InterfaceTap(tool, names, options, intake);
-  else for (const name of names) yield new InterfaceTap(tool, [name], options, intake);
+  if (telemetry) yield new TelemetryTap(filePrefix, queue);
+  else if (pdump.length > 0) yield new PdumpTap(parsePdump(pdump), filePrefix, queue);
+  else if (tool === "dpdk-dumpcap") yield new InterfaceTap(tool, names, options, queue);
+  else for (const name of names) yield new InterfaceTap(tool, [name], options, queue);
 }
 
 const when = (signal: AbortSignal, over: AbortSignal) =>
@@ -76,14 +64,14 @@ const when = (signal: AbortSignal, over: AbortSignal) =>
 
 /** One run of a capture, from its tools through the queue into the cube and the files. */
 export class LiveCapture {
-  readonly #intake: Intake;
+  readonly #queue: PacketQueue;
   readonly #files: RotatingFiles | undefined;
   readonly #taps: Tap[] = [];
   readonly #broken = new AbortController();
   readonly #warned = new Set<string>();
   readonly #giveUp = new AbortController();
   /** The files do not wait for a warehouse that is away. */
-  readonly #turns: Record<"files" | "cube", Promise<unknown>> = { files: Promise.resolve(), cube: Promise.resolve() };
+  readonly #queues: Record<"files" | "cube", Promise<unknown>> = { files: Promise.resolve(), cube: Promise.resolve() };
   #loads = 0;
   #unsaved = 0;
   #hasFileFailed = false;
@@ -95,13 +83,13 @@ export class LiveCapture {
     private readonly listeners: Listeners = {},
   ) {
     this.#files = options.write === undefined ? undefined : new RotatingFiles(options.write, options);
-    this.#intake = new Intake(options.queue ?? USUAL_CAPTURE.queue, (batch) =>
+    this.#queue = new PacketQueue(options.queue ?? USUAL_CAPTURE.queue, (batch) =>
       Promise.all([this.#toFiles((files) => files.add(batch)), this.#toCube(batch)]),
     );
   }
 
   get progress(): Progress {
-    const interfaces = this.#intake.links.map(({ description, carriesPackets, packets, counts }) => ({
+    const interfaces = this.#queue.links.map(({ description, carriesPackets, packets, counts }) => ({
       interface: description.name,
       packets: carriesPackets ? packets : null,
       received: counts.received ?? null,
@@ -131,15 +119,15 @@ export class LiveCapture {
       over.abort();
       await Promise.all(this.#taps.map((tap) => tap.stop()));
     }
-    this.#intake.cut(now(), true);
+    this.#queue.cut(now(), true);
     this.listeners.onEnding?.();
     const patience = setTimeout(() => this.#giveUp.abort(), LAST_LOADS_SECONDS * 1000);
-    await Promise.all([this.#toFiles((files) => files.close()), this.#turns.cube]);
+    await Promise.all([this.#toFiles((files) => files.close()), this.#queues.cube]);
     clearTimeout(patience);
     if (this.#broken.signal.aborted) {
       const context =
         this.#unsaved > 0
-          ? `The capture stopped, and ${(this.#unsaved + this.#intake.ringFull).toLocaleString("en")} packets are not in the cube`
+          ? `The capture stopped, and ${(this.#unsaved + this.#queue.ringFull).toLocaleString("en")} packets are not in the cube`
           : "The capture stopped";
       throw inContext(context, this.#broken.signal.reason);
     }
@@ -149,7 +137,7 @@ export class LiveCapture {
 
   /** False if it was stopped before every tool was recording. */
   async #start(stop: AbortSignal, over: AbortSignal): Promise<boolean> {
-    for (const tap of startTaps(this.options, this.#intake)) this.#taps.push(tap);
+    for (const tap of startTaps(this.options, this.#queue)) this.#taps.push(tap);
     const late = sleep(READY_SECONDS * 1000, undefined, { signal: over });
     const outcomes = await Promise.race([
       Promise.all(
@@ -160,12 +148,12 @@ export class LiveCapture {
     if (outcomes === undefined) return false;
     const failure = outcomes.find((outcome) => outcome instanceof Error);
     if (failure) throw failure;
-    this.#intake.begin();
+    this.#queue.begin();
     const { write } = this.options;
     if (write)
       checkOneLinkType(
         write,
-        this.#intake.links.map(({ description }) => description),
+        this.#queue.links.map(({ description }) => description),
       );
     return true;
   }
@@ -193,14 +181,14 @@ export class LiveCapture {
       time = Math.min(time, now() + 1);
       await Promise.all(this.#taps.map((tap) => tap.refresh?.()));
       const cut = time;
-      this.#intake.cut(cut);
+      this.#queue.cut(cut);
       this.#toFiles((files) => files.passTime(cut));
     }
   }
 
   #inTurn(line: "files" | "cube", work: () => Promise<unknown>): Promise<unknown> {
-    this.#turns[line] = this.#turns[line].then(work);
-    return this.#turns[line];
+    this.#queues[line] = this.#queues[line].then(work);
+    return this.#queues[line];
   }
 
   /** If the files or the cube fail, the other still gets what is left. */
@@ -231,16 +219,16 @@ export class LiveCapture {
     const names = [...links.keys()].map(({ description }) => description.name);
     const name = `live ${names.length > 3 ? `${names.length} interfaces` : names.join("+")} ${isoTime(Math.floor(to))}`;
     const content = { [Symbol.asyncIterator]: () => Readable.from(chunks)[Symbol.asyncIterator]() };
-    const droppedBefore = this.#intake.ringFull;
+    const droppedBefore = this.#queue.ringFull;
     const { warnings } = await withRetries(() => this.feed(content, { name, ...labelsOf(this.options) }), {
       giveUp: this.#giveUp.signal,
       meanwhile: `Up to ${formatAmount(queue, "bytes")} of packets wait (--queue), and any more count as dropped.`,
       onWarning: (warning) => this.listeners.onWarning?.(warning),
-      losses: () => `Packets dropped meanwhile: ${(this.#intake.ringFull - droppedBefore).toLocaleString("en")}.`,
+      losses: () => `Packets dropped meanwhile: ${(this.#queue.ringFull - droppedBefore).toLocaleString("en")}.`,
     });
     this.#loads++;
     for (const warning of warnings) this.#warn(warning);
-    if (this.#intake.hasWrongClock)
+    if (this.#queue.hasWrongClock)
       this.#warn("The tool's clock is wrong by over an hour, so packets get the time at which they are read.");
   }
 

@@ -1,3 +1,4 @@
+import type { Output } from "../api/index.js";
 import { messageOf, WirecubeError } from "../errors.js";
 import type { IngestOptions } from "../ingest/load.js";
 import { FolderWatch } from "./folder-watch.js";
@@ -14,16 +15,7 @@ export interface SourceSettings extends CaptureOptions, Pick<IngestOptions, "int
 }
 
 /** The counts are those of the present run, or of the last. */
-export interface SourceStatus extends Progress {
-  readonly id: string;
-  readonly kind: "interface" | "pdump" | "telemetry" | "watch";
-  readonly status: "idle" | "running";
-  /** When it last started or ended. */
-  readonly since: string | null;
-  /** Why the last run ended. */
-  readonly reason: string | null;
-  readonly failed: boolean;
-}
+export type SourceStatus = Output<"source">;
 
 export type SourceLog = (level: "info" | "warn", id: string, message: string) => void;
 

@@ -19,7 +19,7 @@ const PACKAGES = {
 };
 export type ToolName = keyof typeof PACKAGES;
 
-const GUARDIAN = fileURLToPath(packageFile("dist/capture/guardian.js"));
+const WATCHDOG = fileURLToPath(packageFile("dist/capture/watchdog.js"));
 const KEPT_CHARACTERS = 16_384;
 const EXIT_PATIENCE_MS = 10_000;
 
@@ -38,24 +38,24 @@ export function toolFailure(message: string): WirecubeError {
   return new WirecubeError("tool_failed", message);
 }
 
-let guardian: ChildProcess | undefined;
+let watchdog: ChildProcess | undefined;
 let guarded = 0;
 
-/** Gives a function that ends the watch, and with the last one the guardian. */
+/** Gives a function that ends the watch, and with the last one the watchdog. */
 function guard(pid: number): () => Promise<unknown> {
-  guardian ??= spawn(process.execPath, [GUARDIAN], {
+  watchdog ??= spawn(process.execPath, [WATCHDOG], {
     detached: true,
     windowsHide: true,
     stdio: ["pipe", "ignore", "ignore"],
   });
-  const own = guardian;
+  const own = watchdog;
   const tell = (line: string) => own.stdin?.write(line, () => {});
   if (guarded++ === 0) own.on("error", () => {}).stdin?.on("error", () => {});
   tell(`+${pid}\n`);
   return async () => {
     tell(`-${pid}\n`);
     if (--guarded > 0) return;
-    guardian = undefined;
+    watchdog = undefined;
     if (own.kill("SIGKILL")) await once(own, "exit");
   };
 }

@@ -1,51 +1,14 @@
 import type { Command } from "commander";
-import type { Sources } from "../capture/sources.js";
 import { checkSameSettings } from "../cube/settings.js";
 import { WirecubeError } from "../errors.js";
-import { readNote } from "../http/server-note.js";
+import { readServerFile } from "../http/server-file.js";
+import { type Format, printDiagnostic } from "../output/print.js";
 import { guardWarehouse, refuseWarehouseFile } from "../store/warehouse-files.js";
-import type { Tabular } from "../warehouse/encoding/tabulate.js";
-import type { EditOptions } from "../warehouse/results.js";
-import type { Scenario } from "../warehouse/scenario.js";
-import type { Scenarios } from "../warehouse/scenarios.js";
-import type { Sketches } from "../warehouse/sketches.js";
-import type { Tokens } from "../warehouse/tokens.js";
-import type { Warehouse, WarehouseOptions } from "../warehouse/warehouse.js";
-import type { GlobalOptions } from "./options.js";
-import { complain } from "./print.js";
+import type { Service, ServiceOptions } from "../warehouse/service.js";
+import type { GlobalOptions } from "./arguments/options.js";
+import type { Connection, ServerConnection } from "./remote/connection-types.js";
 
-export type ScenarioAccess = Pick<
-  Scenario,
-  "name" | "edit" | "edits" | "log" | "undo" | "redo" | "rebase" | "diff" | "toJSON"
->;
-
-type Direct =
-  "cubes" | "settings" | "twoSidedSensors" | "loads" | "removeLoad" | "expireAddresses" | "backup" | "close";
-type Querying = "sql" | "answer" | "export" | "capacities" | "setCapacity" | "headroom";
-
-/** What the commands ask of a warehouse, whether this process has it open or a server does. */
-export interface Connection extends Pick<Warehouse, Direct | Querying> {
-  readonly scenarios: Pick<Scenarios, "drop"> & {
-    create(...given: Parameters<Scenarios["create"]>): Promise<ScenarioAccess>;
-    get(name: string): Promise<ScenarioAccess>;
-    list(): Promise<ScenarioAccess[]>;
-  };
-  readonly sketches: Pick<Sketches, "compareFlows" | "flows" | "packets" | "profile">;
-  readonly tokens: Pick<Tokens, "create" | "list" | "revoke">;
-  ingest(
-    source: string | AsyncIterable<Uint8Array>,
-    options: Parameters<Warehouse["ingest"]>[1],
-  ): ReturnType<Warehouse["ingest"]>;
-  mdx(statement: string, options: EditOptions & { readonly scenario?: string }): Promise<Tabular>;
-}
-
-export type SourceAccess = Pick<Sources, "list" | "status" | "start" | "stop" | "exit">;
-
-export interface ServerConnection extends Connection {
-  readonly sources: SourceAccess;
-}
-
-type Opening = WarehouseOptions & { readonly db?: string };
+type ConnectOptions = ServiceOptions & { readonly db?: string };
 
 /** The server that --url names. A --db on the command line wins over WIRECUBE_URL. */
 export function serverUrl(command: Command): string | undefined {
@@ -71,36 +34,36 @@ export function refuseUrl(command: Command): void {
 }
 
 /** Unless told to, it creates no warehouse. */
-export async function openWarehouse(command: Command, opening: Opening): Promise<Warehouse> {
+export async function openWarehouse(command: Command, given: ConnectOptions): Promise<Service> {
   const { db: usual, grain, ipv4Prefixes, ipv6Prefixes, timeLimit, memory } = command.optsWithGlobals<GlobalOptions>();
-  const { db = usual, ...given } = opening;
+  const { db = usual, ...rest } = given;
   // Loaded here, so that --help and wrong usage answer at once.
-  const { Warehouse } = await import("../warehouse/warehouse.js");
-  return Warehouse.open(db, {
+  const { openService } = await import("../warehouse/service.js");
+  return openService(db, {
     create: false,
     grain,
     ipv4Prefixes,
     ipv6Prefixes,
     timeLimit,
     memoryLimit: memory && Math.ceil(memory * 2 ** 20),
-    onWarning: (warning) => complain("warning", warning),
-    ...given,
+    onWarning: (warning) => printDiagnostic("warning", warning),
+    ...rest,
   });
 }
 
-export async function throughServer(command: Command, opening: Opening): Promise<ServerConnection | undefined> {
+export async function connectToServer(command: Command, given: ConnectOptions): Promise<ServerConnection | undefined> {
   const options = command.optsWithGlobals<GlobalOptions>();
-  const url = opening.db === undefined ? serverUrl(command) : undefined;
-  const note = url === undefined ? readNote(opening.db ?? options.db) : undefined;
-  if (url === undefined && note === undefined) return undefined;
+  const url = given.db === undefined ? serverUrl(command) : undefined;
+  const serverFile = url === undefined ? readServerFile(given.db ?? options.db) : undefined;
+  if (url === undefined && serverFile === undefined) return undefined;
   const { Client } = await import("./remote/client.js");
-  const client = note ? await Client.ofNote(note) : Client.at(`${url}`, options.token);
+  const client = serverFile ? await Client.ofServerFile(serverFile) : Client.at(`${url}`, options.token);
   if (client === undefined) return undefined;
-  const connection = await (await import("./remote/remote-warehouse.js")).connect(client);
+  const connection = await (await import("./remote/remote-service.js")).connect(client);
   checkSameSettings(connection.settings, options);
   for (const [name, flag] of Object.entries({ timeLimit: "--time-limit", memory: "--memory" })) {
     if (command.getOptionValueSourceWithGlobals(name) === "cli")
-      complain("warning", `${flag} has no effect, since a server runs this. Give it to wirecube serve.`);
+      printDiagnostic("warning", `${flag} has no effect, since a server runs this. Give it to wirecube serve.`);
   }
   return connection;
 }
@@ -109,12 +72,21 @@ export async function throughServer(command: Command, opening: Opening): Promise
 export async function withWarehouse<Result>(
   command: Command,
   work: (warehouse: Connection, options: GlobalOptions) => Promise<Result>,
-  opening: Opening = {},
+  given: ConnectOptions = {},
 ): Promise<Result> {
-  const warehouse = (await throughServer(command, opening)) ?? (await openWarehouse(command, opening));
+  const warehouse = (await connectToServer(command, given)) ?? (await openWarehouse(command, given));
   try {
     return await work(warehouse, command.optsWithGlobals<GlobalOptions>());
   } finally {
     await warehouse.close();
   }
+}
+
+/** For a command that prints what one operation gives. */
+export function show<Result>(
+  command: Command,
+  printer: (format: Format, result: Result) => Promise<void>,
+  ask: (warehouse: Connection) => Promise<Result>,
+): Promise<void> {
+  return withWarehouse(command, async (warehouse, { format }) => printer(format, await ask(warehouse)));
 }

@@ -1,6 +1,6 @@
 import { CommanderError } from "commander";
 import { messageOf, WirecubeError } from "../errors.js";
-import { complain } from "./print.js";
+import { printDiagnostic } from "../output/print.js";
 import { createProgram } from "./program.js";
 
 const FAILURE = 1;
@@ -9,7 +9,7 @@ const WRONG_USAGE = 2;
 // A reader such as `head` may stop early, which is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code === "EPIPE") return;
-  complain("error", `The result could not be written (${error.code}). Check where it is going.`);
+  printDiagnostic("error", `The result could not be written (${error.code}). Check where it is going.`);
   process.exitCode = FAILURE;
 });
 
@@ -21,7 +21,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
   else {
-    complain(
+    printDiagnostic(
       "error",
       error instanceof WirecubeError ? error.message : `Wirecube failed unexpectedly: ${messageOf(error)}`,
     );

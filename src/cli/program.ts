@@ -1,5 +1,7 @@
 import { Command, Option } from "commander";
+import { checkFormat, FORMATS } from "../output/print.js";
 import { manifest } from "../package/manifest.js";
+import { type GlobalOptions, positiveNumber } from "./arguments/options.js";
 import { addBackup } from "./commands/backup.js";
 import { addCapacity } from "./commands/capacity.js";
 import { addCapture } from "./commands/capture.js";
@@ -17,8 +19,6 @@ import { addSketches } from "./commands/sketches.js";
 import { addSource } from "./commands/source.js";
 import { addToken } from "./commands/token.js";
 import { guardFiles } from "./connection.js";
-import { type GlobalOptions, positiveNumber } from "./options.js";
-import { checkFormat, FORMATS } from "./print.js";
 
 const EXAMPLES = `
 Examples:

@@ -1,5 +1,6 @@
 import type { Coordinate, Dimension, Level } from "./dimension.js";
 import type { Key } from "./keys.js";
+import type { RateStatistic } from "./measures.js";
 import type { Cube } from "./model.js";
 
 /** A total. It is a `bigint` only where an exact integer is too large for a number. */
@@ -13,8 +14,6 @@ export const CELLS = "cells";
 
 /** A sum of stored measures times factors, by column. The factor of `CELLS` is a constant for each atomic cell. */
 export type LinearForm = Readonly<Record<string, number>>;
-
-export type RateStatistic = "mean" | "peak" | "p95";
 
 /** What to compute for each group. */
 export type Reading =

@@ -1,5 +1,4 @@
-import type { RateStatistic } from "./cell-request.js";
-import type { Estimate } from "./samples.js";
+export type RateStatistic = "mean" | "peak" | "p95";
 
 /** Decides how a value is shown. */
 export type Unit = "count" | "bytes" | "bitsPerSecond" | "percent" | "number";
@@ -48,7 +47,7 @@ export interface LinkMeasure extends Described {
 /** Distinct one-way 5-tuples, from a sample of them. */
 export interface FlowsMeasure extends Described {
   readonly kind: "flows";
-  readonly figure: keyof Estimate;
+  readonly figure: "value" | "lower" | "upper";
 }
 
 export type Measure =

@@ -1,8 +1,9 @@
 import type { IncomingMessage } from "node:http";
 import type { FastifyRequest, RouteOptions } from "fastify";
+import { ROLES, type Role } from "../api/roles.js";
 import { WirecubeError } from "../errors.js";
-import { ROLES, type Role, type Tokens } from "../warehouse/tokens.js";
-import type { Api } from "./api.js";
+import type { Service } from "../warehouse/service.js";
+import type { Api } from "./fastify.js";
 import { isLoopback } from "./loopback.js";
 
 export interface Client {
@@ -48,9 +49,9 @@ function isFromOtherOrigin({ headers, routeOptions }: FastifyRequest): boolean {
   return headers.origin !== undefined && !hosts.includes(headers.origin.replace(/^https?:\/\//, ""));
 }
 
-async function holderOf({ headers }: FastifyRequest, tokens: Tokens): Promise<Client | null> {
+async function holderOf({ headers }: FastifyRequest, service: Service): Promise<Client | null> {
   const secret = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
-  const token = secret === undefined ? undefined : await tokens.identify(secret);
+  const token = secret === undefined ? undefined : await service.identify(secret);
   return token ? { name: token.name, role: token.role } : null;
 }
 
@@ -64,7 +65,7 @@ function unauthorized({ headers }: FastifyRequest): WirecubeError {
 }
 
 /** Refuses a request, before its body is read, unless it comes from this origin with the role that its route needs. */
-export function guardAccess(server: Api, tokens: Tokens, options: AccessOptions): void {
+export function guardAccess(server: Api, service: Service, options: AccessOptions): void {
   server.decorateRequest("client", null);
   const routes: RouteOptions[] = [];
   server.addHook("onRoute", (options) => void routes.push(options));
@@ -77,7 +78,7 @@ export function guardAccess(server: Api, tokens: Tokens, options: AccessOptions)
       request.client = UNRESTRICTED;
       return;
     }
-    const needsToken = options.tokens ? options.tokens === "always" : (await tokens.list()).length > 0;
+    const needsToken = options.tokens ? options.tokens === "always" : (await service.listTokens()).length > 0;
     // Without tokens, a web page could reach the server through a name of its own that resolves to loopback.
     if (!needsToken && !isLoopback(request.hostname))
       throw new WirecubeError(
@@ -90,7 +91,7 @@ export function guardAccess(server: Api, tokens: Tokens, options: AccessOptions)
         "This server answers no page of another origin. Use its own page, or a program.",
       );
     const { role = "read" } = request.routeOptions.config;
-    request.client = needsToken ? await holderOf(request, tokens) : UNRESTRICTED;
+    request.client = needsToken ? await holderOf(request, service) : UNRESTRICTED;
     if (role === "anyone") return;
     if (request.client === null) throw unauthorized(request);
     checkRole(request.client, role);

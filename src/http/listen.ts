@@ -4,11 +4,11 @@ import { createServer as createHttpServer, type IncomingMessage, type RequestLis
 import type { AddressInfo } from "node:net";
 import { messageOf, WirecubeError } from "../errors.js";
 import { folderFor, IN_MEMORY } from "../store/location.js";
-import type { Warehouse } from "../warehouse/warehouse.js";
-import type { Api } from "./api.js";
+import type { Service } from "../warehouse/service.js";
+import type { Api } from "./fastify.js";
 import { SERVER_LIMITS } from "./limits.js";
 import { createServer, type ServerOptions } from "./server.js";
-import { KEY_HEADER, PROOF_HEADER, removeNote, writeNote } from "./server-note.js";
+import { KEY_HEADER, PROOF_HEADER, removeServerFile, writeServerFile } from "./server-file.js";
 
 export interface ListenOptions extends ServerOptions {
   readonly db: string;
@@ -28,8 +28,8 @@ const IDLE_CHECK_MS = 20;
 
 const portOf = (server: Server) => (server.address() as AddressInfo).port;
 
-/** A second port, on loopback and without TLS, for the commands that can read the note. */
-async function openSideDoor(
+/** A second port, on loopback and without TLS, for the commands that can read the server file. */
+async function openLocalListener(
   server: Api,
   db: string,
   admitted: WeakSet<IncomingMessage>,
@@ -43,16 +43,16 @@ async function openSideDoor(
     response.setHeader(PROOF_HEADER, proof);
     return server.routing(request, response);
   };
-  const door = createHttpServer({ requestTimeout: 0 }, admit).on("checkContinue", admit);
+  const local = createHttpServer({ requestTimeout: 0 }, admit).on("checkContinue", admit);
   try {
-    await once(door.listen(0, "127.0.0.1"), "listening");
-    writeNote(db, { url: `http://127.0.0.1:${portOf(door)}`, pid: process.pid, isServer, key, proof });
+    await once(local.listen(0, "127.0.0.1"), "listening");
+    writeServerFile(db, { url: `http://127.0.0.1:${portOf(local)}`, pid: process.pid, isServer, key, proof });
   } catch (error) {
     server.log.warn(
       `Commands will need --url, since they cannot be let in through a note beside the warehouse: ${messageOf(error)}`,
     );
   }
-  return door;
+  return local;
 }
 
 async function drain(listeners: readonly Server[], closed: Promise<unknown>, hurry: Promise<unknown>): Promise<void> {
@@ -69,32 +69,32 @@ async function drain(listeners: readonly Server[], closed: Promise<unknown>, hur
   clearTimeout(grace);
 }
 
-async function prepare(warehouse: Warehouse, db: string, options: ServerOptions, isServer: boolean) {
+async function prepare(service: Service, db: string, options: ServerOptions, isServer: boolean) {
   const admitted = new WeakSet<IncomingMessage>();
   const isLasting = db !== IN_MEMORY;
-  const server = createServer(warehouse, {
+  const server = createServer(service, {
     ...options,
     uploadFolder: folderFor(db),
     isOwnUsers: (request) => admitted.has(request),
   });
   await server.ready();
-  const door = isLasting ? await openSideDoor(server, db, admitted, isServer) : undefined;
+  const local = isLasting ? await openLocalListener(server, db, admitted, isServer) : undefined;
   const stop = async (hurry: Promise<unknown>) => {
-    const closed = Promise.all([server.close(), door && once(door.close(), "close")]);
-    await drain(door ? [server.server, door] : [server.server], closed, hurry);
-    if (isLasting) removeNote(db);
+    const closed = Promise.all([server.close(), local && once(local.close(), "close")]);
+    await drain(local ? [server.server, local] : [server.server], closed, hurry);
+    if (isLasting) removeServerFile(db);
   };
   return { server, stop };
 }
 
 /** Lets the commands of this user go through this process, and no one else. Gives the function that ends that. */
-export async function admitCommands(warehouse: Warehouse, db: string): Promise<() => Promise<void>> {
-  const { stop } = await prepare(warehouse, db, { logLevel: "silent" }, false);
+export async function listenForCommands(service: Service, db: string): Promise<() => Promise<void>> {
+  const { stop } = await prepare(service, db, { logLevel: "silent" }, false);
   return () => stop(new Promise(() => {}));
 }
 
-export async function listen(warehouse: Warehouse, { db, host, port, ...options }: ListenOptions): Promise<Listening> {
-  const { server, stop } = await prepare(warehouse, db, options, true);
+export async function listen(service: Service, { db, host, port, ...options }: ListenOptions): Promise<Listening> {
+  const { server, stop } = await prepare(service, db, options, true);
   // With one address for localhost, there is one listener to stop.
   await server.listen({ host: /^localhost$/i.test(host) ? "127.0.0.1" : host, port }).catch(async (error) => {
     await stop(Promise.resolve());

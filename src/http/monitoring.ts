@@ -1,9 +1,9 @@
 import type { FastifyReply } from "fastify";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { WirecubeError } from "../errors.js";
-import type { Warehouse } from "../warehouse/warehouse.js";
-import { type Api, route } from "./api.js";
+import type { Service } from "../warehouse/service.js";
 import { failures } from "./errors.js";
+import type { Api } from "./fastify.js";
 import type { Uploads } from "./uploads.js";
 
 /** As nginx logs a client that went away. */
@@ -32,7 +32,7 @@ function log({ request }: FastifyReply, status: number, seconds: number, address
   request.log[level]({ ...line, token: request.client?.name ?? undefined, ...cause }, "request");
 }
 
-function addGauges(registry: Registry, warehouse: Warehouse, uploads: Uploads): void {
+function addGauges(registry: Registry, service: Service, uploads: Uploads): void {
   for (const state of ["running", "waiting"] as const) {
     new Gauge({
       name: `wirecube_work_${state}`,
@@ -40,7 +40,7 @@ function addGauges(registry: Registry, warehouse: Warehouse, uploads: Uploads): 
       labelNames: ["kind"],
       registers: [registry],
       collect() {
-        for (const [kind, slots] of Object.entries({ ...warehouse.activity, uploads: uploads.slots }))
+        for (const [kind, slots] of Object.entries({ ...service.activity, uploads: uploads.slots }))
           this.set({ kind }, slots[state]);
       },
     });
@@ -54,15 +54,15 @@ function addGauges(registry: Registry, warehouse: Warehouse, uploads: Uploads): 
         this.set(await read());
       },
     });
-  gauge("wirecube_scenarios", "Scenarios in the warehouse", async () => (await warehouse.scenarios.list()).length);
-  gauge("wirecube_last_load", "The number of the newest load", async () => warehouse.lastLoad);
+  gauge("wirecube_scenarios", "Scenarios in the warehouse", async () => (await service.listScenarios()).length);
+  gauge("wirecube_last_load", "The number of the newest load", async () => (await service.about()).lastLoad);
 }
 
 /** Logs and counts every request, and serves the counts to Prometheus. */
-export function monitor(server: Api, warehouse: Warehouse, uploads: Uploads): void {
+export function monitor(server: Api, service: Service, uploads: Uploads): void {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
-  addGauges(registry, warehouse, uploads);
+  addGauges(registry, service, uploads);
   const requests = new Counter({
     name: "wirecube_http_requests_total",
     help: "Requests that have ended",
@@ -87,8 +87,10 @@ export function monitor(server: Api, warehouse: Warehouse, uploads: Uploads): vo
     });
   });
   server.register(async (root: Api) => {
-    root.get("/metrics", route("read", { summary: "Metrics for Prometheus", formats: ["text"] }), async (_, reply) =>
-      reply.type(registry.contentType).send(await registry.metrics()),
+    root.get(
+      "/metrics",
+      { config: { role: "read", operation: { summary: "Metrics for Prometheus", formats: ["text"] } } },
+      async (_, reply) => reply.type(registry.contentType).send(await registry.metrics()),
     );
   });
 }

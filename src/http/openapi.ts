@@ -2,30 +2,30 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyContextConfig, FastifySchema } from "fastify";
 import { Type } from "typebox";
+import { MEDIA_TYPES } from "../api/media-types.js";
+import { ErrorReply } from "../api/schemas.js";
 import { manifest } from "../package/manifest.js";
-import { type Api, route } from "./api.js";
-import { MEDIA_TYPES } from "./media-types.js";
-import { Failure } from "./replies.js";
+import type { Api } from "./fastify.js";
 
 const BINARY = { schema: { type: "string", contentMediaType: MEDIA_TYPES.bytes } };
 
-function documented(schema: FastifySchema, url: string, { role, description }: FastifyContextConfig): FastifySchema {
-  if (description === undefined) return { hide: true };
-  const { summary, json, formats = [], status = 200, takesFile } = description;
+function documented(schema: FastifySchema, url: string, { role, operation }: FastifyContextConfig): FastifySchema {
+  if (operation === undefined) return { hide: true };
+  const { summary, output, serialized, formats = serialized ? ["bytes" as const] : [], status = 200, body } = operation;
   const content = {
-    ...(json && { [MEDIA_TYPES.json]: { schema: json } }),
+    ...(output && { [MEDIA_TYPES.json]: { schema: output } }),
     ...Object.fromEntries(formats.map((format) => [MEDIA_TYPES[format], BINARY])),
   };
   return {
     ...schema,
-    ...(takesFile && { body: { content: { [MEDIA_TYPES.bytes]: BINARY } } }),
+    ...(body === "file" && { body: { content: { [MEDIA_TYPES.bytes]: BINARY } } }),
     summary,
     description: role === "anyone" ? "Needs no token." : `Needs the role \`${role}\`.`,
     tags: [/^(?:\/api\/v1)?\/(\w+)/.exec(url)?.[1] ?? ""],
     security: role === "anyone" ? [] : [{ token: [] }],
     response: {
       [status]: { description: summary, content },
-      default: { description: "A failure", content: { [MEDIA_TYPES.json]: { schema: Failure } } },
+      default: { description: "A failure", content: { [MEDIA_TYPES.json]: { schema: ErrorReply } } },
     },
   };
 }
@@ -42,8 +42,8 @@ export function addOpenApi(server: Api, prefix: string): void {
     transform: ({ schema, url, route: { config = {} } }) => ({ url, schema: documented(schema, url, config) }),
   });
   server.register(async (docs: Api) => {
-    const document = { summary: "This document", json: Type.Object({ openapi: Type.String() }) };
-    docs.get(`${prefix}/openapi.json`, route("anyone", document), () => server.swagger());
+    const operation = { summary: "This document", output: Type.Object({ openapi: Type.String() }) };
+    docs.get(`${prefix}/openapi.json`, { config: { role: "anyone", operation } }, () => server.swagger());
     docs.addHook("onRoute", (options) => {
       options.config = { ...options.config, role: "anyone" };
     });

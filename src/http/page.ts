@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import serveFiles from "@fastify/static";
 import { packageFile } from "../package/files.js";
-import type { Api } from "./api.js";
+import type { Api } from "./fastify.js";
 
 const FOLDER = fileURLToPath(packageFile("dist/web"));
 

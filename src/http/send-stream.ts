@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import type { OutgoingHttpHeaders } from "node:http";
 import type { FastifyReply } from "fastify";
-import type { ByteSink } from "../warehouse/encoding/write-rows.js";
-import { cancellation } from "./api.js";
+import { contentType, type MediaFormat } from "../api/media-types.js";
+import type { ByteSink } from "../output/formats/encoder.js";
 import { failures } from "./errors.js";
-import { contentType, type MediaFormat } from "./media-types.js";
+import { cancellation } from "./fastify.js";
 
 /**
  * Sends bytes as fast as the client takes them. A failure before the first byte is an ordinary error. One after it

@@ -3,28 +3,20 @@ import { tmpdir } from "node:os";
 import Fastify, { type FastifyHttpOptions, type FastifyReply, LogController, type RawServerDefault } from "fastify";
 import { type SourceSettings, Sources } from "../capture/sources.js";
 import { STOPPING, WirecubeError } from "../errors.js";
-import { toJson } from "../warehouse/encoding/json.js";
-import type { Warehouse } from "../warehouse/warehouse.js";
+import { toJson } from "../output/formats/json.js";
+import type { Service } from "../warehouse/service.js";
 import { type AccessOptions, guardAccess } from "./access.js";
-import type { Api } from "./api.js";
 import { handleError } from "./errors.js";
+import type { Api } from "./fastify.js";
+import { handlersOf } from "./handlers.js";
 import { SERVER_LIMITS } from "./limits.js";
 import { monitor } from "./monitoring.js";
 import { addOpenApi } from "./openapi.js";
 import { pageRoutes } from "./page.js";
-import { capacityRoutes } from "./routes/capacity.js";
-import { cubeRoutes } from "./routes/cubes.js";
-import { loadRoutes } from "./routes/loads.js";
-import { queryRoutes } from "./routes/queries.js";
-import { scenarioRoutes } from "./routes/scenarios.js";
-import { sketchRoutes } from "./routes/sketches.js";
-import { sourceRoutes } from "./routes/sources.js";
-import { tokenRoutes } from "./routes/tokens.js";
-import { warehouseRoutes } from "./routes/warehouse.js";
-import { inviteBody, Uploads } from "./uploads.js";
+import { addRoutes } from "./routes.js";
+import { sendContinue, Uploads } from "./uploads.js";
 
 const PREFIX = "/api/v1";
-const ROUTES = [warehouseRoutes, queryRoutes, cubeRoutes, scenarioRoutes, capacityRoutes, sketchRoutes, tokenRoutes];
 
 const HEADERS = {
   "cache-control": "no-store",
@@ -69,16 +61,16 @@ function createFastify({ tls, logLevel = "error" }: ServerOptions): Api {
     frameworkErrors: handleError,
     ...(tls && { https: tls }),
   };
-  return Fastify(options).withTypeProvider();
+  return Fastify(options);
 }
 
-export function createServer(warehouse: Warehouse, options: ServerOptions = {}): Api {
+export function createServer(service: Service, options: ServerOptions = {}): Api {
   const { uploadFolder = tmpdir(), maxUpload = SERVER_LIMITS.uploadBytes } = options;
   const uploads = new Uploads(uploadFolder, maxUpload);
   const server = createFastify(options);
   const sources = new Sources(
     options.sources ?? [],
-    (source, labels) => warehouse.ingest(source, labels),
+    (source, labels) => service.ingest(source, labels),
     (level, source, message) => server.log[level]({ source }, message),
   );
   let isStopping = false;
@@ -91,7 +83,7 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
     throw new WirecubeError("not_found", message);
   });
   addOpenApi(server, PREFIX);
-  monitor(server, warehouse, uploads);
+  monitor(server, service, uploads);
   server.addHook("onListen", () => sources.startDeclared());
   server.addHook("preClose", async () => {
     isStopping = true;
@@ -102,18 +94,11 @@ export function createServer(warehouse: Warehouse, options: ServerOptions = {}):
     dropIfSilent(reply, options.silenceSeconds ?? SERVER_LIMITS.silenceSeconds);
     if (isStopping) throw new WirecubeError("warehouse_unavailable", STOPPING);
   });
-  guardAccess(server, warehouse.tokens, options);
+  guardAccess(server, service, options);
   server.addHook("preParsing", async (request, reply) => {
-    if (!request.routeOptions.config.description?.takesFile) inviteBody(reply);
+    if (request.routeOptions.config.operation?.body !== "file") sendContinue(reply);
   });
-  server.register(
-    async (api: Api) => {
-      for (const routes of ROUTES) routes(api, warehouse);
-      loadRoutes(api, warehouse, uploads);
-      sourceRoutes(api, sources);
-    },
-    { prefix: PREFIX },
-  );
+  server.register(async (api) => addRoutes(api, handlersOf(service, sources, uploads)), { prefix: PREFIX });
   server.register(pageRoutes);
   return server;
 }

@@ -4,14 +4,14 @@ import { join } from "node:path";
 import type { FastifyReply } from "fastify";
 import { formatAmount } from "../cube/units.js";
 import { WirecubeError } from "../errors.js";
-import { Slots } from "../warehouse/turns.js";
+import { Semaphore } from "../warehouse/execution/locks.js";
 import { TooLarge } from "./errors.js";
 import { SERVER_LIMITS } from "./limits.js";
 
 const BLOCK_BYTES = 2 ** 20;
 
 /** A client that has asked whether to send its body is told to only once nothing stands against that. */
-export function inviteBody({ raw, request }: FastifyReply): void {
+export function sendContinue({ raw, request }: FastifyReply): void {
   if (/^100-continue$/i.test(request.headers.expect ?? "")) raw.writeContinue();
 }
 
@@ -28,7 +28,7 @@ function explainWriteFailure(error: unknown): unknown {
 
 /** Loads take turns, so each upload is first received whole. Then a slow client holds up no other. */
 export class Uploads {
-  readonly slots = new Slots("uploads", SERVER_LIMITS.uploadsAtOnce, 0);
+  readonly slots = new Semaphore("uploads", SERVER_LIMITS.uploadsAtOnce, 0);
 
   constructor(
     private readonly folder: string,
@@ -59,7 +59,7 @@ export class Uploads {
   }
 
   async #fill(file: FileHandle, reply: FastifyReply): Promise<void> {
-    inviteBody(reply);
+    sendContinue(reply);
     const block: Uint8Array[] = [];
     let [size, written] = [0, 0];
     const flush = () => {

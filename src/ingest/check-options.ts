@@ -2,9 +2,9 @@ import { inContext, WirecubeError } from "../errors.js";
 import { Home } from "./home.js";
 import type { IngestOptions } from "./load.js";
 import { MAX_NAME_LENGTH } from "./load-builder.js";
-import { Convention } from "./tables/convention.js";
-import { parseInterval } from "./tables/row-lengths.js";
-import { TimeParser } from "./tables/times.js";
+import { parseInterval } from "./tables/rows/row-lengths.js";
+import { Convention } from "./tables/values/convention.js";
+import { TimeParser } from "./tables/values/times.js";
 
 export const INGEST_CHOICES = {
   direction: ["in", "out"],

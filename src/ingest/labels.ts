@@ -1,6 +1,6 @@
 import { isoTime } from "../cube/calendar.js";
 import { DIRECTIONS } from "../pcap/records.js";
-import type { Settled } from "./format.js";
+import type { Inferred } from "./inferred.js";
 import type { IngestOptions } from "./load.js";
 
 /** A file and how to read it, checked and ready to pass to the worker. */
@@ -14,7 +14,7 @@ export interface LoadJob {
   readonly grain: number;
   readonly names: readonly string[];
   /** What an earlier pass over the file has found. */
-  readonly settled?: Settled;
+  readonly inferred?: Inferred;
 }
 
 type Label = "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified";

@@ -71,14 +71,14 @@ export interface LoadReport extends Load {
   readonly unapplied?: string;
 }
 
-/** @internal Of a file that was skipped, the earlier load's warnings have been given. */
+/** Of a file that was skipped, the earlier load's warnings have been given. */
 export function newWarnings({ skipped, unapplied, warnings }: LoadReport): readonly string[] {
   return !skipped ? warnings : unapplied === undefined ? [] : [unapplied];
 }
 
 const paddedNumbers = (name: string) => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
 
-/** @internal Puts if2 before if10. */
+/** Puts if2 before if10. */
 export function byName(a: string, b: string): number {
   const [first, second] = [paddedNumbers(a), paddedNumbers(b)];
   return first < second ? -1 : Number(first > second);
@@ -86,12 +86,11 @@ export function byName(a: string, b: string): number {
 
 const AMOUNTS = new Set(["packets", "bytes", "dropped"]);
 
-/** @internal */
 export function loadToJson(load: Load): string {
   return JSON.stringify(load, (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value));
 }
 
-/** @internal Reads a load, or a list of them. */
+/** Reads a load, or a list of them. */
 export function loadFromJson<Read = Load>(json: string): Read {
   return JSON.parse(json, (key, value: unknown) =>
     AMOUNTS.has(key) && typeof value === "string" ? BigInt(value) : value,

@@ -4,13 +4,14 @@ import type { Chunks } from "./content/chunk-reader.js";
 import { ContentFile } from "./content/content-file.js";
 import { Content } from "./content/decompression.js";
 import { detectFormat, SNIFF_BYTES } from "./detect-format.js";
-import { type FormatReader, ReadAgain } from "./format.js";
+import { DuplicateFinder, HEAD_BYTES, hashHead } from "./duplicates.js";
+import type { FormatReader } from "./format.js";
+import { ReadAgain } from "./inferred.js";
 import type { LoadJob } from "./labels.js";
 import type { Load, LoadReport } from "./load.js";
 import { LoadBuilder, type RowOutlet } from "./load-builder.js";
 import type { EarlierLoad, FinishedLoad } from "./load-writer.js";
 import { readingOptions, unappliedOptions } from "./options-report.js";
-import { HEAD_BYTES, hashHead, Repeats } from "./repeats.js";
 
 export interface LoadHost extends RowOutlet {
   earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]>;
@@ -27,7 +28,7 @@ function repeatOf(earlier: EarlierLoad, { options }: LoadJob): Outcome {
   return { kind: "repeat", load: unapplied ? { ...load, unapplied, warnings: [...load.warnings, unapplied] } : load };
 }
 
-function warnOfOverlap(load: LoadBuilder, { similar, relabelled }: Repeats): void {
+function warnOfOverlap(load: LoadBuilder, { similar, relabelled }: DuplicateFinder): void {
   if (similar) {
     load.warn(
       "similar",
@@ -46,7 +47,7 @@ async function count(
   load: LoadBuilder,
   reader: FormatReader,
   chunks: Chunks,
-  repeats: Repeats,
+  repeats: DuplicateFinder,
   content: Content,
 ): Promise<Outcome> {
   let continues: number | null = null;
@@ -87,7 +88,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const plainFile = input instanceof ContentFile && !content.isCompressed ? input : undefined;
 
   let load = new LoadBuilder(job, host);
-  const repeats = () => new Repeats(head, earlier, load.labels);
+  const repeats = () => new DuplicateFinder(head, earlier, load.labels);
   const repeat = plainFile && (await repeats().findWithoutReading(plainFile));
   if (repeat) return repeatOf(repeat, job);
   if (format.kind === "stream") return count(load, format.open(load), stream.rest(), repeats(), content);
@@ -102,7 +103,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
       } catch (error) {
         if (!(error instanceof ReadAgain)) throw error;
         host.restart();
-        load = new LoadBuilder({ ...job, settled: error.after(load.job.settled) }, host);
+        load = new LoadBuilder({ ...job, inferred: error.after(load.job.inferred) }, host);
       }
     }
   } finally {

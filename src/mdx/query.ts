@@ -4,7 +4,7 @@ import type { Cube, Model } from "../cube/model.js";
 import { defined } from "../errors.js";
 import { CellCache } from "./cells/cell-cache.js";
 import type { Context } from "./cells/context.js";
-import { Evaluator, type Surroundings } from "./evaluation/evaluator.js";
+import { type EvaluationScope, Evaluator } from "./evaluation/evaluator.js";
 import type { Value } from "./evaluation/values.js";
 import { Call } from "./functions/call.js";
 import { type BoundCall, bindCall } from "./functions/index.js";
@@ -52,7 +52,7 @@ export function cubeNamed({ cubes }: Model, { text, span }: Segment): Cube {
 }
 
 /** The members, names and fetched cells of one statement on one cube. */
-export class Query implements Surroundings {
+export class Query implements EvaluationScope {
   readonly schema: Schema;
   readonly requests: Requests;
   readonly names: NameResolver;

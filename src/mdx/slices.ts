@@ -1,7 +1,9 @@
+import type { Selection } from "../cube/cell-request.js";
 import type { Cube } from "../cube/model.js";
 import { defined, WirecubeError } from "../errors.js";
 import { parseNames } from "./edits/assignment.js";
 import type { Member } from "./members/member.js";
+import { coordinatesOf } from "./members/stored-hierarchy.js";
 import { type Environment, Query } from "./query.js";
 import { isStored } from "./sets/tuple-set.js";
 import { unplaced } from "./syntax/tree.js";
@@ -32,4 +34,12 @@ export async function resolveSlice(
     byDimension.set(name, [...(byDimension.get(name) ?? []), ...members]);
   }
   return [...byDimension.values()];
+}
+
+/** The atomic cells of Traffic that are in all the slices. */
+export async function selectionsOf(environment: Environment, ...slices: (readonly string[])[]): Promise<Selection[]> {
+  const members = [];
+  for (const slice of slices)
+    members.push(...(await resolveSlice(environment, environment.model.cubes.Traffic, slice)));
+  return members.map((ofDimension) => ofDimension.map((member) => coordinatesOf([member])));
 }

@@ -4,21 +4,17 @@ import type { Names } from "../cube/dimension.js";
 import type { Key } from "../cube/keys.js";
 import type { CubeName, Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
-import { type ClickHouseStorage, dialectOf as clickhouse } from "./clickhouse/dialect.js";
-import { dialect as duckdb } from "./duckdb/dialect.js";
-import type { Engine } from "./sql/engine.js";
+import type { Dialect, Engine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
 import { FactTables, type StoredCatalog } from "./sql/fact-tables.js";
-import { SampleReader } from "./sql/sample-reader.js";
-import { SnapshotReader } from "./sql/snapshot-reader.js";
-import { SnapshotRows } from "./sql/snapshot-rows.js";
-
-/** What an engine's dialect needs to know to reach the rows. */
-export type Storage = { readonly engine: "duckdb" } | ClickHouseStorage;
+import { SampleReader } from "./sql/read/sample-reader.js";
+import { SnapshotReader } from "./sql/read/snapshot-reader.js";
+import { SnapshotRows } from "./sql/read/snapshot-rows.js";
 
 /** The small facts that every query needs. They are plain data, which another thread can be given. */
 export interface Catalog extends StoredCatalog {
-  readonly storage: Storage;
+  /** With whatever else that engine's dialect needs to reach the rows. */
+  readonly storage: { readonly engine: string };
   readonly lastLoad: number;
   readonly loadCount: number;
   /** Those of format 1 whose rows lie far apart. */
@@ -44,13 +40,10 @@ export class Actuals {
   constructor(
     readonly model: Model,
     readonly catalog: Catalog,
+    dialect: Dialect,
     readonly access: EngineAccess,
   ) {
-    const { storage } = catalog;
-    this.#engine = {
-      dialect: storage.engine === "duckdb" ? duckdb : clickhouse(storage),
-      numbers: (sql, signal) => access.numbers(sql, signal),
-    };
+    this.#engine = { dialect, numbers: (sql, signal) => access.numbers(sql, signal) };
   }
 
   get lastLoad(): number {
@@ -79,6 +72,6 @@ export class Actuals {
 
   /** The same loads, read as if their addresses before the time had expired. */
   withoutAddresses(before: Key): Actuals {
-    return new Actuals(this.model, { ...this.catalog, expiringBefore: before }, this.access);
+    return new Actuals(this.model, { ...this.catalog, expiringBefore: before }, this.#engine.dialect, this.access);
   }
 }

@@ -1,6 +1,13 @@
 import type { ScenarioEvent } from "../allocation/history.js";
 import type { StoredValue } from "./sql/engine.js";
-import type { StoredToken } from "./store.js";
+
+export interface StoredToken {
+  readonly name: string;
+  readonly role: string;
+  readonly hash: string;
+  readonly createdAt: string;
+  readonly revokedAt: string | null;
+}
 
 /** Some rows of one of the common tables. Times are in seconds since 1970. */
 export interface TablePiece {

@@ -3,12 +3,12 @@ import { createHash } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { parseAddress } from "./clickhouse/address.js";
+import { parseAddress } from "./clickhouse/client/address.js";
 
 export const IN_MEMORY = ":memory:";
 
 /** The ending of the file by which commands find a warehouse's server. */
-export const SERVER_NOTE = ".server";
+export const SERVER_FILE = ".server";
 
 export const isAddress = (location: string) => /^[a-z]+:\/\//i.test(location);
 

@@ -1,5 +1,5 @@
 import { WirecubeError } from "../errors.js";
-import { parseAddress } from "./clickhouse/address.js";
+import { parseAddress } from "./clickhouse/client/address.js";
 import { isAddress } from "./location.js";
 import type { OpenOptions, Store } from "./store.js";
 

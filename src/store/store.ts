@@ -6,7 +6,7 @@ import type { WarehouseSettings } from "../cube/settings.js";
 import type { Load } from "../ingest/load.js";
 import type { LoadWriter } from "../ingest/load-writer.js";
 import type { Actuals } from "./actuals.js";
-import type { Contents } from "./contents.js";
+import type { Contents, StoredToken } from "./contents.js";
 import type { SqlResult } from "./sql-result.js";
 
 /** The settings apply when the warehouse is created. Given for one that exists, they must be its own. */
@@ -17,14 +17,6 @@ export interface OpenOptions extends Partial<WarehouseSettings> {
   readonly memoryLimit?: number;
   /** Told of trouble that fails no call, such as space that cannot be freed. By default it goes to `process.emitWarning`. */
   readonly onWarning?: (warning: string) => void;
-}
-
-export interface StoredToken {
-  readonly name: string;
-  readonly role: string;
-  readonly hash: string;
-  readonly createdAt: string;
-  readonly revokedAt: string | null;
 }
 
 /** Runs the step that makes a change to stored loads visible, at a moment when no statement is between two reads. */

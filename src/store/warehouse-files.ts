@@ -5,9 +5,9 @@ import { dirname } from "node:path";
 import { WirecubeError } from "../errors.js";
 import { hasDatabaseHeader, hasDatabaseSize, LOG, SPILL_FOLDER } from "./duckdb/file-layout.js";
 import { isLockedByThisProcess, isSameFile, namesOf, placeOf, statsOf, unlessFailing } from "./file-identity.js";
-import { IN_MEMORY, isAddress, SERVER_NOTE } from "./location.js";
+import { IN_MEMORY, isAddress, SERVER_FILE } from "./location.js";
 
-const ENDINGS = [LOG, SPILL_FOLDER, SERVER_NOTE];
+const ENDINGS = [LOG, SPILL_FOLDER, SERVER_FILE];
 
 interface Known {
   readonly place: string;
@@ -46,7 +46,7 @@ export function isDatabase(path: string): boolean {
 
 function isInUse(path: string): boolean {
   if (isKnown(path) || isLockedHere(statsOf(path))) return true;
-  return [LOG, SERVER_NOTE].some((ending) => existsSync(placeOf(path) + ending)) && isDatabase(path);
+  return [LOG, SERVER_FILE].some((ending) => existsSync(placeOf(path) + ending)) && isDatabase(path);
 }
 
 /** By its name, which need not exist yet. Even a closed warehouse would replay whatever lies in its log's place. */
@@ -57,7 +57,7 @@ function isNamedAfterWarehouse(name: string): boolean {
   return isInUse(stem) || (ending === LOG && isDatabase(stem));
 }
 
-/** A warehouse's log, its server's note, its spill folder or a file in that. */
+/** A warehouse's log, its server file, its spill folder or a file in that. */
 function isCompanion(file: string | number): boolean {
   const stats = statsOf(file);
   if ([...known].some(({ place }) => ENDINGS.some((ending) => isSameFile(stats, statsOf(place + ending))))) return true;

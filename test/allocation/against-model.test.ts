@@ -17,7 +17,8 @@ import {
   sum,
   under,
 } from "../support/cells.js";
-import { runsOf, sharedWarehouse } from "../support/warehouse.js";
+import { runsOf } from "../support/runs.js";
+import { sharedWarehouse } from "../support/warehouse.js";
 
 const ACTUALS = someCells(400, 5);
 const shared = sharedWarehouse(...overlappingFiles(ACTUALS));
@@ -131,7 +132,7 @@ test("any run of edits gives the cells and the totals that the formulas give cel
       for (const [level, pickSlicer] of reads) await expectTotals(scenario, cells, level, pickSlicer(cells));
     },
   );
-  await fc.assert(property, { seed: 6, numRuns: runsOf(24), endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: runsOf(30), endOnFailure: true });
   expect(kinds.size).toBe(5);
   expect(sorted(await storedCells(shared.warehouse))).toEqual(sorted(ACTUALS));
 });

@@ -3,7 +3,7 @@ import { closeSync, mkdirSync, openSync, renameSync, utimesSync, writeFileSync, 
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSources } from "../../src/cli/server-config.js";
+import { readSources } from "../../src/cli/arguments/server-config.js";
 import { WirecubeError } from "../../src/index.js";
 import { commandIn, outputOf } from "../support/command.js";
 import { eventually } from "../support/eventually.js";

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { frameFrom, pcapng, SECOND } from "../support/frames.js";
+import { runsOf } from "../support/runs.js";
 import { covering, LINKS, liked, ratesOf, START } from "../support/seconds.js";
-import { runsOf, sharedWarehouse, valuesOf } from "../support/warehouse.js";
+import { sharedWarehouse, valuesOf } from "../support/warehouse.js";
 
 const shared = sharedWarehouse();
 const iso = (second) => new Date((START + second) * 1000).toISOString();

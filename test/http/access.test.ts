@@ -20,7 +20,7 @@ const READS_BY_POST = /^POST \/api\/v1\/(sql|mdx)$/;
 async function withTokens(options) {
   const api = await apiWith([FOUR_CELLS], options);
   const as = {};
-  for (const role of ROLES) as[role] = bearer((await api.warehouse.tokens.create(`${role} token`, role)).token);
+  for (const role of ROLES) as[role] = bearer((await api.service.createToken({ name: `${role} token`, role })).token);
   return { ...api, as };
 }
 
@@ -43,7 +43,7 @@ test("every route in the table refuses each role below its own, and no other", a
 });
 
 test("a server does not start with a route that has no role", async () => {
-  const server = createServer(await warehouseWith());
+  const server = createServer((await warehouseWith()).service);
   server.get("/forgotten", () => "secret");
   await expect(server.ready()).rejects.toThrow("GET /forgotten has no role");
 });
@@ -104,7 +104,7 @@ test.each([
   [{ host: "[::1]:8323" }, 200],
   [{ "sec-fetch-site": "none" }, 200],
 ])("without tokens, a request with %j gets %d", async (headers, status) => {
-  const reply = await createServer(await warehouseWith()).inject({ url: "/api/v1/loads", headers });
+  const reply = await createServer((await warehouseWith()).service).inject({ url: "/api/v1/loads", headers });
   expect([reply.statusCode, reply.headers["access-control-allow-origin"]]).toEqual([status, undefined]);
 });
 

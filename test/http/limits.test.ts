@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { tableFromIPC } from "apache-arrow";
 import { expect, test } from "vitest";
-import { MEDIA_TYPES } from "../../src/http/media-types.js";
+import { MEDIA_TYPES } from "../../src/api/media-types.js";
 import { ENDLESS_MDX, ENDLESS_SQL, until } from "../support/client.js";
 import { manyPackets, pcap } from "../support/frames.js";
 import { FOUR_CELLS } from "../support/plans.js";
@@ -38,11 +38,11 @@ test.each([
     },
   ],
 ])("an endless request to /%s holds up no other, and ends when its client leaves", async (path, body) => {
-  const { send, must, values, rows, warehouse } = await apiWith([FOUR_CELLS], { timeLimit: 1000 });
+  const { send, must, values, rows, service } = await apiWith([FOUR_CELLS], { timeLimit: 1000 });
   for (const name of ["heavy", "light"]) await must("POST", "/scenarios", { name });
   const client = new AbortController();
   const endless = send("POST", `/${path}`, body, {}, client.signal).catch(({ name }) => name);
-  await until(() => warehouse.activity.queries.running === 1);
+  await until(() => service.activity.queries.running === 1);
   await sleep(500);
 
   expect(await must("GET", "/health")).toEqual({ status: "ok" });
@@ -52,11 +52,11 @@ test.each([
   expect(await values(TOTAL)).toEqual([15]);
   // A removal waits for edits, but not for queries.
   if (!body.edits) await must("DELETE", `/loads/${id}`);
-  expect(warehouse.activity.queries.running).toBe(1);
+  expect(service.activity.queries.running).toBe(1);
 
   client.abort();
   expect(await endless).toBe("AbortError");
-  await until(() => warehouse.activity.queries.running === 0);
+  await until(() => service.activity.queries.running === 0);
   expect([await values(TOTAL, "heavy"), await values(TOTAL, "light")]).toEqual([[10], [7]]);
 });
 
@@ -71,7 +71,7 @@ test("a query past its time or its memory is refused, and the next is answered",
       expect.stringContaining("more than 1.5 seconds"),
     ]);
 
-  const { send, values } = await apiWith([FOUR_CELLS], { sharing: { queryMemory: 64e6 } });
+  const { send, values } = await apiWith([FOUR_CELLS], { limits: { queryMemory: 64e6 } });
   const statement =
     "SELECT [Measures].Members ON 0, Descendants([Time].[2026-Q1], [Time].[Minute]) ON 1 FROM [Traffic]";
   expect(await failure(await send("POST", "/mdx", { statement }))).toEqual([
@@ -82,12 +82,12 @@ test("a query past its time or its memory is refused, and the next is answered",
 });
 
 test("past the queries that may run or wait, one more is refused at once", async () => {
-  const { send, warehouse } = await apiWith([FOUR_CELLS], { sharing: { queriesAtOnce: 1, queriesWaiting: 1 } });
+  const { send, service } = await apiWith([FOUR_CELLS], { limits: { queriesAtOnce: 1, queriesWaiting: 1 } });
   const client = new AbortController();
   send("POST", "/sql", { statement: ENDLESS_SQL }, {}, client.signal).catch(() => {});
-  await until(() => warehouse.activity.queries.running === 1);
+  await until(() => service.activity.queries.running === 1);
   const waiting = send("POST", "/mdx", { statement: TOTAL });
-  await until(() => warehouse.activity.queries.waiting === 1);
+  await until(() => service.activity.queries.waiting === 1);
   const refused = await send("POST", "/mdx", { statement: TOTAL });
   expect([refused.status, refused.headers.get("retry-after"), (await refused.json()).error.code]).toEqual([
     429,
@@ -149,10 +149,10 @@ test("a stream has no limit on rows, and waits for its reader off the clock", as
 });
 
 test("a stream that nobody reads is dropped, and frees its place", async () => {
-  const { base, warehouse } = await apiWith([], { silenceSeconds: 0.5, timeLimit: 1000 });
+  const { base, service } = await apiWith([], { silenceSeconds: 0.5, timeLimit: 1000 });
   const reply = await open(base, "SELECT repeat('x', 999) FROM range(1000000000000)", "csv");
-  expect(warehouse.activity.streams.running).toBe(1);
-  await until(() => warehouse.activity.streams.running === 0);
+  expect(service.activity.streams.running).toBe(1);
+  await until(() => service.activity.streams.running === 0);
   await expect(text(reply)).rejects.toThrow("aborted");
 });
 

@@ -6,6 +6,7 @@ import { csvOf, someCells } from "../support/cells.js";
 import { lz4Linked, zstdStored } from "../support/compress.js";
 import { ethernet, ipv6, manyPackets, pcap, pcapng } from "../support/frames.js";
 import { readInProcess } from "../support/in-process.js";
+import { runsOf } from "../support/runs.js";
 
 const PACKETS = [...manyPackets(3), { data: ethernet("8100 0001 86dd", ipv6()), queue: 1, direction: "in" }];
 const NG = pcapng([...PACKETS, { statistics: { received: 9n, interfaceDropped: 1n } }], {
@@ -56,6 +57,6 @@ test.each(Object.entries(FIXTURES))("a mutated %s file is read consistently, or 
         ).toEqual([]);
       },
     ),
-    { seed: 9, numRuns: 250 },
+    { seed: 9, numRuns: runsOf(400) },
   ),
 );

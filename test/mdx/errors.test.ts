@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WirecubeError } from "../../src/index.js";
 import { parseExpression } from "../../src/mdx/parse.js";
+import { runsOf } from "../support/runs.js";
 import { warehouseWith } from "../support/warehouse.js";
 import { mdxFixture, ROWS } from "./fixture.js";
 
@@ -117,5 +118,5 @@ test("a statement with tokens swapped, dropped or repeated is answered or refuse
       if (error) expect(error).toBeInstanceOf(WirecubeError);
     },
   );
-  return fc.assert(property, { seed: 17, numRuns: 1000 });
+  return fc.assert(property, { seed: 17, numRuns: runsOf(2500) });
 });

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { SnapshotReader } from "../../src/store/sql/snapshot-reader.js";
+import { SnapshotReader } from "../../src/store/sql/read/snapshot-reader.js";
 import { csvOf, someCells } from "../support/cells.js";
+import { runsOf } from "../support/runs.js";
 import { mdxFixture } from "./fixture.js";
 
 const { ask, grid } = mdxFixture(csvOf(someCells(60, 18)));
@@ -77,5 +78,5 @@ test("NON EMPTY gives just the rows that hold a value, whatever the formula", ()
         (await grid(query(""))).filter(([, ...values]) => values.some((value) => value !== null)),
       );
     }),
-    { seed: 19, numRuns: 70, endOnFailure: true },
+    { seed: 19, numRuns: runsOf(120), endOnFailure: true },
   ));

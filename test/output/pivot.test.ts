@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { formatAmount } from "../../src/cube/units.js";
-import { toPivot } from "../../src/output/pivot.js";
-import { encodeResult } from "../../src/warehouse/encoding/encoder.js";
+import { encodeResult } from "../../src/output/formats/encode.js";
+import { toPivot } from "../../src/output/tables/pivot.js";
 import { sharedWarehouse } from "../support/warehouse.js";
 
 const shared = sharedWarehouse(`time,sensor,interface,direction,packets,bytes

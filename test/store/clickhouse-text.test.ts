@@ -2,9 +2,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WirecubeError } from "../../src/index.js";
-import { parseAddress } from "../../src/store/clickhouse/address.js";
-import { checkSelect } from "../../src/store/clickhouse/select-guard.js";
-import { columnType, piecesIn } from "../../src/store/clickhouse/tab-separated.js";
+import { parseAddress } from "../../src/store/clickhouse/client/address.js";
+import { columnType, piecesIn } from "../../src/store/clickhouse/client/tab-separated.js";
+import { checkSelect } from "../../src/store/clickhouse/user-sql/select-guard.js";
 
 const check = (statement) =>
   checkSelect(statement, {

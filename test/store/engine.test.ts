@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Warehouse } from "../../src/index.js";
-import { copyWarehouse } from "../../src/warehouse/copy.js";
+import { copyWarehouse } from "../../src/warehouse/maintenance/copy.js";
 import { overlappingFiles, someCells } from "../support/cells.js";
 import { manyPackets, pcap } from "../support/frames.js";
 import { FOUR_CELLS } from "../support/plans.js";
@@ -182,12 +182,12 @@ test("retention drops old addresses, and keeps their totals and their count of c
 test("everything is still there after reopening, in a copy to another engine and back, and in a restored backup", async () => {
   const location = lastingLocation();
   const settings = { grain: 300 };
-  const first = await Warehouse.open(location, settings);
+  const first = await warehouseWith([], settings, location);
   for (const file of [...overlappingFiles(someCells(80, 4)), COUNTERS, pcap(manyPackets(50)), FOUR_CELLS])
     await first.ingest(Buffer.from(file));
   await first.removeLoad(1);
   await first.setCapacity("[Interface].[local].[if0]", "1G");
-  await first.tokens.create("noc", "read");
+  await first.service.createToken({ name: "noc", role: "read" });
   await first.scenarios.create("dropped");
   await first.scenarios.drop("dropped");
   const plan = await first.scenarios.create("plan");
@@ -212,7 +212,7 @@ test("everything is still there after reopening, in a copy to another engine and
       await valuesOf(warehouse, figures),
       await rowsOf(warehouse, "SELECT * FROM capture_counters ORDER BY time"),
       await warehouse.sketches.profile([]),
-      await Promise.all([warehouse.loads(), own.log(), warehouse.tokens.list(), warehouse.settings]),
+      await Promise.all([warehouse.loads(), own.log(), warehouse.service.listTokens(), warehouse.settings]),
       (await warehouse.scenarios.list()).map((each) => each.toJSON()),
     ];
   };

@@ -4,6 +4,7 @@ import { AllocationPolicy } from "../../src/index.js";
 import { FactTables } from "../../src/store/sql/fact-tables.js";
 import { ROLL_UPS } from "../../src/store/sql/roll-ups.js";
 import { anyTuple, memberNames, overlappingFiles, someCells } from "../support/cells.js";
+import { runsOf } from "../support/runs.js";
 import { sharedWarehouse } from "../support/warehouse.js";
 
 const CELLS = someCells(300, 20);
@@ -62,7 +63,7 @@ test("answers are the same with and without roll-ups, in actuals and in scenario
       if (edits.length > 0) for (const table of fast.tables) served.add(table);
     },
   );
-  await fc.assert(property, { seed: 21, numRuns: 90, endOnFailure: true });
+  await fc.assert(property, { seed: 21, numRuns: Math.max(90, runsOf(150)), endOnFailure: true });
   expect([...served]).toEqual(
     expect.arrayContaining(ROLL_UPS.filter(({ period }) => period !== 300).map(({ table }) => table)),
   );

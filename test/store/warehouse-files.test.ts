@@ -18,7 +18,7 @@ import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { expect, onTestFinished, test } from "vitest";
 import { Warehouse } from "../../src/index.js";
-import { copyWarehouse } from "../../src/warehouse/copy.js";
+import { copyWarehouse } from "../../src/warehouse/maintenance/copy.js";
 import { commandIn, outputOf, ROOT } from "../support/command.js";
 import { eventually } from "../support/eventually.js";
 import { manyPackets, pcap } from "../support/frames.js";

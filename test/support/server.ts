@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { SERVER_LIMITS } from "../../src/http/limits.js";
 import { createServer } from "../../src/http/server.js";
 import { Warehouse } from "../../src/index.js";
+import { openService } from "../../src/warehouse/service.js";
 import { clientOf } from "./client.js";
 
 const ajv = new Ajv({ strict: false });
@@ -22,10 +23,11 @@ async function checkAgainstDocument(server, method, reply) {
   expect(ajv.errors, `${method} ${pathname}`).toBeNull();
 }
 
-async function start(files, { location = ":memory:", timeLimit, sharing, ...options } = {}) {
-  const warehouse = await Warehouse.open(location, { timeLimit, sharing: { ...SERVER_LIMITS, ...sharing } });
+async function start(files, { location = ":memory:", timeLimit, limits, ...options } = {}) {
+  const service = await openService(location, { timeLimit, limits: { ...SERVER_LIMITS, ...limits } });
+  const warehouse = new Warehouse(service);
   for (const file of files) await warehouse.ingest(Buffer.from(file));
-  const server = createServer(warehouse, options);
+  const server = createServer(service, options);
   const routes = [];
   server.addHook("onRoute", (route) => routes.push(route));
   const base = `${await server.listen({ host: "127.0.0.1", port: 0 })}/api/v1`;
@@ -45,6 +47,7 @@ async function start(files, { location = ":memory:", timeLimit, sharing, ...opti
     send,
     json: async (...args) => (await send(...args)).json(),
     warehouse,
+    service,
     server,
     routes,
     base,

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, inject, onTestFinished } from "vitest";
 import { Warehouse } from "../../src/index.js";
+import { openService } from "../../src/warehouse/service.js";
 
 export function tempFolder() {
   const folder = mkdtempSync(join(tmpdir(), "wirecube-test-"));
@@ -19,7 +20,9 @@ export const lastingLocation = () => onOtherEngine() ?? join(tempFolder(), "w.du
 
 /** A warehouse that ends with the test, holding these files. */
 export async function warehouseWith(files = [], options = {}, location = newLocation()) {
-  const warehouse = await Warehouse.open(location, options);
+  const service = await openService(location, options);
+  // For what only the command and the server offer, such as tokens.
+  const warehouse = Object.assign(new Warehouse(service), { service });
   onTestFinished(() => warehouse.close());
   for (const file of files) await warehouse.ingest(Buffer.from(file));
   return warehouse;
@@ -62,7 +65,3 @@ export function loader(shared) {
 export async function valuesOf(source, statement) {
   return (await source.mdx(statement)).cells.map(({ value }) => value);
 }
-
-/** Of many cases of one kind, DuckDB takes all. Another engine takes every nth, since it needs ten times as long. */
-export const thinned = (cases, nth) => cases.filter((_, i) => inject("engine") === undefined || i % nth === 0);
-export const runsOf = (count) => thinned(Array(count).fill(), 8).length;

@@ -47,7 +47,7 @@ test("the documented rights do for a warehouse's whole life", async () => {
   expect(await rowsOf(warehouse, `${BYTES} WHERE bytes IN (SELECT bytes FROM traffic)`)).toEqual([[1000]]);
   expect((await warehouse.sql("DESCRIBE traffic")).rows[0]).toMatchObject({ column_name: "time" });
   await warehouse.setCapacity("[Interface].[All]", "1G");
-  await warehouse.tokens.create("noc", "read");
+  await warehouse.service.createToken({ name: "noc", role: "read" });
   const plan = await warehouse.scenarios.create("plan");
   await plan.edit({ measure: "Bytes", value: "+100%" });
   await (await warehouse.scenarios.create("dropped")).edit(WEIGHTED);

@@ -231,7 +231,7 @@ test("edits that wait behind a refused one are not applied, and the page says so
   expect(await planOn(session, "q2")()).toEqual([100, 300, 600]);
 });
 
-test("a draft stays in its scenario, and Ctrl+Z does not reach past it", async () => {
+test("what is typed stays in its scenario, and Ctrl+Z does not reach past it", async () => {
   const session = await open({ prepare: withCapture("q2", "q3"), hash: "#pivot?scenario=q2" });
   const { page, press, cells } = session;
   const plan = planOn(session, "q2");

@@ -131,7 +131,7 @@ test("files are loaded with progress, and a bad one or a warning is told", async
 test("a server with tokens asks for one, and a reader is offered no change", async () => {
   let token;
   const prepare = async (warehouse) => {
-    token = (await warehouse.tokens.create("guest", "read")).token;
+    token = (await warehouse.service.createToken({ name: "guest", role: "read" })).token;
   };
   const { page, press, go, run, accessibilityFaults } = await open({
     files: [FOUR_CELLS],

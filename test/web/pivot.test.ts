@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { toJson } from "../../src/warehouse/encoding/json.js";
+import { toJson } from "../../src/output/formats/json.js";
 import { pathOf } from "../../web/src/mdx/names.js";
 import { holdOf, holdsOn, isHeld, ofMeasure } from "../../web/src/pivot/holds.js";
 import { Sheet } from "../../web/src/pivot/sheet.js";

@@ -6,9 +6,9 @@ import { CaptureParser } from "../../pcap/capture-parser.js";
 import { packetOf } from "../../pcap/read-capture.js";
 import type { PacketRecord } from "../../pcap/records.js";
 import { isWarehouseFile } from "../../store/warehouse-files.js";
-import type { Batch } from "../intake.js";
 import { type Counts, combined, type Link, sectionOptions, statisticsOf } from "../link.js";
 import type { CaptureOptions } from "../options.js";
+import type { Batch } from "../packet-queue.js";
 import { CaptureFile, checkUnused, explainWriteFailure, splitName } from "./capture-file.js";
 
 /** Room that is kept for a packet's block besides its data, and for each interface's statistics. */

@@ -8,7 +8,7 @@ import type { IngestOptions } from "../../ingest/load.js";
 import { Headers } from "../../pcap/layers/headers.js";
 import { LINKS } from "../../pcap/layers/link-types.js";
 import { ABSENT, type CaptureInterface, DIRECTIONS, type PacketRecord, UNKNOWN_DIRECTION } from "../../pcap/records.js";
-import type { KeySelection } from "../../warehouse/key-selection.js";
+import type { KeySelection } from "../../warehouse/reports/key-selection.js";
 
 export type PacketFilter = (record: PacketRecord, seconds: number) => boolean;
 

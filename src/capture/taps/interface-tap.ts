@@ -5,9 +5,9 @@ import { messageOf, type WirecubeError } from "../../errors.js";
 import { tcpdumpReport } from "../../ingest/counters/closing-lines.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
 import type { CaptureHandler, CaptureInterface, InterfaceStatistics, PacketRecord } from "../../pcap/records.js";
-import { type Intake, now } from "../intake.js";
 import { Link } from "../link.js";
 import { type CaptureOptions, type CaptureTool, USUAL_CAPTURE } from "../options.js";
+import { now, type PacketQueue } from "../packet-queue.js";
 import { tcpdumpReportSignal } from "../platform.js";
 import { SIDE_PIPE } from "../side-pipe.js";
 import { Tool, toolFailure } from "../tool.js";
@@ -21,7 +21,7 @@ const MOST_DPDK_SNAP_LENGTH = 65_000;
 const TICK_MS = 25;
 const REPORT_PATIENCE_MS = 500;
 
-interface Habits {
+interface ToolProfile {
   /** `interfaces` are the flags that name them. */
   args(options: CaptureOptions, interfaces: readonly string[]): string[];
   /** It prints text to its standard output, even while packets go there. */
@@ -36,7 +36,7 @@ const filterFlag = ({ filter }: CaptureOptions) => (filter ? ["-f", filter] : []
 
 const toStdout = ({ snapLength = USUAL_CAPTURE.snapLength }: CaptureOptions) => ["-s", `${snapLength}`, "-w", "-"];
 
-const HABITS: Readonly<Record<CaptureTool, Habits>> = {
+const PROFILES: Readonly<Record<CaptureTool, ToolProfile>> = {
   dumpcap: {
     args: (options, interfaces) => [
       ...toStdout(options),
@@ -102,9 +102,9 @@ export class InterfaceTap implements Tap, CaptureHandler {
     private readonly toolName: CaptureTool,
     private readonly names: readonly string[],
     private readonly options: CaptureOptions,
-    private readonly intake: Intake,
+    private readonly queue: PacketQueue,
   ) {
-    const { args, isReady, hasSidePipe } = HABITS[toolName];
+    const { args, isReady, hasSidePipe } = PROFILES[toolName];
     const interfaces = names.flatMap((name) => ["-i", name]);
     const tool = new Tool(toolName, args(options, interfaces), { hasSidePipe });
     this.tool = tool;
@@ -134,7 +134,7 @@ export class InterfaceTap implements Tap, CaptureHandler {
   }
 
   packet(record: PacketRecord): void {
-    this.intake.add(this.#link(record.interface), record);
+    this.queue.add(this.#link(record.interface), record);
   }
 
   statistics({ interface: captured, received, interfaceDropped, systemDropped }: InterfaceStatistics): void {
@@ -160,7 +160,7 @@ export class InterfaceTap implements Tap, CaptureHandler {
     const hasCaughtUp = () => this.#links.size > 0 && [...this.#links.values()].every(({ newest }) => newest >= time);
     const { child } = this.tool;
     // Ticks are counted, not time, so that a busy moment here is not taken for the tool's silence.
-    for (let quiet = 0; quiet * TICK_MS < HABITS[this.toolName].holdsBackMs && !hasCaughtUp(); ) {
+    for (let quiet = 0; quiet * TICK_MS < PROFILES[this.toolName].holdsBackMs && !hasCaughtUp(); ) {
       if (child.exitCode !== null || child.signalCode !== null) break;
       const chunks = this.#chunks;
       await sleep(TICK_MS);
@@ -188,7 +188,7 @@ export class InterfaceTap implements Tap, CaptureHandler {
     const description = `Captured by ${this.toolName}`;
     const link = new Link({ name, linkType, snapLength, bitsPerSecond, description, filter: this.options.filter });
     this.#links.set(captured, link);
-    this.intake.links.push(link);
+    this.queue.links.push(link);
     return link;
   }
 }

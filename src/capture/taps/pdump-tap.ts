@@ -5,9 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, type WirecubeError } from "../../errors.js";
 import { CaptureParser } from "../../pcap/capture-parser.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
-import type { Intake } from "../intake.js";
 import { Link } from "../link.js";
 import { wrong } from "../options.js";
+import type { PacketQueue } from "../packet-queue.js";
 import { findTool, Tool, toolFailure } from "../tool.js";
 import { explainExit } from "../tool-failures.js";
 import type { PdumpSource } from "./pdump-source.js";
@@ -40,7 +40,7 @@ export class PdumpTap implements Tap {
   readonly tool: Tool;
   #isRunning = true;
 
-  constructor(sources: readonly PdumpSource[], filePrefix: string | undefined, intake: Intake) {
+  constructor(sources: readonly PdumpSource[], filePrefix: string | undefined, queue: PacketQueue) {
     const paths = sources.flatMap(({ files }) => [...files.keys()]);
     for (const path of paths) checkPlace(path);
     const settlements = paths.map(setAside);
@@ -51,13 +51,13 @@ export class PdumpTap implements Tap {
     const links = new Map(
       sources.map(({ interface: name }) => [name, new Link({ name, description: "Captured by dpdk-pdump" })]),
     );
-    intake.links.push(...links.values());
+    queue.links.push(...links.values());
     const linkOf = (source: PdumpSource) => links.get(source.interface) as Link;
     const following = Promise.all(
       sources.flatMap((source) =>
         [...source.files].map(([path, direction]) => {
           const parser = new CaptureParser({
-            packet: (record) => intake.add(linkOf(source), Object.assign(record, { direction, queue: source.queue })),
+            packet: (record) => queue.add(linkOf(source), Object.assign(record, { direction, queue: source.queue })),
           });
           return this.#follow(path, parser).catch((error) => {
             tool.interrupt();

@@ -1,7 +1,7 @@
 import type { WirecubeError } from "../../errors.js";
 import type { Tool } from "../tool.js";
 
-/** A running tool that feeds the intake. */
+/** A running tool that feeds the queue. */
 export interface Tap {
   readonly tool: Tool;
   /** Resolves once it is recording, or has ended. */

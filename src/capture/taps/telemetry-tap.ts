@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WirecubeError } from "../../errors.js";
-import type { Intake } from "../intake.js";
 import { Link } from "../link.js";
+import type { PacketQueue } from "../packet-queue.js";
 import { Tool, toolFailure } from "../tool.js";
 import { PRIMARY_GONE, type Tap } from "./tap.js";
 
@@ -40,7 +40,7 @@ export class TelemetryTap implements Tap {
 
   constructor(
     filePrefix: string | undefined,
-    private readonly intake: Intake,
+    private readonly queue: PacketQueue,
   ) {
     this.tool = new Tool("dpdk-telemetry.py", filePrefix ? [`--file-prefix=${filePrefix}`] : []);
     this.#lines = createInterface({ input: this.tool.child.stdout })[Symbol.asyncIterator]();
@@ -108,7 +108,7 @@ export class TelemetryTap implements Tap {
       if (port === undefined) {
         port = { link: new Link({ name }, false), counts: new PortCounts() };
         this.#ports.set(name, port);
-        this.intake.links.push(port.link);
+        this.queue.links.push(port.link);
       }
       port.link.toolCounts = port.counts.add(reading);
     }

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
+import { printDiagnostic, printStatus } from "../../output/print.js";
+import { type GlobalOptions, withMemoryFlag } from "../arguments/options.js";
 import { refuseUrl, withWarehouse } from "../connection.js";
-import { type GlobalOptions, withMemoryFlag } from "../options.js";
-import { STDOUT, writeOutput } from "../output-file.js";
-import { complain, inform } from "../print.js";
+import { STDOUT, writeOutput } from "../io/output-file.js";
 
 /** A backup holds all addresses, and the tokens' hashes. */
 const OWNER_ONLY = 0o600;
@@ -42,12 +42,12 @@ export function addBackup(program: Command): void {
     .action(async (target: string, _, command: Command) => {
       refuseUrl(command);
       const { db, memory = 0 } = command.optsWithGlobals<GlobalOptions>();
-      const { copyWarehouse } = await import("../../warehouse/copy.js");
+      const { copyWarehouse } = await import("../../warehouse/maintenance/copy.js");
       const { loads, scenarios } = await copyWarehouse(db, target, {
         memoryLimit: Math.ceil(memory * 2 ** 20),
-        onWarning: (warning) => complain("warning", warning),
+        onWarning: (warning) => printDiagnostic("warning", warning),
       });
-      inform(`Copied ${db} to ${target}. Loads: ${loads}. Scenarios: ${scenarios}.`);
+      printStatus(`Copied ${db} to ${target}. Loads: ${loads}. Scenarios: ${scenarios}.`);
     });
 
   program
@@ -58,7 +58,7 @@ export function addBackup(program: Command): void {
     .action(async (path: string, _, command: Command) => {
       refuseUrl(command);
       const { db } = command.optsWithGlobals<GlobalOptions>();
-      await (await import("../../warehouse/warehouse.js")).Warehouse.restore(path, db);
+      await (await import("../../warehouse/maintenance/restore.js")).restore(path, db);
       process.stderr.write(`Restored ${path} to ${db}.\n`);
     });
 }

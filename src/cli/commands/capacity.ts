@@ -1,16 +1,17 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseShare } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
-import { layOut } from "../../output/text-table.js";
-import type { LinkCapacity } from "../../warehouse/capacities.js";
-import { tableOfRecords } from "../../warehouse/encoding/tables.js";
-import type { HeadroomOptions } from "../../warehouse/headroom.js";
-import { type Connection, withWarehouse } from "../connection.js";
-import { memberOf } from "../member-arguments.js";
-import { cubeOf } from "../options.js";
-import { print } from "../print.js";
-import { printHeadroom } from "../print-headroom.js";
-import { shown } from "../print-plans.js";
+import { print } from "../../output/print.js";
+import { printHeadroom } from "../../output/printers/headroom.js";
+import { formatValue } from "../../output/printers/scenarios.js";
+import { tableOfRecords } from "../../output/tables/tables.js";
+import { renderTable } from "../../output/tables/text-table.js";
+import type { HeadroomOptions } from "../../warehouse/reports/headroom.js";
+import type { LinkCapacity } from "../../warehouse/reports/links.js";
+import { memberOf } from "../arguments/members.js";
+import { cubeOf } from "../arguments/options.js";
+import { show, withWarehouse } from "../connection.js";
+import type { Connection } from "../remote/connection-types.js";
 
 function share(text: string): number {
   const value = parseShare(text);
@@ -23,12 +24,11 @@ async function setCapacity(
   name: string,
   capacity: string,
   scenario?: string,
-): Promise<LinkCapacity[]> {
+): Promise<readonly LinkCapacity[]> {
   const member = memberOf(cubeOf(warehouse), "Interface", name);
-  if (scenario === undefined) return warehouse.setCapacity(member, capacity === "none" ? null : capacity);
-  const plan = await warehouse.scenarios.get(scenario);
-  await plan.edit({ measure: "Capacity", members: [member], value: capacity });
-  const edited = (await plan.edits()).at(-1)?.members[0];
+  if (scenario === undefined) return warehouse.setCapacity({ member, capacity: capacity === "none" ? null : capacity });
+  await warehouse.edit({ name: scenario, edits: [{ measure: "Capacity", members: [member], value: capacity }] });
+  const edited = (await warehouse.edits({ name: scenario })).at(-1)?.members[0];
   return (await warehouse.capacities({ scenario })).filter(({ uniqueName }) => uniqueName === edited);
 }
 
@@ -55,11 +55,11 @@ export function addCapacity(program: Command): void {
           const links = await (name && capacity
             ? setCapacity(warehouse, name, capacity, scenario)
             : warehouse.capacities({ scenario }));
-          const lines = links.map((link) => [link.sensor, link.interface, shown(link.capacity, "bitsPerSecond")]);
+          const lines = links.map((link) => [link.sensor, link.interface, formatValue(link.capacity, "bitsPerSecond")]);
           await print(format, {
             json: links,
             rows: () => tableOfRecords(links, ["sensor", "interface", "capacity"]),
-            text: () => layOut([["Sensor", "Interface", "Capacity"]], lines, (column) => column === 2),
+            text: () => renderTable([["Sensor", "Interface", "Capacity"]], lines, (column) => column === 2),
           });
         });
       },
@@ -79,12 +79,9 @@ export function addCapacity(program: Command): void {
     )
     .option("--above <share>", "only the links that are fuller than this, such as 80%", share)
     .action(({ period, baseline, ...options }: HeadroomOptions & { scenario?: string }, command: Command) =>
-      withWarehouse(command, async (warehouse, { format }) => {
+      show(command, printHeadroom, (warehouse) => {
         const named = (text?: string) => text && memberOf(cubeOf(warehouse), "Time", text);
-        await printHeadroom(
-          format,
-          await warehouse.headroom({ ...options, period: named(period), baseline: named(baseline) }),
-        );
+        return warehouse.headroom({ ...options, period: named(period), baseline: named(baseline) });
       }),
     );
 }

@@ -1,6 +1,8 @@
 import { type Command, Option } from "commander";
 import { CAPTURE_TOOLS, type CaptureOptions, USUAL_CAPTURE } from "../../capture/options.js";
 import { INGEST_CHOICES } from "../../ingest/check-options.js";
+import { printDiagnostic, printStatus } from "../../output/print.js";
+import { printCapture } from "../../output/printers/sources.js";
 import {
   EXCERPT_HELP,
   type GlobalOptions,
@@ -11,19 +13,17 @@ import {
   wholeNumber,
   withMemoryFlag,
   withSettings,
-} from "../options.js";
-import { complain, inform } from "../print.js";
-import { printCapture } from "../print-sources.js";
-import { stopSignal } from "../stop-signals.js";
+} from "../arguments/options.js";
+import { stopSignal } from "../io/stop-signals.js";
 
 async function run(options: CaptureOptions, command: Command): Promise<void> {
   const stop = stopSignal();
-  const [{ checkCapture, LiveCapture }, { LongFeed }] = await Promise.all([
+  const [{ checkCapture, LiveCapture }, { ReconnectingLoader }] = await Promise.all([
     import("../../capture/live-capture.js"),
-    import("../long-feed.js"),
+    import("../live/reconnecting-loader.js"),
   ]);
   await checkCapture(options);
-  const warehouse = new LongFeed(command);
+  const warehouse = new ReconnectingLoader(command);
   let hasStarted = false;
   const capture = new LiveCapture(options, warehouse.feed, {
     // The tools start first, so that no packet is missed meanwhile, and a mistake creates no warehouse.
@@ -31,17 +31,17 @@ async function run(options: CaptureOptions, command: Command): Promise<void> {
       await warehouse.open();
       hasStarted = true;
       const names = capture.progress.interfaces.map((link) => link.interface);
-      inform(
+      printStatus(
         `Capturing on ${(names.length > 0 ? names : (options.interface ?? ["no port yet"])).join(", ")}. Stop with Ctrl-C.`,
       );
     },
     onEnding: () => warehouse.beginEnding(),
-    onWarning: (warning) => complain("warning", warning),
+    onWarning: (warning) => printDiagnostic("warning", warning),
   });
   let reason: string | null = null;
   try {
     reason = await capture.run(stop);
-    inform(`The capture has ended. ${reason}`);
+    printStatus(`The capture has ended. ${reason}`);
   } finally {
     await warehouse.close();
     if (hasStarted) await printCapture(command.optsWithGlobals<GlobalOptions>().format, capture.progress, reason);

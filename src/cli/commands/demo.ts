@@ -6,14 +6,14 @@ import type { Command } from "commander";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { folderFor } from "../../store/location.js";
 import { guardFiles, refuseUrl, withWarehouse } from "../connection.js";
-import { serve, USUAL } from "./serve.js";
+import { DEFAULTS, serve } from "./serve.js";
 
 const DEMO_WAREHOUSE = join("wirecube-demo", "demo.duckdb");
 
 async function usualOrAnyPort(): Promise<number> {
-  const probe = createServer().listen(USUAL.port, USUAL.host);
+  const probe = createServer().listen(DEFAULTS.port, DEFAULTS.host);
   const port = await once(probe, "listening").then(
-    () => USUAL.port,
+    () => DEFAULTS.port,
     () => 0,
   );
   await new Promise((closed) => probe.close(closed));

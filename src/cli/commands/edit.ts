@@ -1,15 +1,16 @@
 import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
-import type { DateOrder } from "../../ingest/tables/convention.js";
-import type { EditOptions } from "../../warehouse/results.js";
-import { type Connection, withWarehouse } from "../connection.js";
-import { memberNames } from "../member-arguments.js";
-import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../options.js";
-import { complain } from "../print.js";
-import type { TypedEdit } from "../typed-edit.js";
+import type { DateOrder } from "../../ingest/tables/values/convention.js";
+import { printDiagnostic } from "../../output/print.js";
+import type { EditOptions } from "../../warehouse/scenarios/changes.js";
+import type { EditText } from "../arguments/edit-text.js";
+import { memberNames } from "../arguments/members.js";
+import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../arguments/options.js";
+import { withWarehouse } from "../connection.js";
+import type { Connection } from "../remote/connection-types.js";
 
-interface Flags extends ActionFlags, Omit<TypedEdit, "value"> {
+interface Flags extends ActionFlags, Omit<EditText, "value"> {
   readonly scenario: string;
   readonly cube?: string;
   readonly file?: string;
@@ -26,18 +27,15 @@ Examples:
   wirecube edit --scenario q2 --file edits.xlsx --dry-run`;
 
 async function applySheet(warehouse: Connection, path: string, flags: Flags, options: EditOptions) {
-  const { readEditSheet } = await import("../edit-sheet.js");
-  const scenario = await warehouse.scenarios.get(flags.scenario);
+  const { readEditSheet } = await import("../arguments/edit-sheet.js");
+  const { name } = await warehouse.scenario({ name: flags.scenario });
   const rows = await readEditSheet(path, cubeOf(warehouse, flags.cube), {
     dateOrder: flags.dateOrder,
     encoding: flags.encoding,
-    onWarning: (warning) => complain("warning", warning),
+    onWarning: (warning) => printDiagnostic("warning", warning),
   });
   try {
-    return await scenario.edit(
-      rows.map(({ edit }) => edit),
-      options,
-    );
+    return await warehouse.edit({ ...options, name, edits: rows.map(({ edit }) => edit) });
   } catch (error) {
     if (!(error instanceof WirecubeError) || error.code === "conflict") throw error;
     const [prefix = "", number = 1] = /^Edit (\d+): /.exec(error.message) ?? [];
@@ -55,12 +53,10 @@ async function applyOne(
   flags: Flags,
   options: EditOptions,
 ) {
-  const { editOf } = await import("../typed-edit.js");
+  const { editOf } = await import("../arguments/edit-text.js");
   const cube = cubeOf(warehouse, flags.cube);
-  return (await warehouse.scenarios.get(flags.scenario)).edit(
-    editOf(cube, memberNames(cube, members), { ...flags, value }),
-    options,
-  );
+  const { name } = await warehouse.scenario({ name: flags.scenario });
+  return warehouse.edit({ ...options, name, edits: [editOf(cube, memberNames(cube, members), { ...flags, value })] });
 }
 
 export function addEdit(program: Command): void {
@@ -100,7 +96,7 @@ export function addEdit(program: Command): void {
         );
       }
       await checkOptions({ encoding: flags.encoding });
-      const { printResult } = await import("../print-result.js");
+      const { printResult } = await import("../../output/printers/result.js");
       const options = actionOptions(flags);
       await withWarehouse(command, async (warehouse, { format }) => {
         const report = await (file === undefined

@@ -1,11 +1,11 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
+import { EXPORT_FORMATS, type ExportFormat } from "../../api/media-types.js";
 import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
-import { EXPORT_FORMATS, type ExportFormat } from "../../warehouse/encoding/encoder.js";
+import { type GlobalOptions, withMemoryFlag } from "../arguments/options.js";
 import { withWarehouse } from "../connection.js";
-import { type GlobalOptions, withMemoryFlag } from "../options.js";
-import { STDOUT, writeOutput } from "../output-file.js";
+import { STDOUT, writeOutput } from "../io/output-file.js";
 
 function formatOf(path: string, given: string): ExportFormat {
   const wanted = given === "table" ? extname(path).slice(1).toLowerCase().replace("arrows", "arrow") : given;

@@ -2,8 +2,8 @@ import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import { type IngestOptions, type LoadReport, newWarnings } from "../../ingest/load.js";
-import { type Connection, withWarehouse } from "../connection.js";
-import { inputFiles, STDIN } from "../input-files.js";
+import { printDiagnostic } from "../../output/print.js";
+import { printLoads } from "../../output/printers/loads.js";
 import {
   EXCERPT_HELP,
   type GlobalOptions,
@@ -12,10 +12,11 @@ import {
   wholeNumber,
   withMemoryFlag,
   withSettings,
-} from "../options.js";
-import { complain } from "../print.js";
-import { printLoads } from "../print-loads.js";
-import { withProgress } from "../progress.js";
+} from "../arguments/options.js";
+import { withWarehouse } from "../connection.js";
+import { inputFiles, STDIN } from "../io/input-files.js";
+import { withProgress } from "../io/progress.js";
+import type { Connection } from "../remote/connection-types.js";
 
 type Flags = IngestOptions & Partial<GlobalOptions> & { readonly watch?: boolean };
 
@@ -31,7 +32,8 @@ async function loadFile(
     const report = await withProgress(path, position, (onProgress) =>
       warehouse.ingest(source, { ...options, name, onProgress }),
     );
-    for (const warning of newWarnings(report)) complain("warning", `${path === STDIN ? name : path}: ${warning}`);
+    for (const warning of newWarnings(report))
+      printDiagnostic("warning", `${path === STDIN ? name : path}: ${warning}`);
     return report;
   } catch (error) {
     if (
@@ -39,7 +41,7 @@ async function loadFile(
       ["warehouse_unavailable", "unauthorized", "forbidden"].includes(error.code)
     )
       throw error;
-    complain("error", error.message);
+    printDiagnostic("error", error.message);
     process.exitCode = 1;
     return undefined;
   } finally {
@@ -58,10 +60,10 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
         "invalid_argument",
         "--watch takes one folder, and neither --name nor --time. It prints text or JSON.",
       );
-    return (await import("../watch.js")).watch(command, folder, options);
+    return (await import("../live/watch.js")).watch(command, folder, options);
   }
   const files = inputFiles(paths);
-  if (files.length === 0) complain("warning", `There is nothing to load in ${paths.join(", ")}.`);
+  if (files.length === 0) printDiagnostic("warning", `There is nothing to load in ${paths.join(", ")}.`);
   const reports: LoadReport[] = [];
   const load = async (warehouse: Connection) => {
     for (const [i, path] of files.entries()) {

@@ -2,11 +2,12 @@ import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { BOTH_SIDES, maySumBothSides } from "../../cube/both-sides.js";
 import { WirecubeError } from "../../errors.js";
-import { type Connection, withWarehouse } from "../connection.js";
-import { STDIN } from "../input-files.js";
-import { type ActionFlags, actionOptions, withActionFlags } from "../options.js";
-import { writeToStdout } from "../output-file.js";
-import { complain, type Format } from "../print.js";
+import { type Format, printDiagnostic } from "../../output/print.js";
+import { type ActionFlags, actionOptions, withActionFlags } from "../arguments/options.js";
+import { withWarehouse } from "../connection.js";
+import { STDIN } from "../io/input-files.js";
+import { writeToStdout } from "../io/output-file.js";
+import type { Connection } from "../remote/connection-types.js";
 
 const LANGUAGES = {
   sql: {
@@ -22,7 +23,7 @@ const LANGUAGES = {
 
 /** A statement saved by a Windows editor may be UTF-16, or start with a byte-order mark. */
 async function readStatement(): Promise<string> {
-  const { TextDecoding } = await import("../../ingest/tables/text-decoding.js");
+  const { TextDecoding } = await import("../../ingest/tables/readers/text-decoding.js");
   const bytes = await buffer(process.stdin);
   const decoding = new TextDecoding(bytes);
   return decoding.text(Buffer.from(decoding.toBytes(bytes))).replace(/^\ufeff/, "");
@@ -47,15 +48,15 @@ async function run(
   format: Format,
 ): Promise<void> {
   const { scenario } = flags;
-  if (language === "sql" && warehouse.twoSidedSensors.length > 0 && maySumBothSides(statement))
-    complain("note", BOTH_SIDES);
+  if (language === "sql" && maySumBothSides(statement) && (await warehouse.about({})).twoSidedSensors?.length)
+    printDiagnostic("note", BOTH_SIDES);
   const isForPeople = format === "table" || (format === "json" && process.stdout.isTTY);
   if (isForPeople || (language === "mdx" && (await import("../../mdx/parse.js")).isEdit(statement))) {
-    const { printResult } = await import("../print-result.js");
-    return printResult(format, await warehouse[language](statement, { ...actionOptions(flags), scenario }));
+    const { printResult } = await import("../../output/printers/result.js");
+    return printResult(format, await warehouse[language]({ ...actionOptions(flags), statement, scenario }));
   }
   await writeToStdout(async (write) => {
-    await warehouse.answer(write, { language, statement, format, scenario });
+    await warehouse.writeResult(write, { language, statement, format, scenario });
     if (format === "json") await write(Buffer.from("\n"));
   });
 }

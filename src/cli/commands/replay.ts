@@ -12,14 +12,14 @@ import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
 import { ContentFile } from "../../ingest/content/content-file.js";
 import { explainFileFailure } from "../../ingest/file-failures.js";
 import type { IngestOptions } from "../../ingest/load.js";
+import { type Format, print, printDiagnostic, printStatus } from "../../output/print.js";
+import { tableOfRecords } from "../../output/tables/tables.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
-import { tableOfRecords } from "../../warehouse/encoding/tables.js";
+import { type GlobalOptions, positiveNumber, wholeNumber } from "../arguments/options.js";
 import { withWarehouse } from "../connection.js";
-import { STDIN } from "../input-files.js";
-import { type GlobalOptions, positiveNumber, wholeNumber } from "../options.js";
-import { complain, type Format, inform, print } from "../print.js";
-import type { PlanFlags } from "../replay-selection.js";
-import { stopSignal } from "../stop-signals.js";
+import { STDIN } from "../io/input-files.js";
+import { stopSignal } from "../io/stop-signals.js";
+import type { PlanFlags } from "../live/replay-selection.js";
 
 interface Flags extends Partial<PlanFlags>, Pick<IngestOptions, "sensor" | "direction"> {
   readonly interface?: string;
@@ -68,18 +68,18 @@ async function planOf(
   const pace = rate ?? { speed: topSpeed ? Infinity : speed };
   if (members.length === 0 && scenario === undefined) return { pace };
   const [{ ratesOf, selectionIn }, { packetFilter }] = await Promise.all([
-    import("../replay-selection.js"),
+    import("../live/replay-selection.js"),
     import("../../capture/replay/packet-filter.js"),
   ]);
   if (scenario === undefined)
     return { pace, filter: packetFilter(await selectionIn(file, members, labels, {}, stop), labels) };
   return withWarehouse(command, async (warehouse) => {
-    await warehouse.scenarios.get(scenario);
+    await warehouse.scenario({ name: scenario });
     const selection =
       members.length > 0 ? await selectionIn(file, members, labels, warehouse.settings, stop) : undefined;
     const { plan, actuals } = await ratesOf(warehouse, selection?.members ?? {}, { scenario, period, baseline });
     const [planned, actual] = [plan, actuals].map((each) => formatAmount(each, "bitsPerSecond"));
-    inform(
+    printStatus(
       `${scenario} has ${planned} where the actuals have ${actual}: ${Number((plan / actuals).toPrecision(4))} times the rate.`,
     );
     return { pace: { speed: (speed * plan) / actuals }, filter: selection && packetFilter(selection, labels) };
@@ -112,7 +112,7 @@ async function run(path: string, members: string[], flags: Flags, command: Comma
     import("../../capture/replay/send.js"),
     import("../../capture/replay/retime.js"),
   ]);
-  const onWarning = (warning: string) => complain("warning", warning);
+  const onWarning = (warning: string) => printDiagnostic("warning", warning);
   let file: ContentFile | undefined;
   try {
     file = await openFile(path);

@@ -2,9 +2,9 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { DAY, HOUR, parseInstant } from "../../cube/calendar.js";
 import { formatAmount } from "../../cube/units.js";
 import { WirecubeError } from "../../errors.js";
-import { tableOfRecords } from "../../warehouse/encoding/tables.js";
+import { formatTime, print } from "../../output/print.js";
+import { tableOfRecords } from "../../output/tables/tables.js";
 import { withWarehouse } from "../connection.js";
-import { print, timeShown } from "../print.js";
 
 /** There is no m, which could be minutes or months. */
 const UNITS: Readonly<Record<string, number>> = { h: HOUR, d: DAY, w: 7 * DAY, y: 365 * DAY };
@@ -40,8 +40,8 @@ export function addRetention(program: Command): void {
         if (before === undefined)
           throw new WirecubeError("invalid_argument", "Say how old, as in: wirecube retention --older-than 90d");
         return withWarehouse(command, async (warehouse, { format }) => {
-          const expiry = await warehouse.expireAddresses(before, { dryRun });
-          const cells = `${formatAmount(expiry.cells, "count")} cells before ${timeShown(expiry.before)} UTC`;
+          const expiry = await warehouse.expireAddresses({ before, dryRun });
+          const cells = `${formatAmount(expiry.cells, "count")} cells before ${formatTime(expiry.before)} UTC`;
           await print(format, {
             json: expiry,
             rows: () => tableOfRecords([expiry], ["before", "cells"]),

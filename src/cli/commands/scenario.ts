@@ -1,12 +1,10 @@
 import type { Command } from "commander";
-import { layOut } from "../../output/text-table.js";
-import { tableOfRecords } from "../../warehouse/encoding/tables.js";
-import type { ScenarioSummary } from "../../warehouse/scenario.js";
-import { type Connection, type ScenarioAccess, withWarehouse } from "../connection.js";
-import { sliceOf } from "../member-arguments.js";
-import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../options.js";
-import { complain, type Format, print, timeShown } from "../print.js";
-import { printDiff, printLog } from "../print-plans.js";
+import { printDiagnostic } from "../../output/print.js";
+import { printDiff, printLog, printScenarios } from "../../output/printers/scenarios.js";
+import type { ScenarioSummary } from "../../warehouse/scenarios/changes.js";
+import { sliceOf } from "../arguments/members.js";
+import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../arguments/options.js";
+import { show, withWarehouse } from "../connection.js";
 
 interface DiffFlags {
   readonly by?: readonly string[];
@@ -22,39 +20,6 @@ const ACTIONS = {
   rebase: "run its edits again on today's actuals, all or nothing",
 } as const;
 
-function printScenarios(format: Format, json: ScenarioSummary | ScenarioSummary[]): Promise<void> {
-  return print(format, {
-    json,
-    rows: () =>
-      tableOfRecords([json].flat(), ["name", "from", "edits", "version", "lastLoad", "isBehind", "createdAt"]),
-    text: () =>
-      layOut(
-        [["Scenario", "From", "Edits", "Version", "Loads", "Created (UTC)"]],
-        [json]
-          .flat()
-          .map(({ name, from, edits, version, isBehind, createdAt }) => [
-            name,
-            from ?? "",
-            `${edits}`,
-            `${version}`,
-            isBehind ? "behind" : "current",
-            timeShown(createdAt),
-          ]),
-        (column) => column === 2 || column === 3,
-      ),
-  });
-}
-
-function withScenario(
-  command: Command,
-  name: string,
-  work: (scenario: ScenarioAccess, format: Format, warehouse: Connection) => Promise<void>,
-): Promise<void> {
-  return withWarehouse(command, async (warehouse, { format }) =>
-    work(await warehouse.scenarios.get(name), format, warehouse),
-  );
-}
-
 export function addScenario(program: Command): void {
   const parent = program.command("scenario").description("create and manage what-if scenarios");
   const named = (name: string, description: string) =>
@@ -65,34 +30,26 @@ export function addScenario(program: Command): void {
     .option("--note <text>", "why, for the log")
     .option("--author <name>", "who, for the log (default: the system's user)")
     .action((name: string, options: { from?: string }, command: Command) =>
-      withWarehouse(command, async ({ scenarios }, { format }) =>
-        printScenarios(format, (await scenarios.create(name, options)).toJSON()),
-      ),
+      show(command, printScenarios, (warehouse) => warehouse.createScenario({ ...options, name })),
     );
 
   parent
     .command("list")
     .description("list the scenarios")
-    .action((_, command: Command) =>
-      withWarehouse(command, async ({ scenarios }, { format }) =>
-        printScenarios(
-          format,
-          (await scenarios.list()).map((scenario) => scenario.toJSON()),
-        ),
-      ),
-    );
+    .action((_, command: Command) => show(command, printScenarios, (warehouse) => warehouse.listScenarios({})));
 
   named("log", "show who changed what, when and why").action((name: string, _, command: Command) =>
-    withScenario(command, name, async (scenario, format) => printLog(format, await scenario.log())),
+    show(command, printLog, (warehouse) => warehouse.log({ name })),
   );
 
   for (const action of ["undo", "redo", "rebase"] as const) {
     withActionFlags(named(action, ACTIONS[action])).action((name: string, flags: ActionFlags, command: Command) =>
-      withScenario(command, name, async (scenario, format) => {
-        const summary: ScenarioSummary & { warnings?: readonly string[] } = await scenario[action](
-          actionOptions(flags),
-        );
-        for (const warning of summary.warnings ?? []) complain("warning", warning);
+      withWarehouse(command, async (warehouse, { format }) => {
+        const summary: ScenarioSummary & { warnings?: readonly string[] } = await warehouse[action]({
+          ...actionOptions(flags),
+          name,
+        });
+        for (const warning of summary.warnings ?? []) printDiagnostic("warning", warning);
         await printScenarios(format, summary);
       }),
     );
@@ -107,22 +64,18 @@ export function addScenario(program: Command): void {
     .option("--all", "show the rows that do not differ, too")
     .action(
       (name: string, against: string | undefined, { by = [], where = [], ...options }: DiffFlags, command: Command) =>
-        withScenario(command, name, async (scenario, format, warehouse) => {
+        withWarehouse(command, async (warehouse, { format }) => {
           const cube = cubeOf(warehouse, options.cube);
           const levels = by.flatMap((list) => list.split(",").map((level) => level.trim()));
           await printDiff(
             format,
             cube,
-            await scenario.diff({ ...options, against, by: levels, members: sliceOf(cube, where) }),
+            await warehouse.diff({ ...options, name, against, by: levels, member: sliceOf(cube, where) }),
           );
         }),
     );
 
   named("drop", "delete a scenario for good").action((name: string, _, command: Command) =>
-    withScenario(command, name, async (scenario, format, { scenarios }) => {
-      const dropped = scenario.toJSON();
-      await scenarios.drop(name);
-      await printScenarios(format, dropped);
-    }),
+    show(command, printScenarios, (warehouse) => warehouse.dropScenario({ name })),
   );
 }

@@ -5,12 +5,12 @@ import { messageOf, WirecubeError } from "../../errors.js";
 import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
 import type { ServerOptions } from "../../http/server.js";
+import { printDiagnostic } from "../../output/print.js";
 import { mayExist } from "../../store/location.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
+import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../arguments/options.js";
 import { openWarehouse, refuseUrl } from "../connection.js";
-import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../options.js";
-import { complain } from "../print.js";
-import { stopSignals } from "../stop-signals.js";
+import { stopSignals } from "../io/stop-signals.js";
 
 const MEBIBYTE = 2 ** 20;
 const LEAST_QUERY_MEBIBYTES = 64;
@@ -30,7 +30,7 @@ interface Flags {
   readonly queryMemory: number;
 }
 
-export const USUAL: Flags = {
+export const DEFAULTS: Flags = {
   host: "127.0.0.1",
   port: 8323,
   tokens: true,
@@ -76,32 +76,32 @@ function needsTokens(host: string): WirecubeError {
 
 /** Serves a warehouse until the process is told to stop. */
 export async function serve(command: Command, db: string, given: Partial<Flags>): Promise<void> {
-  const flags = { ...USUAL, ...given };
+  const flags = { ...DEFAULTS, ...given };
   const { host, port, logLevel, maxUpload, memory } = flags;
   const isShared = !isLoopback(host);
   if (isShared && !(flags.tokens && mayExist(db))) throw needsTokens(host);
   const tls = await readTls(flags);
   const sources =
-    flags.config === undefined ? [] : await (await import("../server-config.js")).readSources(flags.config);
+    flags.config === undefined ? [] : await (await import("../arguments/server-config.js")).readSources(flags.config);
   const signals = stopSignals();
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   // Until there is a log.
-  let warn = (warning: string) => complain("warning", warning);
+  let warn = (warning: string) => printDiagnostic("warning", warning);
   const warehouse = await openWarehouse(command, {
     db,
     create: true,
     onWarning: (warning) => warn(warning),
     memoryLimit: Math.ceil(memory === undefined ? machine / 2 : memory * MEBIBYTE),
-    sharing: {
+    limits: {
       queriesAtOnce: flags.maxQueries,
       queriesWaiting: SERVER_LIMITS.queriesWaiting,
       queryMemory: flags.queryMemory * MEBIBYTE,
     },
   });
   try {
-    if (isShared && (await warehouse.tokens.list()).every(({ revokedAt }) => revokedAt)) throw needsTokens(host);
+    if (isShared && (await warehouse.listTokens()).every(({ revokedAt }) => revokedAt)) throw needsTokens(host);
     if (isShared && !tls)
-      complain(
+      printDiagnostic(
         "warning",
         "Without TLS, tokens and data cross the network as plain text. Give --tls-cert and --tls-key.",
       );
@@ -128,9 +128,9 @@ export function addServe(program: Command): void {
       "--host <address>",
       "the address to listen on; any but loopback needs tokens",
       (host) => host.replace(/^\[|\]$/g, ""),
-      USUAL.host,
+      DEFAULTS.host,
     )
-    .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), USUAL.port)
+    .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), DEFAULTS.port)
     .option("--config <file>", "declares the capture sources, in JSON")
     .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM")
     .option("--tls-key <file>", "and this private key")
@@ -138,11 +138,11 @@ export function addServe(program: Command): void {
     .addOption(
       new Option("--log-level <level>", "the least that is logged")
         .choices(["debug", "info", "warn", "error", "silent"])
-        .default(USUAL.logLevel),
+        .default(DEFAULTS.logLevel),
     )
     .optionsGroup("Limits:")
     .option("--max-upload <size>", `the largest upload (default: ${SERVER_LIMITS.uploadBytes / 1e9}GB)`, size)
-    .option("--max-queries <number>", "how many queries run at once", numberFrom(1, MOST_QUERIES), USUAL.maxQueries)
+    .option("--max-queries <number>", "how many queries run at once", numberFrom(1, MOST_QUERIES), DEFAULTS.maxQueries)
     .option(
       "--memory <MiB>",
       "what the engine may use before it spills to disk (default: half of the machine's)",
@@ -152,7 +152,7 @@ export function addServe(program: Command): void {
       "--query-memory <MiB>",
       "what one MDX statement may use besides",
       numberFrom(LEAST_QUERY_MEBIBYTES),
-      USUAL.queryMemory,
+      DEFAULTS.queryMemory,
     )
     .action((flags: Flags, command: Command) => {
       refuseUrl(command);

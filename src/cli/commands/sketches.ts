@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { WirecubeError } from "../../errors.js";
-import { type Connection, withWarehouse } from "../connection.js";
-import { sliceOf } from "../member-arguments.js";
-import { cubeOf } from "../options.js";
-import { STDOUT, writeOutput } from "../output-file.js";
-import { printComparison, printProfile } from "../print-sketches.js";
+import { printComparison, printProfile } from "../../output/printers/sketches.js";
+import { sliceOf } from "../arguments/members.js";
+import { cubeOf } from "../arguments/options.js";
+import { show, withWarehouse } from "../connection.js";
+import { STDOUT, writeOutput } from "../io/output-file.js";
+import type { Connection } from "../remote/connection-types.js";
 
 const SLICE = "members such as 2026-03, 2026-03-02..2026-03-08 or interface=edge/eth0";
 const FILE = "the file to write, or - for standard output";
@@ -41,12 +42,9 @@ export function addSketches(program: Command): void {
       "\nExample:\n  wirecube flows compare 2026-03-02..2026-03-08 2026-03-09..2026-03-15 interface=edge/eth0",
     )
     .action((first: string, second: string, members: string[], _, command: Command) =>
-      withWarehouse(command, async (warehouse, { format }) => {
+      show(command, printComparison, (warehouse) => {
         const slice = (...given: string[]) => sliceOf(cubeOf(warehouse), given);
-        await printComparison(
-          format,
-          await warehouse.sketches.compareFlows(slice(first), slice(second), { within: slice(...members) }),
-        );
+        return warehouse.compareFlows({ first: slice(first), second: slice(second), member: slice(...members) });
       }),
     );
   flows
@@ -57,7 +55,7 @@ export function addSketches(program: Command): void {
     .option("--measure <name>", "each flow's summary: Bytes or Packets (default: Bytes)")
     .action((path: string, members: string[], options: { measure?: string }, command: Command) =>
       exportSketch(command, path, (warehouse) =>
-        warehouse.sketches.flows(sliceOf(cubeOf(warehouse), members), options),
+        warehouse.flowSketch({ ...options, member: sliceOf(cubeOf(warehouse), members) }),
       ),
     );
 
@@ -70,9 +68,7 @@ export function addSketches(program: Command): void {
     .action((members: string[], { export: path }: { export?: string }, command: Command) => {
       const slice = (warehouse: Connection) => sliceOf(cubeOf(warehouse), members);
       if (path !== undefined)
-        return exportSketch(command, path, (warehouse) => warehouse.sketches.packets(slice(warehouse)));
-      return withWarehouse(command, async (warehouse, { format }) =>
-        printProfile(format, await warehouse.sketches.profile(slice(warehouse))),
-      );
+        return exportSketch(command, path, (warehouse) => warehouse.packetSketch({ member: slice(warehouse) }));
+      return show(command, printProfile, (warehouse) => warehouse.profile({ member: slice(warehouse) }));
     });
 }

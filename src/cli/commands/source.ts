@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import type { SourceStatus } from "../../capture/sources.js";
 import { WirecubeError } from "../../errors.js";
-import { type SourceAccess, throughServer } from "../connection.js";
-import type { GlobalOptions } from "../options.js";
-import { printSources } from "../print-sources.js";
+import { printSources } from "../../output/printers/sources.js";
+import type { GlobalOptions } from "../arguments/options.js";
+import { connectToServer } from "../connection.js";
+import type { ServerConnection } from "../remote/connection-types.js";
 
 const ACTIONS = {
   status: "show whether a source runs, its file and its counters",
@@ -14,16 +15,16 @@ const ACTIONS = {
 
 async function ask(
   command: Command,
-  work: (sources: SourceAccess) => Promise<SourceStatus | SourceStatus[]>,
+  work: (server: ServerConnection) => Promise<SourceStatus | readonly SourceStatus[]>,
 ): Promise<void> {
   const { db, format } = command.optsWithGlobals<GlobalOptions>();
-  const server = await throughServer(command, {});
+  const server = await connectToServer(command, {});
   if (server === undefined)
     throw new WirecubeError(
       "warehouse_unavailable",
       `Sources belong to a server, and none has ${db} open. Give --url, or start one: wirecube serve --config FILE`,
     );
-  await printSources(format, await work(server.sources));
+  await printSources(format, await work(server));
 }
 
 export function addSource(program: Command): void {
@@ -31,12 +32,14 @@ export function addSource(program: Command): void {
   parent
     .command("list")
     .description("list the sources that the server's --config declares")
-    .action((_, command: Command) => ask(command, (sources) => sources.list()));
+    .action((_, command: Command) => ask(command, (server) => server.listSources({})));
   for (const action of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {
     parent
       .command(action)
       .description(ACTIONS[action])
       .argument("<id>", "the source")
-      .action((id: string, _, command: Command) => ask(command, (sources) => sources[action](id)));
+      .action((id: string, _, command: Command) =>
+        ask(command, (server) => server[action === "status" ? "source" : (`${action}Source` as const)]({ id })),
+      );
   }
 }

@@ -1,24 +1,10 @@
 import { type Command, Option } from "commander";
-import { layOut } from "../../output/text-table.js";
-import { tableOfRecords } from "../../warehouse/encoding/tables.js";
-import { ROLES, type Role, type Token } from "../../warehouse/tokens.js";
-import { withWarehouse } from "../connection.js";
-import { withSettings } from "../options.js";
-import { type Format, print, timeShown } from "../print.js";
-
-function printTokens(format: Format, json: Token | Token[]): Promise<void> {
-  const tokens = [json].flat();
-  return print(format, {
-    json,
-    rows: () => tableOfRecords(tokens, ["name", "role", "createdAt", "revokedAt"]),
-    text: () =>
-      layOut(
-        [["Token", "Role", "Created (UTC)", "Revoked"]],
-        tokens.map(({ name, role, createdAt, revokedAt }) => [name, role, timeShown(createdAt), timeShown(revokedAt)]),
-        () => false,
-      ),
-  });
-}
+import { ROLES, type Role } from "../../api/roles.js";
+import { print } from "../../output/print.js";
+import { printTokens } from "../../output/printers/tokens.js";
+import { tableOfRecords } from "../../output/tables/tables.js";
+import { withSettings } from "../arguments/options.js";
+import { show, withWarehouse } from "../connection.js";
 
 export function addToken(program: Command): void {
   const parent = program.command("token").description("say who may use the server");
@@ -35,8 +21,8 @@ export function addToken(program: Command): void {
     .action((name: string, { role }: { role: Role }, command: Command) =>
       withWarehouse(
         command,
-        async ({ tokens }, { format }) => {
-          const created = await tokens.create(name, role);
+        async (warehouse, { format }) => {
+          const created = await warehouse.createToken({ name, role });
           process.stderr.write(
             "Keep this secret, as it cannot be shown again. Commands take it from WIRECUBE_TOKEN.\n",
           );
@@ -53,14 +39,12 @@ export function addToken(program: Command): void {
   parent
     .command("list")
     .description("list the tokens, without their secrets")
-    .action((_, command: Command) =>
-      withWarehouse(command, async ({ tokens }, { format }) => printTokens(format, await tokens.list())),
-    );
+    .action((_, command: Command) => show(command, printTokens, (warehouse) => warehouse.listTokens({})));
   parent
     .command("revoke")
     .description("refuse a token from now on")
     .argument("<name>", "the token")
     .action((name: string, _, command: Command) =>
-      withWarehouse(command, async ({ tokens }, { format }) => printTokens(format, await tokens.revoke(name))),
+      show(command, printTokens, (warehouse) => warehouse.revokeToken({ name })),
     );
 }

@@ -1,12 +1,12 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { WirecubeError } from "../../errors.js";
+import type { Format } from "../../output/print.js";
+import { printLoads } from "../../output/printers/loads.js";
+import { printResult } from "../../output/printers/result.js";
 import { folderFor } from "../../store/location.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
-import type { Connection } from "../connection.js";
-import type { Format } from "../print.js";
-import { printLoads } from "../print-loads.js";
-import { printResult } from "../print-result.js";
+import type { Connection } from "../remote/connection-types.js";
 import { demoCapture } from "./capture.js";
 
 const CAPTURE = "wirecube-demo.pcapng";
@@ -20,7 +20,7 @@ const EDIT = `UPDATE CUBE [Traffic]
 const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 export async function holdsOtherData(warehouse: Connection): Promise<boolean> {
-  return (await warehouse.loads()).some(({ name }) => name !== CAPTURE);
+  return (await warehouse.listLoads({})).some(({ name }) => name !== CAPTURE);
 }
 
 /** Shows each step as the command that does it. In a format other than a table, only the last pivot is printed. */
@@ -34,7 +34,7 @@ export async function runTour(warehouse: Connection, db: string, format: Format)
   const say = (text: string) => format === "table" && process.stdout.write(`${text}\n`);
   const show = async (statement: string, scenario?: string, isLast = false) => {
     say(`$ wirecube mdx ${scenario ? `--scenario ${scenario} ` : ""}"${statement}"\n`);
-    const result = await warehouse.mdx(statement, { scenario });
+    const result = await warehouse.mdx({ statement, scenario });
     if (format === "table" || isLast) await printResult(format, result);
   };
 
@@ -50,9 +50,9 @@ export async function runTour(warehouse: Connection, db: string, format: Format)
   await show(PIVOT);
 
   say(`\n3. What if HTTPS came to 2 GB in March, in the same shape?\n\n$ wirecube scenario create ${SCENARIO}`);
-  if ((await warehouse.scenarios.list()).some(({ name }) => name === SCENARIO))
-    await warehouse.scenarios.drop(SCENARIO);
-  await warehouse.scenarios.create(SCENARIO);
+  if ((await warehouse.listScenarios({})).some(({ name }) => name === SCENARIO))
+    await warehouse.dropScenario({ name: SCENARIO });
+  await warehouse.createScenario({ name: SCENARIO });
   await show(EDIT, SCENARIO);
 
   say("\n4. After: each link takes its share in the scenario. The actuals have not changed.\n");

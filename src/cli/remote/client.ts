@@ -2,17 +2,16 @@ import { Agent, request as httpRequest, type IncomingMessage, type OutgoingHttpH
 import { request as httpsRequest, Agent as TlsAgent } from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
+import { type Method, requestOf } from "../../api/request.js";
 import { type ErrorCode, messageOf, STOPPING, Unreachable, WirecubeError } from "../../errors.js";
-import { KEY_HEADER, PROOF_HEADER, type ServerNote } from "../../http/server-note.js";
-import { type ByteSink, CUT_SHORT } from "../../warehouse/encoding/write-rows.js";
-
-type Parameter = string | number | boolean | undefined;
+import { KEY_HEADER, PROOF_HEADER, type ServerFile } from "../../http/server-file.js";
+import type { ByteSink } from "../../output/formats/encoder.js";
+import { CUT_SHORT } from "../../output/formats/write-rows.js";
 
 export interface Call {
-  readonly method?: "GET" | "POST" | "DELETE";
-  /** Its parts, each of which is escaped. */
-  readonly path: readonly (string | number)[];
-  readonly query?: Readonly<Record<string, Parameter | readonly Parameter[]>>;
+  readonly method: Method;
+  /** With its query. */
+  readonly path: string;
   readonly json?: object;
   readonly file?: AsyncIterable<Uint8Array>;
   readonly headers?: OutgoingHttpHeaders;
@@ -57,10 +56,12 @@ export class Client {
     return new Client(base, token ? { authorization: `Bearer ${token.trim()}` } : {});
   }
 
-  /** Undefined unless the server that wrote the note answers. */
-  static async ofNote({ url, key, proof }: ServerNote): Promise<Client | undefined> {
+  /** Undefined unless the server that wrote the file answers. */
+  static async ofServerFile({ url, key, proof }: ServerFile): Promise<Client | undefined> {
     const client = new Client(url, { [KEY_HEADER]: key });
-    const reply = await client.#send({ path: ["health"], signal: AbortSignal.timeout(GREETING_MS) }).catch(() => {});
+    const reply = await client
+      .#send({ ...requestOf("GET /health", {}), signal: AbortSignal.timeout(GREETING_MS) })
+      .catch(() => {});
     reply?.destroy();
     return reply?.headers[PROOF_HEADER] === proof ? client : undefined;
   }
@@ -108,10 +109,8 @@ export class Client {
     return reply.trailers;
   }
 
-  #send({ method = "GET", path, query = {}, json, file, headers, signal }: Call): Promise<IncomingMessage> {
-    const url = new URL(`${this.base}/api/v1/${path.map(encodeURIComponent).join("/")}`);
-    for (const [name, values] of Object.entries(query))
-      for (const value of [values].flat()) if (value !== undefined) url.searchParams.append(name, `${value}`);
+  #send({ method, path, json, file, headers, signal }: Call): Promise<IncomingMessage> {
+    const url = new URL(`${this.base}/${path}`);
     const type = json ? "application/json" : file && "application/octet-stream";
     return new Promise((resolve, reject) => {
       const options = {

@@ -3,9 +3,9 @@ import { basename } from "node:path";
 import { inContext, WirecubeError } from "../../errors.js";
 import { explainFileFailure } from "../../ingest/file-failures.js";
 import type { IngestRequest } from "../../ingest/ingest.js";
-import { type LoadReport, loadFromJson } from "../../ingest/load.js";
+import type { LoadReport } from "../../ingest/load.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
-import type { Client } from "./client.js";
+import type { Call } from "./client.js";
 
 const BLOCK_BYTES = 2 ** 20;
 
@@ -18,26 +18,19 @@ async function* counted(source: AsyncIterable<Uint8Array>, onProgress?: (bytes: 
   }
 }
 
-function send(
-  client: Client,
-  source: AsyncIterable<Uint8Array>,
-  { onProgress, signal, ...query }: IngestRequest,
-  size?: number,
-) {
-  const headers = { expect: "100-continue", ...(size !== undefined && { "content-length": size }) };
-  return client.json(
-    { method: "POST", path: ["loads"], query, headers, signal, file: counted(source, onProgress) },
-    loadFromJson<LoadReport>,
-  );
-}
+type Post = (input: IngestRequest, file: Pick<Call, "file" | "headers" | "signal">) => Promise<LoadReport>;
 
 /** Sends a file with its name and date, so that it loads just as it would in this process. */
 export async function upload(
-  client: Client,
   source: string | AsyncIterable<Uint8Array>,
-  options: IngestRequest = {},
+  options: IngestRequest,
+  post: Post,
 ): Promise<LoadReport> {
-  if (typeof source !== "string") return send(client, source, options);
+  const send = (bytes: AsyncIterable<Uint8Array>, input: IngestRequest, size?: number) => {
+    const headers = { expect: "100-continue", ...(size !== undefined && { "content-length": size }) };
+    return post(input, { headers, signal: options.signal, file: counted(bytes, options.onProgress) });
+  };
+  if (typeof source !== "string") return send(source, options);
   const name = options.name ?? basename(source);
   try {
     refuseWarehouseFile(source, "it");
@@ -52,7 +45,7 @@ export async function upload(
         end: isWhole ? stats.size - 1 : undefined,
       });
       const modified = isWhole ? stats.mtimeMs / 1000 : undefined;
-      return await send(client, bytes, { ...options, name, modified }, isWhole ? stats.size : undefined);
+      return await send(bytes, { ...options, name, modified }, isWhole ? stats.size : undefined);
     } finally {
       await file.close();
     }

@@ -3,7 +3,7 @@ import { pastLimit } from "../bad-input.js";
 import type { FormatReader } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
 import type { Counters } from "../load-writer.js";
-import type { TextDecoding } from "../tables/text-decoding.js";
+import type { TextDecoding } from "../tables/readers/text-decoding.js";
 
 const MAX_BYTES = 64 * 2 ** 20;
 

@@ -1,7 +1,7 @@
 // A cell is traffic on one link in one direction. So a flow counts as in on its input, and as out on its output.
 import { listed } from "../../cube/units.js";
 import { IN } from "../../pcap/records.js";
-import { ReadAgain } from "../format.js";
+import { ReadAgain } from "../inferred.js";
 import type { LoadBuilder } from "../load-builder.js";
 
 /** sFlow's marks for the device itself, for a discard with its reason, and for several outputs; and -1. */
@@ -51,7 +51,7 @@ export class FlowSides {
   readonly #surplus = new Map<number, number>();
 
   constructor(private readonly load: LoadBuilder) {
-    this.#metered = new Set(load.job.settled?.meteredSides);
+    this.#metered = new Set(load.job.inferred?.meteredSides);
   }
 
   exporter(address: string | undefined): Exporter {
@@ -91,7 +91,7 @@ export class FlowSides {
     if (address === undefined) return labels.sensor();
     const given = labels.inPlaceOfExporter();
     if (given === undefined) return address;
-    if (job.settled?.hasSeveralExporters) return `${given}-${address}`;
+    if (job.inferred?.hasSeveralExporters) return `${given}-${address}`;
     if ([...this.#exporters.keys()].some((other) => other !== undefined))
       throw new ReadAgain({ hasSeveralExporters: true });
     return given;

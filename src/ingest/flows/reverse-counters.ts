@@ -1,5 +1,5 @@
 import type { Amount } from "../../cube/cell-request.js";
-import { ReadAgain } from "../format.js";
+import { ReadAgain } from "../inferred.js";
 import type { LoadBuilder } from "../load-builder.js";
 import type { Exporter } from "./flow-sides.js";
 
@@ -18,7 +18,7 @@ export class ReverseCounters {
 
   /** For a record that has them: whether they count. */
   areAnswer({ sensor }: Exporter, isTcp: boolean, own: readonly Amount[], reverse: readonly Amount[]): boolean {
-    if (this.load.job.settled?.copyingSensors?.includes(sensor)) {
+    if (this.load.job.inferred?.copyingSensors?.includes(sensor)) {
       this.load.warn(
         "copied counters",
         `The reverse counters of ${sensor} only repeat each flow's own, as a FortiGate's do, so they are left out.`,

@@ -2,12 +2,12 @@ import { badInput, quoted } from "../bad-input.js";
 import { ClosingLinesReader, looksLikeClosingLines } from "../counters/closing-lines.js";
 import type { Format } from "../format.js";
 import type { IngestOptions } from "../load.js";
-import { withTabs } from "./aligned-text.js";
-import { CsvReader, findCsvHeader } from "./csv-reader.js";
-import { MARKER } from "./grid.js";
-import { JsonReader } from "./json-reader.js";
 import { columnsOf, EXPECTED_HEADER } from "./layouts.js";
-import { TextDecoding } from "./text-decoding.js";
+import { withTabs } from "./readers/aligned-text.js";
+import { CsvReader, findCsvHeader } from "./readers/csv-reader.js";
+import { MARKER } from "./readers/grid.js";
+import { JsonReader } from "./readers/json-reader.js";
+import { TextDecoding } from "./readers/text-decoding.js";
 
 const NFDUMP_TEXT =
   /^(Date (first seen|flow start)|Event time|Flow Record:|Summary: total flows|\d+(\|\d+){20}|(\d{4}-\d\d-\d\d [\d:]+,){2}[\d.]+,)/m;
@@ -30,10 +30,10 @@ function alignedHeader(text: string) {
 /** Every format but the captures. */
 export async function detectTable(start: Uint8Array, { encoding }: IngestOptions): Promise<Format> {
   const magic = Buffer.from(start.subarray(0, 8)).toString("latin1");
-  if (magic.startsWith("PAR1")) return (await import("./parquet-reader.js")).parquet;
+  if (magic.startsWith("PAR1")) return (await import("./readers/parquet-reader.js")).parquet;
   if (magic.startsWith("ARROW1") || magic.startsWith("\xff\xff\xff\xff"))
-    return (await import("./arrow-reader.js")).arrow;
-  if (magic.startsWith("PK\x03\x04")) return (await import("./xlsx-reader.js")).xlsx;
+    return (await import("./readers/arrow-reader.js")).arrow;
+  if (magic.startsWith("PK\x03\x04")) return (await import("./readers/xlsx-reader.js")).xlsx;
   if (magic.startsWith("\xd0\xcf\x11\xe0"))
     throw badInput("it is an old or encrypted Excel file. Save it as xlsx or CSV.");
   if (magic.startsWith("\x0c\xa5")) throw badInput("it is in nfdump's own format. Export it: nfdump -r FILE -o csv");

@@ -1,14 +1,14 @@
 import { inContext, WirecubeError } from "../../errors.js";
 import { badInput, quoted } from "../bad-input.js";
 import type { LoadBuilder } from "../load-builder.js";
-import { Convention, type DateOrder, type DecimalMark } from "./convention.js";
-import { CounterRows } from "./counter-rows.js";
-import { NumberParser } from "./counts.js";
-import type { Fields } from "./fields.js";
 import { COUNTER_ROLES, type Columns, plainName } from "./layouts.js";
-import { type Parsers, RowContext } from "./row-context.js";
-import { TimeParser } from "./times.js";
-import { FileTraffic, TrafficRows } from "./traffic-rows.js";
+import { CounterRows } from "./rows/counter-rows.js";
+import { type Parsers, RowContext } from "./rows/row-context.js";
+import { FileTraffic, TrafficRows } from "./rows/traffic-rows.js";
+import { Convention, type DateOrder, type DecimalMark } from "./values/convention.js";
+import { NumberParser } from "./values/counts.js";
+import type { Fields } from "./values/fields.js";
+import { TimeParser } from "./values/times.js";
 
 /** Counts one row, or throws what is wrong with it. */
 export type RowCounter = (fields: Fields) => void;
@@ -27,8 +27,8 @@ export class TableLoader {
     readonly fields: Fields,
     private readonly container: string,
   ) {
-    const { options, settled } = load.job;
-    const { dateOrder = settled?.dateOrder, decimal = settled?.decimal, timezone } = options;
+    const { options, inferred } = load.job;
+    const { dateOrder = inferred?.dateOrder, decimal = inferred?.decimal, timezone } = options;
     const warn = load.warn.bind(load);
     load.format = container;
     this.#dateOrder = Convention.dateOrder(dateOrder, () => fields.place);

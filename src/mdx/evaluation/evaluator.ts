@@ -27,7 +27,7 @@ import { invalid, isScalar, isTuple, mismatch, type Scalar, toNumber, type Value
 const CELLS_PER_CHECK = 1024;
 const IN_PROGRESS = Symbol("in progress");
 
-export interface Surroundings {
+export interface EvaluationScope {
   readonly schema: Schema;
   readonly requests: Requests;
   readonly names: NameResolver;
@@ -49,7 +49,7 @@ export class Evaluator {
   #depth = 0;
   #steps = 0;
 
-  constructor(readonly query: Surroundings) {
+  constructor(readonly query: EvaluationScope) {
     this.slicer = Context.atDefaults(query.schema.hierarchies);
   }
 

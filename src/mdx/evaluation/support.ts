@@ -5,7 +5,7 @@ import { fillsZeros } from "../cells/link-measures.js";
 import { Hierarchy, Level, Member } from "../members/member.js";
 import { isStored } from "../sets/tuple-set.js";
 import { childrenOf, type Node } from "../syntax/tree.js";
-import type { Surroundings } from "./evaluator.js";
+import type { EvaluationScope } from "./evaluator.js";
 import { compareOperands } from "./operators.js";
 
 /** A cell of a measure that is read from the store. */
@@ -43,7 +43,7 @@ export class SupportAnalysis {
   readonly #expanding = new Set<Member>();
 
   constructor(
-    private readonly query: Surroundings,
+    private readonly query: EvaluationScope,
     private readonly varying: readonly Hierarchy[],
   ) {}
 

@@ -1,6 +1,5 @@
 import { defined } from "../../errors.js";
-import type { Requests } from "../requests.js";
-import { Pending } from "../requests.js";
+import { Pending, type Requests } from "../requests.js";
 import { didYouMean, nearest } from "../suggestions.js";
 import { bracketed, type Definition, errorAt, type NameNode, type Segment, textOf } from "../syntax/tree.js";
 import { ListedHierarchy } from "./listed-hierarchy.js";

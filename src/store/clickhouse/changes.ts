@@ -5,21 +5,21 @@ import type { Publisher } from "../store.js";
 import type { Cluster } from "./cluster.js";
 import { type ClickHouseStorage, dialectOf } from "./dialect.js";
 import type { Journal } from "./journal.js";
-import type { Entry } from "./ledger.js";
+import type { Entry } from "./journal-state.js";
 import { Sweeper } from "./sweeper.js";
 import { Write } from "./write.js";
 
 type FromTables = Omit<Catalog, "storage" | "lastLoad">;
 
-interface Committing {
+interface CommitOptions {
   readonly lastLoad: number;
   /** Further entries, which count from the same moment. */
   readonly entries?: readonly Entry[];
   readonly publish?: Publisher;
 }
 
-function storageOf({ database, isCluster }: Cluster, { ledger }: Journal): ClickHouseStorage {
-  const { lastWrite, uncommitted, deletions, capacities } = ledger;
+function storageOf({ database, isCluster }: Cluster, { state }: Journal): ClickHouseStorage {
+  const { lastWrite, uncommitted, deletions, capacities } = state;
   return {
     engine: "clickhouse",
     database,
@@ -32,7 +32,7 @@ function storageOf({ database, isCluster }: Cluster, { ledger }: Journal): Click
 }
 
 function catalogOf(cluster: Cluster, journal: Journal, stored: FromTables): Catalog {
-  return { ...stored, storage: storageOf(cluster, journal), lastLoad: journal.ledger.lastLoad };
+  return { ...stored, storage: storageOf(cluster, journal), lastLoad: journal.state.lastLoad };
 }
 
 function tablesOf(cluster: Cluster, journal: Journal): Tables {
@@ -74,7 +74,7 @@ export class Changes {
     return tablesOf(this.cluster, this.journal);
   }
 
-  /** After the ledger has changed. */
+  /** After the state has changed. */
   refresh(stored: FromTables = this.catalog): void {
     this.catalog = catalogOf(this.cluster, this.journal, stored);
   }
@@ -87,7 +87,7 @@ export class Changes {
     return new Write(this.cluster, id, storageOf(this.cluster, this.journal));
   }
 
-  async commit(write: Write, { lastLoad, entries = [], publish = (commit) => commit() }: Committing): Promise<void> {
+  async commit(write: Write, { lastLoad, entries = [], publish = (commit) => commit() }: CommitOptions): Promise<void> {
     const stored = await readCatalog(write);
     await this.cluster.mark(write.id);
     const entry: Entry = { kind: "commit", write: write.id, lastLoad, deletions: write.deletions, with: entries };
@@ -101,7 +101,7 @@ export class Changes {
     this.sweeper.start();
   }
 
-  async make(work: (write: Write) => Promise<Committing>): Promise<void> {
+  async make(work: (write: Write) => Promise<CommitOptions>): Promise<void> {
     const write = await this.begin();
     try {
       await this.commit(write, await work(write));

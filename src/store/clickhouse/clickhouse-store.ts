@@ -7,27 +7,28 @@ import { messageOf, WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
 import type { LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
-import type { Contents } from "../contents.js";
+import type { Contents, StoredToken } from "../contents.js";
 import { checkFormatVersion } from "../format-version.js";
-import { amountColumns, storedAmountIds } from "../sql/amounts.js";
 import { readCatalog } from "../sql/catalog.js";
-import { deleteLoad } from "../sql/delete-load.js";
-import { expireAddresses } from "../sql/expire-addresses.js";
-import { readLoads } from "../sql/load-records.js";
 import { upgradeRows } from "../sql/upgrades/index.js";
-import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store, StoredToken } from "../store.js";
-import type { Address } from "./address.js";
+import { amountColumns, storedAmountIds } from "../sql/write/amounts.js";
+import { deleteLoad } from "../sql/write/delete-load.js";
+import { expireAddresses } from "../sql/write/expire-addresses.js";
+import { readLoads } from "../sql/write/load-records.js";
+import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store } from "../store.js";
 import { Changes } from "./changes.js";
+import type { Address } from "./client/address.js";
+import { explainLoss } from "./client/failures.js";
+import { unlessAborted, withinPatience } from "./client/waiting.js";
 import { Cluster } from "./cluster.js";
 import { asFile, eventEntry, fill, piecesOf } from "./contents.js";
-import { explainLoss } from "./failures.js";
+import { type ClickHouseStorage, dialectOf } from "./dialect.js";
 import { Journal } from "./journal.js";
 import { ClickHouseLoadWriter } from "./load-writer.js";
 import { replicationWarning } from "./replication.js";
 import { FORMAT_VERSION, migrate } from "./schema.js";
-import { UserSelects } from "./user-select.js";
-import { Views } from "./views.js";
-import { unlessAborted, withinPatience } from "./waiting.js";
+import { UserSelects } from "./user-sql/user-select.js";
+import { Views } from "./user-sql/views.js";
 import { WriterLock } from "./writer-lock.js";
 
 const emitWarning = (warning: string) => process.emitWarning(warning, "WirecubeWarning");
@@ -39,7 +40,7 @@ async function settingsOf(
   chosen: Partial<WarehouseSettings>,
 ): Promise<WarehouseSettings> {
   const { address } = cluster;
-  const { header } = journal.ledger;
+  const { header } = journal.state;
   const {
     formatVersion = FORMAT_VERSION,
     settings = completeSettings(chosen),
@@ -52,7 +53,7 @@ async function settingsOf(
       : "on one server. Take the cluster out of";
     throw new WirecubeError("invalid_argument", `The warehouse in ${address.database} lies ${cure} its address.`);
   }
-  cluster.expected = { count: shards, lastWrite: journal.ledger.lastWrite };
+  cluster.expected = { count: shards, lastWrite: journal.state.lastWrite };
   await cluster.checkShards(journal.length);
   checkSameSettings(settings, chosen);
   if (formatVersion < FORMAT_VERSION) await migrate(cluster, formatVersion);
@@ -62,7 +63,7 @@ async function settingsOf(
 }
 
 /** The new rows and the new header are one change, so a migration that is cut short runs again. */
-async function upgrade(changes: Changes, { ledger: { header, lastLoad } }: Journal): Promise<void> {
+async function upgrade(changes: Changes, { state: { header, lastLoad } }: Journal): Promise<void> {
   if (header === undefined || header.formatVersion === FORMAT_VERSION) return;
   await changes.make(async (write) => {
     await upgradeRows(write, header.settings, header.formatVersion);
@@ -185,7 +186,7 @@ export class ClickHouseStore implements Store {
   }
 
   async tokens(): Promise<StoredToken[]> {
-    return [...this.journal.ledger.tokens.values()];
+    return [...this.journal.state.tokens.values()];
   }
 
   async saveToken(token: StoredToken): Promise<void> {
@@ -197,7 +198,7 @@ export class ClickHouseStore implements Store {
   }
 
   withContents(use: (contents: Contents) => Promise<void>, signal?: AbortSignal): Promise<void> {
-    const { lastLoad, tokens, capacities } = this.journal.ledger;
+    const { lastLoad, tokens, capacities } = this.journal.state;
     const pieces = piecesOf(this.cluster, this.changes.tables.dialect, signal);
     const contents = {
       lastLoad,
@@ -225,12 +226,12 @@ export class ClickHouseStore implements Store {
   }
 
   #events(): Map<string, ScenarioEvent[]> {
-    return new Map([...this.journal.ledger.events].map(([scenario, events]) => [scenario, events.map(eventFromJson)]));
+    return new Map([...this.journal.state.events].map(([scenario, events]) => [scenario, events.map(eventFromJson)]));
   }
 
   #actuals(catalog: Catalog): Actuals {
     const { cluster, journal, lock, changes } = this;
-    return new Actuals(this.model, catalog, {
+    return new Actuals(this.model, catalog, dialectOf(catalog.storage as ClickHouseStorage), {
       numbers: (sql, signal) => unlessAborted(lock.check(), signal).then(() => cluster.numbers(sql, signal)),
       saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
       async deleteAmounts(ids) {

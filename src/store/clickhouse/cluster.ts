@@ -1,10 +1,10 @@
 import { defined } from "../../errors.js";
 import type { NumberColumns } from "../sql/engine.js";
-import type { Address } from "./address.js";
+import type { Address } from "./client/address.js";
+import { explainLoss, unavailable } from "./client/failures.js";
+import type { TableColumn, Values } from "./client/native.js";
+import { Server } from "./client/server.js";
 import { quoted, tableName, wholeTable } from "./dialect.js";
-import { explainLoss, unavailable } from "./failures.js";
-import type { TableColumn, Values } from "./native.js";
-import { Server } from "./server.js";
 
 interface Replica {
   readonly shard_num: number;

@@ -8,7 +8,7 @@ import type { Dialect, StoredValue } from "../sql/engine.js";
 import { COMMON_TABLES } from "../sql/tables.js";
 import type { Store } from "../store.js";
 import type { Cluster } from "./cluster.js";
-import type { Entry } from "./ledger.js";
+import type { Entry } from "./journal-state.js";
 import type { Write } from "./write.js";
 
 const PIECE_ROWS = 100_000;

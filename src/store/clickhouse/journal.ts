@@ -1,6 +1,6 @@
 import { WirecubeError } from "../../errors.js";
 import type { Cluster } from "./cluster.js";
-import { type Entry, Ledger } from "./ledger.js";
+import { type Entry, JournalState } from "./journal-state.js";
 import type { WriterLock } from "./writer-lock.js";
 
 const COLUMNS = [
@@ -15,7 +15,7 @@ const READ_ROWS = 10_000;
  * the same, so the next takes the same number and replaces it.
  */
 export class Journal {
-  readonly ledger = new Ledger();
+  readonly state = new JournalState();
   #length = 0;
   #attempts = 0n;
   #isSettled = false;
@@ -34,7 +34,7 @@ export class Journal {
     } of cluster.first.pieces(sql, { leastRows: READ_ROWS })) {
       for (const [i, record] of records.entries()) {
         if (numbers[i] !== ++journal.#length) throw journal.#damaged();
-        journal.ledger.apply(JSON.parse(`${record}`), journal.#length);
+        journal.state.apply(JSON.parse(`${record}`), journal.#length);
       }
     }
     return journal;
@@ -44,7 +44,7 @@ export class Journal {
     return this.#length;
   }
 
-  /** Gives the entry's number. `then` runs in the same moment as the ledger changes. */
+  /** Gives the entry's number. `then` runs in the same moment as the state changes. */
   append(entry: Entry, then?: (number: number) => void): Promise<number> {
     const appended = this.#last.then(() =>
       this.#store(entry, then).catch(async (error) => {
@@ -57,7 +57,7 @@ export class Journal {
     return appended;
   }
 
-  /** After this, no entry is stored that the ledger does not know, so rows that it does not count may be deleted. */
+  /** After this, no entry is stored that the state does not know, so rows that it does not count may be deleted. */
   async settle(): Promise<void> {
     if (!this.#isSettled) await this.append({ kind: "nothing" });
   }
@@ -74,7 +74,7 @@ export class Journal {
     await lock.confirm();
     this.#isSettled = true;
     this.#length = number;
-    this.ledger.apply(entry, number);
+    this.state.apply(entry, number);
     then?.(number);
     return number;
   }

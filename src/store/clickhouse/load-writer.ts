@@ -11,8 +11,8 @@ import type {
   LoadWriter,
   RowBatch,
 } from "../../ingest/load-writer.js";
-import { completeLoad, earlierLoads } from "../sql/load-records.js";
 import { BATCH_TABLES } from "../sql/tables.js";
+import { completeLoad, earlierLoads } from "../sql/write/load-records.js";
 import type { Changes } from "./changes.js";
 import type { Cluster } from "./cluster.js";
 import type { Write } from "./write.js";

@@ -1,9 +1,10 @@
 // The lock is a table's name and a commit is one row, so each request must see all that the last one did. Replicas do not
 // promise that.
+
+import { unavailable } from "./client/failures.js";
+import type { Server } from "./client/server.js";
 import { allDone, type Cluster, identityOf } from "./cluster.js";
 import { quoted } from "./dialect.js";
-import { unavailable } from "./failures.js";
-import type { Server } from "./server.js";
 
 const REPLICATED = "'^(Replicated|Shared)'";
 /** The configuration that came with older releases has these, and all their replicas are the one server. */

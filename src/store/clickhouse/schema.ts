@@ -1,11 +1,11 @@
 import { defined, WirecubeError } from "../../errors.js";
 import { COMMON_TABLES } from "../sql/tables.js";
 import { migrations, sqlFile } from "../sql-files.js";
+import { Code, hasCode } from "./client/failures.js";
+import type { Server } from "./client/server.js";
 import { allDone, type Cluster } from "./cluster.js";
 import { quoted } from "./dialect.js";
-import { Code, hasCode } from "./failures.js";
 import { refuseReplication } from "./replication.js";
-import type { Server } from "./server.js";
 
 const DURABLE = ["fsync_after_insert", "fsync_part_directory"];
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../errors.js";
 import { COMMON_TABLES } from "../sql/tables.js";
+import type { Server } from "./client/server.js";
+import { withinPatience } from "./client/waiting.js";
 import type { Cluster } from "./cluster.js";
 import { deleted, quoted } from "./dialect.js";
 import type { Journal } from "./journal.js";
-import type { Server } from "./server.js";
-import { withinPatience } from "./waiting.js";
 
 const POLL_MS = 50;
 const MOST_POLL_MS = 5000;
@@ -69,7 +69,7 @@ export class Sweeper {
 
   /** By table, what the changes between two ids deleted or abandoned. */
   #leftovers(after: number, through = Infinity): { last: number; conditions: [string, string][] } {
-    const { uncommitted, deletions } = this.journal.ledger;
+    const { uncommitted, deletions } = this.journal.state;
     const isDue = (write: number) => write > after && write <= through && !this.isOpen(write);
     const [abandoned, due] = [[...uncommitted].filter(isDue), deletions.filter(({ write }) => isDue(write))];
     const conditions = COMMON_TABLES.flatMap((table): [string, string][] => {
@@ -82,7 +82,7 @@ export class Sweeper {
 
   async #order(): Promise<void> {
     const { cluster, journal } = this;
-    const { last, conditions } = this.#leftovers(Math.max(journal.ledger.orderedThrough, journal.ledger.sweptThrough));
+    const { last, conditions } = this.#leftovers(Math.max(journal.state.orderedThrough, journal.state.sweptThrough));
     if (this.#pauses > 0 || conditions.length === 0) return;
     await journal.settle();
     for (const [table, condition] of conditions)
@@ -91,7 +91,7 @@ export class Sweeper {
   }
 
   async #watch(): Promise<void> {
-    const { orderedThrough: write, sweptThrough } = this.journal.ledger;
+    const { orderedThrough: write, sweptThrough } = this.journal.state;
     if (write <= sweptThrough) return;
     const { signal } = this.#closing;
     for (const shard of this.cluster.shards) {

@@ -1,9 +1,9 @@
 import type { Change, Derivation, Dialect, NumberColumns, StoredValue } from "../sql/engine.js";
+import { explainLoss } from "./client/failures.js";
+import { columnsOf, type Values } from "./client/native.js";
+import type { Server } from "./client/server.js";
 import type { Cluster } from "./cluster.js";
 import { type ClickHouseStorage, type Deletion, dialectOf, onOneShard, wholeTable } from "./dialect.js";
-import { explainLoss } from "./failures.js";
-import { columnsOf, type Values } from "./native.js";
-import type { Server } from "./server.js";
 
 /** A change with no transaction. Its rows carry its id, and what it deletes is only noted, until the journal commits it. */
 export class Write implements Change {

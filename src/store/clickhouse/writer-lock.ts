@@ -4,9 +4,9 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { WirecubeError } from "../../errors.js";
+import { Code, hasCode } from "./client/failures.js";
 import type { Cluster } from "./cluster.js";
 import { quoted } from "./dialect.js";
-import { Code, hasCode } from "./failures.js";
 import { createTables } from "./schema.js";
 
 /** A holder on another host is taken for dead once it has been silent for `silence`. */

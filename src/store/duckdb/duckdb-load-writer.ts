@@ -9,7 +9,7 @@ import type {
   RowBatch,
 } from "../../ingest/load-writer.js";
 import type { Catalog } from "../actuals.js";
-import { completeLoad, earlierLoads } from "../sql/load-records.js";
+import { completeLoad, earlierLoads } from "../sql/write/load-records.js";
 import { BatchAppender } from "./batch-appender.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";

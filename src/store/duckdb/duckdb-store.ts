@@ -8,17 +8,18 @@ import { WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
 import type { LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
-import type { Contents } from "../contents.js";
+import type { Contents, StoredToken } from "../contents.js";
 import { IN_MEMORY } from "../location.js";
-import { amountColumns, storedAmountIds } from "../sql/amounts.js";
-import { deleteLoad } from "../sql/delete-load.js";
-import { expireAddresses } from "../sql/expire-addresses.js";
-import { readLoads } from "../sql/load-records.js";
+import { amountColumns, storedAmountIds } from "../sql/write/amounts.js";
+import { deleteLoad } from "../sql/write/delete-load.js";
+import { expireAddresses } from "../sql/write/expire-addresses.js";
+import { readLoads } from "../sql/write/load-records.js";
 import { sqlFile } from "../sql-files.js";
-import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store, StoredToken } from "../store.js";
+import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store } from "../store.js";
 import { appendPiece, fill, withContents } from "./contents.js";
 import { copyOf, readEverything } from "./copy-file.js";
 import { Database } from "./database.js";
+import { dialect } from "./dialect.js";
 import { DuckDbLoadWriter } from "./duckdb-load-writer.js";
 import { explainOpenFailure, isDiskFull } from "./failures.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
@@ -26,7 +27,7 @@ import { catalogOf, migrate } from "./schema.js";
 import type { Session } from "./session.js";
 import { readTokens, saveToken } from "./tokens.js";
 import { deleteUnfinishedLoad, settleReplay, withRowsInLog } from "./torn-commits.js";
-import { runUserSelect } from "./user-select.js";
+import { runUserSelect } from "./user-sql/user-select.js";
 
 type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
 
@@ -181,7 +182,7 @@ export class DuckDbStore implements Store {
   #actuals(catalog: Catalog, use: Use): Actuals {
     const { model } = this;
     const change: Use = (work) => this.#settle().then(() => use(work));
-    return new Actuals(model, catalog, {
+    return new Actuals(model, catalog, dialect, {
       numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
       async saveAmounts(cube, amounts) {
         const piece = amountColumns(model, cube, amounts);

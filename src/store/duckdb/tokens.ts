@@ -1,4 +1,4 @@
-import type { StoredToken } from "../store.js";
+import type { StoredToken } from "../contents.js";
 import type { Session } from "./session.js";
 
 export function readTokens(session: Session): Promise<StoredToken[]> {

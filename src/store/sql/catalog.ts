@@ -2,7 +2,7 @@ import { defined } from "../../errors.js";
 import type { Catalog } from "../actuals.js";
 import type { Tables } from "./engine.js";
 import type { StoredRun } from "./fact-tables.js";
-import { summaryHas, WITHOUT_LENGTH } from "./load-warnings.js";
+import { summaryHas, WITHOUT_LENGTH } from "./write/load-warnings.js";
 
 /** All of the catalog that comes from the common tables. */
 export async function readCatalog(tables: Tables): Promise<Omit<Catalog, "storage" | "lastLoad">> {

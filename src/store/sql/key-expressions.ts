@@ -4,8 +4,8 @@ import type { Dimension, Level } from "../../cube/dimension.js";
 import { bitsOf, type Key, type KeyRange, lowBits, unpackKey } from "../../cube/keys.js";
 import type { Region } from "../../cube/region.js";
 import { TIME } from "../../cube/time-dimension.js";
-import { decisionTree, treeOverColumns } from "./decision-tree.js";
 import type { Dialect } from "./engine.js";
+import { decisionTree, treeOverColumns } from "./read/decision-tree.js";
 
 const FEW_PERIODS = 16;
 

@@ -1,9 +1,9 @@
 import { keepPreviousData, type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { useWorkspace } from "../state/workspace.js";
-import { type Call, call } from "./client.js";
-import type { CellSet } from "./types.js";
+import { call } from "./client.js";
+import type { CellSet, Reply, Route, Sent } from "./types.js";
 
-interface Asking {
+interface FetchOptions {
   readonly isEnabled?: boolean;
   /** Shows the answer before while the next is on its way. */
   readonly keepsPrevious?: boolean;
@@ -15,14 +15,14 @@ export function useStamp(): string {
   return JSON.stringify([about.lastLoad, about.loads, scenario?.name, scenario?.createdAt, scenario?.version]);
 }
 
-export function useAnswer<Reply>(
-  path: string,
-  options: Call,
-  { isEnabled, keepsPrevious }: Asking = {},
-): UseQueryResult<Reply> {
-  return useQuery<Reply>({
-    queryKey: ["answer", useStamp(), path, options],
-    queryFn: ({ signal }) => call<Reply>(path, { ...options, signal }),
+export function useAnswer<Of extends Route>(
+  route: Of,
+  input: Sent<Of>,
+  { isEnabled, keepsPrevious }: FetchOptions = {},
+): UseQueryResult<Reply<Of>> {
+  return useQuery<Reply<Of>>({
+    queryKey: ["answer", useStamp(), route, input],
+    queryFn: ({ signal }) => call(route, input, { signal }),
     enabled: isEnabled,
     staleTime: 30_000,
     gcTime: 60_000,
@@ -32,7 +32,12 @@ export function useAnswer<Reply>(
 }
 
 /** Runs a SELECT in the page's scenario, once there is one to run. */
-export function useMdx(statement: string | undefined, asking: Asking = {}): UseQueryResult<CellSet> {
+export function useMdx(statement: string | undefined, options: FetchOptions = {}): UseQueryResult<CellSet> {
   const scenario = useWorkspace().scenario?.name;
-  return useAnswer("mdx", { json: { statement, scenario } }, { ...asking, isEnabled: statement !== undefined });
+  const answer = useAnswer(
+    "POST /mdx",
+    { statement: statement ?? "", scenario },
+    { ...options, isEnabled: statement !== undefined },
+  );
+  return answer as UseQueryResult<CellSet>;
 }

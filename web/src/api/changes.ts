@@ -1,6 +1,6 @@
 import { announce, announceFailure } from "../state/notices.js";
 import { cache, refreshState } from "./cache.js";
-import { call, scenarioPath } from "./client.js";
+import { call } from "./client.js";
 import type { ChangeReport, Edit, Scenario } from "./types.js";
 
 let last: Promise<unknown> = Promise.resolve();
@@ -29,9 +29,9 @@ function change<Reply>(name: string, work: (scenario: Scenario) => Promise<Reply
   return result;
 }
 
-export function applyEdit(name: string, inTurn: () => Promise<Edit | undefined>): Promise<ChangeReport> {
+export function applyEdit(name: string, prepare: () => Promise<Edit | undefined>): Promise<ChangeReport> {
   return change(name, async ({ version }) =>
-    call(scenarioPath(name, "edits"), { json: { edits: [await inTurn()], version } }),
+    call("POST /scenarios/:name/edits", { name, edits: [(await prepare()) ?? []].flat(), version }),
   );
 }
 
@@ -45,7 +45,10 @@ export function move(name: string, action: keyof typeof DONE): Promise<void> {
   return change(name, async ({ version, edits, canRedo }) => {
     if ((action === "undo" && edits === 0) || (action === "redo" && !canRedo))
       return announce("done", `There is nothing to ${action}.`);
-    const { warnings = [] } = await call<{ warnings?: string[] }>(scenarioPath(name, action), { json: { version } });
+    const { warnings = [] }: Scenario & { warnings?: readonly string[] } = await call(
+      `POST /scenarios/:name/${action}`,
+      { name, version },
+    );
     announce(warnings.length > 0 ? "warning" : "done", [DONE[action], ...warnings].join(" "));
   }).catch(announceFailure);
 }

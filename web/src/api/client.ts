@@ -1,13 +1,9 @@
+import { requestOf } from "../../../src/api/request.js";
 import { createKeptStore } from "../state/store.js";
 import { cache } from "./cache.js";
-import type { Load, Place } from "./types.js";
+import type { LoadReport, Place, Reply, Route, Sent } from "./types.js";
 
-type Query = Readonly<Record<string, string | readonly string[] | undefined>>;
-
-export interface Call {
-  readonly method?: "POST" | "DELETE";
-  readonly query?: Query;
-  readonly json?: object;
+interface CallOptions {
   readonly headers?: Readonly<Record<string, string>>;
   readonly signal?: AbortSignal;
 }
@@ -28,11 +24,6 @@ const UNREACHABLE = "The server does not answer. Check that wirecube serve is ru
 
 const credentials = (): Record<string, string> => (token.get() ? { authorization: `Bearer ${token.get()}` } : {});
 
-function urlOf(path: string, query: Query = {}): string {
-  const pairs = Object.entries(query).flatMap(([name, values = []]) => [values].flat().map((value) => [name, value]));
-  return `api/v1/${path}${pairs.length > 0 ? `?${new URLSearchParams(pairs)}` : ""}`;
-}
-
 function refusal(status: number, body: string): ApiError {
   if (status === 401) cache.invalidateQueries({ queryKey: ["session"] });
   try {
@@ -43,9 +34,10 @@ function refusal(status: number, body: string): ApiError {
   }
 }
 
-async function send(path: string, { method, query, json, headers, signal }: Call): Promise<Response> {
-  const reply = await fetch(urlOf(path, query), {
-    method: method ?? (json ? "POST" : "GET"),
+async function send(route: Route, input: object, { headers, signal }: CallOptions): Promise<Response> {
+  const { method, path, json } = requestOf(route, input);
+  const reply = await fetch(path, {
+    method,
     headers: { ...credentials(), ...(json && { "content-type": "application/json" }), ...headers },
     body: json && JSON.stringify(json),
     signal,
@@ -54,18 +46,25 @@ async function send(path: string, { method, query, json, headers, signal }: Call
   return reply;
 }
 
-export async function call<Reply>(path: string, options: Call = {}): Promise<Reply> {
-  return (await send(path, options)).json();
+export async function call<Of extends Route>(
+  route: Of,
+  input: Sent<Of>,
+  options: CallOptions = {},
+): Promise<Reply<Of>> {
+  return (await send(route, input, options)).json();
 }
-
-export const scenarioPath = (name: string, rest = "") => `scenarios/${encodeURIComponent(name)}${rest && `/${rest}`}`;
 
 const FILE_TYPES = { csv: "text/csv", xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
 export type FileType = keyof typeof FILE_TYPES;
 
 /** Saves a statement's result as a file, once all of it has come. */
-export async function download(language: "sql" | "mdx", json: object, name: string, type: FileType): Promise<void> {
-  const reply = await send(language, { json, headers: { accept: FILE_TYPES[type] } });
+export async function download(
+  language: "sql" | "mdx",
+  input: Sent<"POST /sql">,
+  name: string,
+  type: FileType,
+): Promise<void> {
+  const reply = await send(`POST /${language}`, input, { headers: { accept: FILE_TYPES[type] } });
   const content = await reply.blob().catch(() => {
     throw new ApiError("The result broke off before its end, so nothing was saved. The server's log has the cause.");
   });
@@ -78,14 +77,15 @@ export async function download(language: "sql" | "mdx", json: object, name: stri
 /** Only XMLHttpRequest tells how much has been sent. */
 export function upload(
   file: File,
-  labels: Query,
+  labels: Sent<"POST /loads">,
   onProgress: (share: number) => void,
   signal: AbortSignal,
-): Promise<Load> {
+): Promise<LoadReport> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     const request = new XMLHttpRequest();
-    request.open("POST", urlOf("loads", { ...labels, name: file.name, modified: `${file.lastModified / 1000}` }));
+    const input = { ...labels, name: file.name, modified: file.lastModified / 1000 };
+    request.open("POST", requestOf("POST /loads", input, false).path);
     for (const [name, value] of Object.entries({ ...credentials(), "content-type": "application/octet-stream" }))
       request.setRequestHeader(name, value);
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);

@@ -1,61 +1,45 @@
-// The API's replies. Most are the library's own types, but for wide integers, which JSON has as strings.
-import type * as library from "../../../src/index.js";
+// What the page sends and gets, as the operations declare it.
 
-export type {
-  AllocationPolicy,
-  AppliedEdit,
-  CellSetMember as Member,
-  ChangeReport,
-  CubeDescription as Cube,
-  Edit,
-  Headroom,
-  HeadroomRow,
-  LinkLoad,
-  LogEntry,
-  MemberPage,
-  PacketProfile,
-  Place,
-  ScenarioSummary as Scenario,
-} from "../../../src/index.js";
+import type { Input, OperationName, Operations, Output } from "../../../src/api/index.js";
+import type { SqlResult } from "../../../src/index.js";
 
-export type Dimension = library.CubeDescription["dimensions"][number];
-export type Measure = library.CubeDescription["measures"][number];
-export type Role = "read" | "plan" | "admin";
+export type { Role } from "../../../src/api/roles.js";
+export type { AllocationPolicy, Place } from "../../../src/index.js";
 
-export interface Session {
-  readonly name: string | null;
-  /** Null where the server asks for a token and has been given no good one. */
-  readonly role: Role | null;
-}
+/** JSON has a wide integer, and a time, as a string. */
+type Json<Value> = Value extends bigint | Date
+  ? string
+  : Value extends SqlResult
+    ? Pick<SqlResult, "columns"> & { readonly rows: readonly Readonly<Record<string, unknown>>[] }
+    : Value extends object
+      ? { readonly [Key in keyof Value]: Json<Value[Key]> }
+      : Value;
+type Result<Name extends OperationName> = Json<Output<Name>>;
+type Names = { [Name in OperationName as Operations[Name]["route"]]: Name };
 
-export interface About {
-  readonly version: string;
-  readonly settings: library.WarehouseSettings;
-  readonly lastLoad: number;
-  readonly loads: number;
-  readonly twoSidedSensors: readonly string[];
-}
+export type Route = keyof Names;
+export type Sent<Of extends Route> = Input<Names[Of]>;
+export type Reply<Of extends Route> = Result<Names[Of]>;
 
-export interface Cell {
-  readonly value: number | string | boolean | null;
-  readonly formatted: string;
-}
-
-export interface CellSet {
-  readonly axes: readonly library.CellSetAxis[];
-  readonly cells: readonly Cell[];
-  readonly notes?: readonly string[];
-}
-
-export interface Rows {
-  readonly columns: readonly library.SqlColumn[];
-  readonly rows: readonly Readonly<Record<string, unknown>>[];
-}
-
-export interface Load extends Omit<library.Load, "packets" | "bytes" | "dropped"> {
-  readonly packets: number | string;
-  readonly bytes: number | string;
-  readonly dropped: number | string | null;
-  readonly skipped?: boolean;
-  readonly unapplied?: string;
-}
+export type Session = Result<"session">;
+export type About = Result<"about">;
+export type Source = Result<"source">;
+export type Load = Result<"load">;
+export type LoadReport = Result<"ingest">;
+export type Cube = Result<"cube">;
+export type Dimension = Result<"dimension">;
+export type Measure = Result<"measures">[number];
+export type MemberPage = Result<"members">;
+export type Rows = Result<"sql">;
+export type CellSet = Extract<Result<"mdx">, { axes: unknown }>;
+export type Cell = CellSet["cells"][number];
+export type Member = CellSet["axes"][number]["positions"][number][number];
+export type Scenario = Result<"scenario">;
+export type Edit = Input<"edit">["edits"][number];
+export type AppliedEdit = Result<"edits">[number];
+export type ChangeReport = Result<"edit">;
+export type LogEntry = Result<"log">[number];
+export type Headroom = Result<"headroom">;
+export type HeadroomRow = Headroom["links"][number];
+export type LinkLoad = HeadroomRow["actuals"];
+export type PacketProfile = Result<"profile">;

@@ -11,7 +11,7 @@ import { BOTH_SIDES, counted, maySumBothSides } from "../ui/format.js";
 import { Nothing, Panel, Problem } from "../ui/panel.js";
 import { Editor } from "./editor.js";
 import { EXAMPLES } from "./examples.js";
-import { type Result, ResultTable, tableOf } from "./result-table.js";
+import { ResultTable, tableOf } from "./result-table.js";
 
 const LANGUAGES = { sql: "SQL", mdx: "MDX" };
 type Language = keyof typeof LANGUAGES;
@@ -24,7 +24,7 @@ interface Run {
 
 async function execute({ language, ...json }: Run, signal: AbortSignal) {
   const began = performance.now();
-  const result = await call<Result>(language, { json, signal }).catch((error) =>
+  const result = await call(`POST /${language}`, json, { signal }).catch((error) =>
     Promise.reject(signal.aborted ? new Error("Stopped.") : error),
   );
   const milliseconds = Math.round(performance.now() - began);

@@ -14,8 +14,7 @@ const PAGE = 100;
 
 function RemoveDialog({ load: { id, name }, onClose }: { readonly load: Load; onClose(): void }) {
   const affected = useWorkspace().scenarios.filter(({ lastLoad }) => lastLoad >= id);
-  const remove = () =>
-    call(`loads/${id}`, { method: "DELETE", query: { rebase: `${affected.length > 0}` } }).finally(refreshState);
+  const remove = () => call("DELETE /loads/:id", { id, rebase: affected.length > 0 }).finally(refreshState);
   return (
     <FormDialog title={`Remove load ${id}?`} action="Remove" isDangerous onSubmit={remove} onClose={onClose}>
       <p>Every answer will be as if {name} had never been loaded.</p>
@@ -34,7 +33,7 @@ export function Loads() {
   const [removing, setRemoving] = useState<Load>();
   return (
     <Panel title="Loads" note="Newest first. Times are in UTC.">
-      <Answered answer={useAnswer<Load[]>("loads", {}, { keepsPrevious: true })}>
+      <Answered answer={useAnswer("GET /loads", {}, { keepsPrevious: true })}>
         {(loads) =>
           loads.length === 0 ? (
             <Nothing>Nothing has been loaded yet.</Nothing>

@@ -1,9 +1,9 @@
 import { useMutation, useQuery } from "@tanstack/react-query";
 import { Play, Square, X } from "lucide-react";
 import { useState } from "react";
-import type { SourceStatus } from "../../../src/capture/sources.js";
 import { refreshState } from "../api/cache.js";
 import { call } from "../api/client.js";
+import type { Source } from "../api/types.js";
 import { announceFailure } from "../state/notices.js";
 import { useMay } from "../state/workspace.js";
 import { Button } from "../ui/controls.js";
@@ -15,17 +15,15 @@ const POLL_MS = 2000;
 const COUNTS = { packets: "Packets", received: "Received", dropped: "Dropped", ringFull: "Ring full" } as const;
 const COUNT_NAMES = Object.keys(COUNTS) as (keyof typeof COUNTS)[];
 
-const pathOf = (id: string) => `sources/${encodeURIComponent(id)}`;
-
-function Controls({ source: { id, status } }: { readonly source: SourceStatus }) {
+function Controls({ source: { id, status } }: { readonly source: Source }) {
   const [isLeaving, setIsLeaving] = useState(false);
   const action = status === "running" ? "stop" : "start";
   const { mutate, isPending } = useMutation({
-    mutationFn: () => call(`${pathOf(id)}/${action}`, { json: {} }).finally(refreshState),
+    mutationFn: () => call(`POST /sources/:id/${action}`, { id }).finally(refreshState),
     onError: announceFailure,
   });
   const title = action === "stop" ? "Stop" : "Start";
-  const exit = () => call(pathOf(id), { method: "DELETE" }).finally(refreshState);
+  const exit = () => call("DELETE /sources/:id", { id }).finally(refreshState);
   return (
     <td>
       <div className="row">
@@ -53,7 +51,7 @@ export function Sources() {
   const mayControl = useMay("admin");
   const { data: sources = [] } = useQuery({
     queryKey: ["state", "sources"],
-    queryFn: () => call<SourceStatus[]>("sources", {}),
+    queryFn: () => call("GET /sources", {}),
     refetchInterval: ({ state }) => state.data?.length !== 0 && POLL_MS,
   });
   if (sources.length === 0) return null;

@@ -1,7 +1,7 @@
 // Uploads go on, one after another, whichever view is shown.
 import { refreshState } from "../api/cache.js";
 import { upload } from "../api/client.js";
-import type { Load } from "../api/types.js";
+import type { LoadReport } from "../api/types.js";
 import { createStore } from "../state/store.js";
 
 export interface Upload {
@@ -9,7 +9,7 @@ export interface Upload {
   readonly file: File;
   /** The share that has been sent. Undefined while it waits its turn. */
   readonly sent?: number;
-  readonly load?: Load;
+  readonly load?: LoadReport;
   readonly error?: Error;
   cancel(): void;
 }

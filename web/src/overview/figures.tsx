@@ -1,7 +1,8 @@
+import { judged } from "../../../src/coverage/fullest-month.js";
 import { useMdx } from "../api/answers.js";
 import { bracketed, setOf } from "../mdx/names.js";
 import { periodMdx } from "../mdx/periods.js";
-import { judged, useHeadroom, utilizationShown } from "../scenarios/headroom.js";
+import { useHeadroom, utilizationShown } from "../scenarios/headroom.js";
 import { Problem } from "../ui/panel.js";
 
 const FIGURES = {

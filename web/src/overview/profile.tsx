@@ -54,7 +54,7 @@ function HeatMap({ profile }: { readonly profile: PacketProfile }) {
 
 export function Profile({ period }: { readonly period: string }) {
   const hours = period.includes("T") ? period.slice(0, HOUR_NAME_LENGTH) : period;
-  const answer = useAnswer<PacketProfile>("profile", { query: { member: hours ? periodMdx(hours) : undefined } });
+  const answer = useAnswer("GET /profile", { member: hours ? [periodMdx(hours)] : undefined });
   const notes = [useWorkspace().scenario && "Actuals", hours !== period && "The whole hour"];
   return (
     <Panel title="Packet profile" note={notes.filter(Boolean).join(". ")}>

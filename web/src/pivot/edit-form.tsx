@@ -12,8 +12,8 @@ interface Props {
 }
 
 /** How the value that is being typed is to be spread, and what that would do. */
-export function EditForm({ editing: { draft, target, models, like, edit, change }, onApply, onCancel }: Props) {
-  if (draft === undefined || target === undefined) return null;
+export function EditForm({ editing: { input, target, models, like, edit, change }, onApply, onCancel }: Props) {
+  if (input === undefined || target === undefined) return null;
   return (
     <form
       id="edit"
@@ -44,11 +44,11 @@ export function EditForm({ editing: { draft, target, models, like, edit, change 
           {edit?.hold && " Release the held cells that overlap this one first."}
         </p>
       ) : (
-        isSpread(target) && <PolicyChoice value={draft.policy} onChange={(policy) => change({ policy })} />
+        isSpread(target) && <PolicyChoice value={input.policy} onChange={(policy) => change({ policy })} />
       )}
       <div className="outcome">
         <div id="edit-preview">
-          <Preview edit={edit} typed={draft.text} unit={target.measure.unit} />
+          <Preview edit={edit} typed={input.text} unit={target.measure.unit} />
         </div>
         <div className="row">
           <Button type="submit" kind="primary">

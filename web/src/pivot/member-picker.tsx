@@ -16,13 +16,13 @@ const UNSEARCHED = ["Hour", "Minute", "Second"];
 
 type Listed = MemberPage["members"][number];
 
-interface Picking {
+interface PickerActions {
   readonly chosen: readonly string[];
   onToggle(uniqueName: string): void;
   onEnter(member: Member): void;
 }
 
-function Option({ member, chosen, onToggle, onEnter }: Picking & { readonly member: Listed }) {
+function Option({ member, chosen, onToggle, onEnter }: PickerActions & { readonly member: Listed }) {
   const { title, detail } = titleOf(member);
   return (
     <li>
@@ -41,7 +41,7 @@ function Option({ member, chosen, onToggle, onEnter }: Picking & { readonly memb
   );
 }
 
-interface ListProps extends Picking {
+interface ListProps extends PickerActions {
   readonly cube: string;
   readonly parent: string;
   readonly level?: string;
@@ -59,9 +59,7 @@ const periodToCome = (name: string): Listed => ({
 
 function List({ cube, parent, level, search, ...picking }: ListProps) {
   const scenario = useWorkspace().scenario?.name;
-  const answer = useAnswer<MemberPage>(`cubes/${cube}/members`, {
-    query: { parent, level, search, scenario, limit: `${PAGE}` },
-  });
+  const answer = useAnswer("GET /cubes/:cube/members", { cube, parent, level, search, scenario, limit: PAGE });
   return (
     <Answered answer={answer}>
       {({ members, total }) => {

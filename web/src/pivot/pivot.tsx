@@ -53,7 +53,7 @@ export function Pivot() {
   const answer = useQuery({
     queryKey: ["answer", useStamp(), statement, paramsOf(spec)],
     async queryFn({ signal }) {
-      const cellSet = await call<CellSet>("mdx", { json: { statement, scenario: scenario?.name }, signal });
+      const cellSet = (await call("POST /mdx", { statement, scenario: scenario?.name }, { signal })) as CellSet;
       const sheet = new Sheet(spec, isCompared, cellSet, last.current?.view === view ? last.current.sheet : undefined);
       last.current = { view, sheet };
       return sheet;

@@ -1,7 +1,6 @@
 import { TriangleAlert } from "lucide-react";
 import type { Unit } from "../../../src/cube/measures.js";
 import { useAnswer } from "../api/answers.js";
-import { scenarioPath } from "../api/client.js";
 import type { ChangeReport, Edit } from "../api/types.js";
 import { useWorkspace } from "../state/workspace.js";
 import { capitalized, counted, formatAmount } from "../ui/format.js";
@@ -33,9 +32,9 @@ export function Preview({
   const { scenario } = useWorkspace();
   const asked = JSON.stringify(edit ?? null);
   const isSettled = useSettled(asked) === asked;
-  const { data, error } = useAnswer<ChangeReport>(
-    scenarioPath(scenario?.name ?? "", "edits"),
-    { json: { edits: [edit], dryRun: true } },
+  const { data, error } = useAnswer(
+    "POST /scenarios/:name/edits",
+    { name: scenario?.name ?? "", edits: edit ? [edit] : [], dryRun: true },
     { isEnabled: isSettled && edit !== undefined && scenario !== undefined },
   );
   const hint = !scenario

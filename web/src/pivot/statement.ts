@@ -126,12 +126,12 @@ class Writer {
   }
 }
 
-export interface Writing {
+export interface StatementOptions {
   /** Whether each measure is followed by its actual and its difference. */
   readonly isCompared: boolean;
   readonly isWhole?: boolean;
 }
 
-export function statementOf(spec: Spec, { isCompared, isWhole = false }: Writing): string {
+export function statementOf(spec: Spec, { isCompared, isWhole = false }: StatementOptions): string {
   return new Writer(spec, isCompared, isWhole).statement();
 }

@@ -12,7 +12,7 @@ export const POLICIES: Readonly<Record<AllocationPolicy, { title: string; effect
 };
 
 /** An edit while it is being typed. */
-export interface Draft {
+export interface CellInput {
   readonly text: string;
   readonly policy: AllocationPolicy;
   /** The period to copy from. Empty for none, and undefined until one is chosen. */
@@ -47,7 +47,7 @@ export const adviceOn = (typed: string) =>
 export function editOf(
   cube: string,
   cell: Pick<SheetCell, "measure" | "members">,
-  { text, like, policy }: Draft,
+  { text, like, policy }: CellInput,
   holds: readonly Hold[],
 ): Edit | undefined {
   const value = valueIn(text);

@@ -9,10 +9,10 @@ import { type Hold, holdOf, holdText, labelOfHold } from "./holds.js";
 import { modelsIn, modelsStatement } from "./models.js";
 import { reportText, withoutTuple } from "./preview.js";
 import type { SheetCell } from "./sheet.js";
-import { adviceOn, type Draft, editOf, valueIn } from "./typed-edit.js";
+import { adviceOn, type CellInput, editOf, valueIn } from "./typed-edit.js";
 
 /** What was typed for one cell must never land in another, as it could after a change of filter or scenario. */
-interface PlacedDraft extends Draft {
+interface PlacedInput extends CellInput {
   readonly cell: string;
   readonly scenario: string | undefined;
 }
@@ -20,25 +20,25 @@ interface PlacedDraft extends Draft {
 /** The edit that is being typed into a cell. Once applied it goes its own way, so that the next can be typed at once. */
 export function useEditing(cube: Cube, cell: SheetCell | undefined, holds: readonly Hold[]) {
   const scenario = useWorkspace().scenario?.name;
-  const [typed, setTyped] = useState<PlacedDraft>();
+  const [typed, setTyped] = useState<PlacedInput>();
   const [needsScenario, setNeedsScenario] = useState(false);
   const key = cell && holdText(holdOf(cell));
   const selected = useRef(key);
   selected.current = key;
-  const draft = typed?.cell === key && typed?.scenario === scenario ? typed : undefined;
-  const target = draft && cell;
+  const input = typed?.cell === key && typed?.scenario === scenario ? typed : undefined;
+  const target = input && cell;
 
   const statement = target && modelsStatement(cube, target);
   const { data } = useMdx(statement);
   const models = target && data && modelsIn(data, target);
-  const needsModels = statement !== undefined && draft?.like === undefined && target?.value === null;
-  const like = draft?.like ?? (needsModels ? models?.usual : "");
-  const edit = draft && target && like !== undefined ? editOf(cube.name, target, { ...draft, like }, holds) : undefined;
+  const needsModels = statement !== undefined && input?.like === undefined && target?.value === null;
+  const like = input?.like ?? (needsModels ? models?.usual : "");
+  const edit = input && target && like !== undefined ? editOf(cube.name, target, { ...input, like }, holds) : undefined;
 
-  async function send(name: string, sent: PlacedDraft, at: SheetCell): Promise<void> {
+  async function send(name: string, sent: PlacedInput, at: SheetCell): Promise<void> {
     // An edit that is ahead of this one may fill the period, so whether it is empty is asked in turn.
     const usual = async () =>
-      needsModels ? modelsIn(await call<CellSet>("mdx", { json: { statement, scenario } }), at).usual : "";
+      needsModels ? modelsIn((await call("POST /mdx", { statement, scenario })) as CellSet, at).usual : "";
     try {
       const report = await applyEdit(name, async () =>
         editOf(cube.name, at, { ...sent, like: sent.like ?? (await usual()) }, holds),
@@ -56,7 +56,7 @@ export function useEditing(cube: Cube, cell: SheetCell | undefined, holds: reado
   }
 
   return {
-    draft,
+    input,
     target,
     like,
     models,
@@ -64,17 +64,17 @@ export function useEditing(cube: Cube, cell: SheetCell | undefined, holds: reado
     needsScenario,
     setNeedsScenario,
     start: (text: string) => key && setTyped({ cell: key, scenario, text, policy: "WEIGHTED_ALLOCATION" }),
-    change: (changes: Partial<PlacedDraft>) => setTyped((before) => before && { ...before, ...changes }),
+    change: (changes: Partial<PlacedInput>) => setTyped((before) => before && { ...before, ...changes }),
     stop: () => setTyped(undefined),
-    /** False if the draft stays open. */
+    /** False if the input stays open. */
     apply(): boolean {
-      if (draft === undefined || target === undefined || valueIn(draft.text) === undefined) return false;
+      if (input === undefined || target === undefined || valueIn(input.text) === undefined) return false;
       if (scenario === undefined) {
         setNeedsScenario(true);
         return false;
       }
       setTyped(undefined);
-      send(scenario, draft, target);
+      send(scenario, input, target);
       return true;
     },
   };

@@ -112,7 +112,7 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
     const next = /^Arrow(Up|Down)$/.test(event.key) && moved(place, event.key, false);
     if (!next) return;
     event.preventDefault();
-    if (editing.draft?.text === "") cancel();
+    if (editing.input?.text === "") cancel();
     else if (!apply()) return;
     select(next);
   };
@@ -126,7 +126,7 @@ export function Workbench({ sheet, spec, isBusy }: Props) {
       autoComplete="off"
       spellCheck={false}
       placeholder={cell?.formatted}
-      value={editing.draft?.text}
+      value={editing.input?.text}
       onChange={({ target }) => editing.change({ text: target.value })}
       onKeyDown={onEditorKey}
     />

@@ -1,5 +1,6 @@
 import { Pencil, TriangleAlert } from "lucide-react";
 import { useState } from "react";
+import { judged } from "../../../src/coverage/fullest-month.js";
 import { cache } from "../api/cache.js";
 import { applyEdit } from "../api/changes.js";
 import { call } from "../api/client.js";
@@ -9,7 +10,7 @@ import { useMay, useWorkspace } from "../state/workspace.js";
 import { Bar, Button } from "../ui/controls.js";
 import { Field, FormDialog } from "../ui/dialog.js";
 import { Answered, Panel } from "../ui/panel.js";
-import { basisShown, isByMonth, isOver, judged, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+import { basisShown, isByMonth, isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
 function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose(): void }) {
   const { scenario } = useWorkspace();
@@ -17,7 +18,7 @@ function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose
   const save = async () => {
     if (scenario)
       return applyEdit(scenario.name, async () => ({ measure: "Capacity", members: [link.uniqueName], value: text }));
-    await call("capacities", { json: { member: link.uniqueName, capacity: text } });
+    await call("POST /capacities", { member: link.uniqueName, capacity: text });
     return cache.invalidateQueries({ queryKey: ["answer"] });
   };
   return (

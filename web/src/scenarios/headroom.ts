@@ -1,16 +1,16 @@
+import { isThin } from "../../../src/coverage/fullest-month.js";
 import { useAnswer } from "../api/answers.js";
-import type { Headroom, LinkLoad } from "../api/types.js";
+import type { LinkLoad } from "../api/types.js";
 import { periodMdx } from "../mdx/periods.js";
 import { useUrl } from "../state/url.js";
 import { useWorkspace } from "../state/workspace.js";
 import { formatAmount, formatSeconds } from "../ui/format.js";
 
 const USUAL_THRESHOLD = 80;
-const DAY = 86_400;
 
 export function useHeadroom(period: string) {
   const scenario = useWorkspace().scenario?.name;
-  return useAnswer<Headroom>("headroom", { query: { scenario, period: periodMdx(period) } });
+  return useAnswer("GET /headroom", { scenario, period: periodMdx(period) });
 }
 
 /** In percent. */
@@ -23,12 +23,9 @@ type Figures = Omit<LinkLoad, "fullestMonth"> & { readonly period?: string };
 
 export const isByMonth = (period: string) => period === periodMdx("");
 
-/** The figures that the server orders the links by: over all time, those of the fullest month. */
-export const judged = (load: LinkLoad, period: string): Figures => (isByMonth(period) && load.fullestMonth) || load;
-
 /** Such as "2026-04, out". */
 export function basisShown({ period, direction, p95, coveredSeconds }: Figures): string {
-  const thin = p95 !== null && coveredSeconds < DAY && `only ${formatSeconds(coveredSeconds)} covered`;
+  const thin = p95 !== null && isThin({ coveredSeconds }) && `only ${formatSeconds(coveredSeconds)} covered`;
   return [period, direction === "unknown" ? "both ways summed" : direction, thin].filter(Boolean).join(", ");
 }
 

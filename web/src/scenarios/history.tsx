@@ -1,6 +1,5 @@
 import { useAnswer } from "../api/answers.js";
-import { scenarioPath } from "../api/client.js";
-import type { AppliedEdit, LogEntry } from "../api/types.js";
+import type { AppliedEdit } from "../api/types.js";
 import { labelOf } from "../mdx/names.js";
 import { POLICIES } from "../pivot/typed-edit.js";
 import { useWorkspace } from "../state/workspace.js";
@@ -38,7 +37,7 @@ function EditLine({ edit }: { readonly edit: AppliedEdit }) {
 export function History({ name }: { readonly name: string }) {
   return (
     <Panel title="History" note="Newest first">
-      <Answered answer={useAnswer<LogEntry[]>(scenarioPath(name, "log"), {})}>
+      <Answered answer={useAnswer("GET /scenarios/:name/log", { name })}>
         {(log) => (
           <table className="table history">
             <thead>

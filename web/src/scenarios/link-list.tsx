@@ -1,7 +1,8 @@
+import { judged } from "../../../src/coverage/fullest-month.js";
 import type { Headroom } from "../api/types.js";
 import { hrefTo } from "../state/url.js";
 import { Bar } from "../ui/controls.js";
-import { basisShown, isOver, judged, rateShown, useThreshold, utilizationShown } from "./headroom.js";
+import { basisShown, isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
 /** How full each link is, and in a scenario how full it was. */
 export function LinkList({

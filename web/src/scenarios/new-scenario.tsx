@@ -1,7 +1,6 @@
 import { useState } from "react";
 import { refreshState } from "../api/cache.js";
 import { call } from "../api/client.js";
-import type { Scenario } from "../api/types.js";
 import { navigate } from "../state/url.js";
 import { useWorkspace } from "../state/workspace.js";
 import { Field, FormDialog } from "../ui/dialog.js";
@@ -24,7 +23,7 @@ export function NewScenario({ reason, from, onCreated, onClose }: Props) {
     return `${from ?? "Plan"} ${number}`;
   });
   const create = async () => {
-    const created = await call<Scenario>("scenarios", { json: { name: name.trim(), from } });
+    const created = await call("POST /scenarios", { name: name.trim(), from });
     await refreshState();
     navigate({ scenario: created.name, ...(!onCreated && { hold: undefined }) });
     onCreated?.(created.name);

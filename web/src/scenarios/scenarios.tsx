@@ -2,7 +2,7 @@ import { GitBranch, Plus, RefreshCw, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { refreshState } from "../api/cache.js";
 import { move } from "../api/changes.js";
-import { call, scenarioPath } from "../api/client.js";
+import { call } from "../api/client.js";
 import { PeriodPicker, usePeriod } from "../shell/period-picker.js";
 import { hrefTo, navigate, useUrl } from "../state/url.js";
 import { useMay, useWorkspace } from "../state/workspace.js";
@@ -38,7 +38,7 @@ function ScenarioList() {
 }
 
 async function drop(name: string): Promise<void> {
-  await call(scenarioPath(name), { method: "DELETE" });
+  await call("DELETE /scenarios/:name", { name });
   navigate({ scenario: undefined, hold: undefined });
   await refreshState();
 }

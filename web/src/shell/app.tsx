@@ -1,7 +1,7 @@
 import { useQuery } from "@tanstack/react-query";
 import { lazy, Suspense, useEffect, useLayoutEffect } from "react";
 import { call } from "../api/client.js";
-import type { About, Cube, Scenario, Session } from "../api/types.js";
+import type { Sent, Session } from "../api/types.js";
 import { Console } from "../console/console.js";
 import { Data } from "../data/data.js";
 import { DropAnywhere } from "../data/drop-anywhere.js";
@@ -28,8 +28,15 @@ const VIEWS = {
   data: Data,
 };
 
-function useServerState<Reply>(path: string, refetchInterval: number | false = POLL_MS) {
-  return useQuery({ queryKey: ["state", path], queryFn: () => call<Reply>(path), refetchInterval });
+function useServerState<Path extends "warehouse" | "scenarios" | "cubes">(
+  path: Path,
+  refetchInterval: number | false = POLL_MS,
+) {
+  return useQuery({
+    queryKey: ["state", path],
+    queryFn: () => call(`GET /${path}`, {} as Sent<`GET /${Path}`>),
+    refetchInterval,
+  });
 }
 
 function CurrentView({ view, wanted }: { readonly view: ViewName; readonly wanted: string | null }) {
@@ -54,9 +61,9 @@ function CurrentView({ view, wanted }: { readonly view: ViewName; readonly wante
 function SignedIn({ session }: { readonly session: Session }) {
   const { view: named, params } = useUrl();
   const view = optionIn(VIEW_TITLES, named);
-  const about = useServerState<About>("warehouse");
-  const scenarios = useServerState<Scenario[]>("scenarios");
-  const cubes = useServerState<Cube[]>("cubes", false);
+  const about = useServerState("warehouse");
+  const scenarios = useServerState("scenarios");
+  const cubes = useServerState("cubes", false);
   const error = about.error ?? scenarios.error ?? cubes.error;
   useEffect(() => {
     document.title = `${VIEW_TITLES[view]} · Wirecube`;
@@ -85,7 +92,7 @@ export function App() {
     document.documentElement.style.colorScheme = isDark ? "dark" : "light";
     document.documentElement.dataset.theme = isDark ? "dark" : "light";
   }, [isDark]);
-  const { data: session, error } = useQuery({ queryKey: ["session"], queryFn: () => call<Session>("session") });
+  const { data: session, error } = useQuery({ queryKey: ["session"], queryFn: () => call("GET /session", {}) });
   if (session === undefined) return <Answered answer={{ error }}>{() => null}</Answered>;
   return session.role === null ? <SignIn /> : <SignedIn session={session} />;
 }

@@ -2,7 +2,6 @@ import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import { cache } from "../api/cache.js";
 import { call, token } from "../api/client.js";
-import type { Session } from "../api/types.js";
 import { Button } from "../ui/controls.js";
 import { Field } from "../ui/dialog.js";
 import { Problem } from "../ui/panel.js";
@@ -18,7 +17,7 @@ export function changeToken(secret: string): Promise<void> {
 
 async function signIn(secret: string): Promise<void> {
   const headers = { authorization: `Bearer ${secret}` };
-  if (!/^[!-~]+$/.test(secret) || (await call<Session>("session", { headers })).role === null) throw new Error(REFUSED);
+  if (!/^[!-~]+$/.test(secret) || (await call("GET /session", {}, { headers })).role === null) throw new Error(REFUSED);
   await changeToken(secret);
 }
 

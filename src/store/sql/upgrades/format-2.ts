@@ -10,7 +10,7 @@ import type { WarehouseSettings } from "../../../cube/settings.js";
 import { defined } from "../../../errors.js";
 import { byName } from "../../../ingest/load.js";
 import type { Change, StoredValue } from "../engine.js";
-import { WITHOUT_LENGTH } from "../load-warnings.js";
+import { WITHOUT_LENGTH } from "../write/load-warnings.js";
 
 /** Loads are taken so many at a time, which bounds the memory. */
 const PAGE = 5000;

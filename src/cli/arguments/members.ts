@@ -1,0 +1,94 @@
+import { WirecubeError } from "../../errors.js";
+import { bracketed } from "../../mdx/syntax/tree.js";
+import type { CubeDescription } from "../../warehouse/reports/metadata.js";
+
+/** The columns of the SQL view that are named otherwise in the cube. */
+const ALIASES: Readonly<Record<string, string>> = {
+  src: "source",
+  dst: "destination",
+  service: "port",
+  period: "time",
+};
+const PERIOD = /^\d{4}(-q[1-4]|-\d\d(-\d\d(T[\d:]+)?)?)?$/i;
+
+export interface Selector {
+  readonly dimension: string;
+  /** The level, where the key names one rather than the dimension. */
+  readonly level?: string;
+  readonly depth: number;
+}
+
+/** What the key of `key=value`, or a sheet's column, picks from. */
+export function selectorFor(cube: CubeDescription, key: string): Selector | undefined {
+  const name = ALIASES[key.trim().toLowerCase()] ?? key.trim().toLowerCase();
+  const matches = cube.dimensions.flatMap((dimension): Selector[] => {
+    const depth = dimension.levels.findIndex((level) => level.name.toLowerCase() === name);
+    if (dimension.name.toLowerCase() === name) return [{ dimension: dimension.name, depth }];
+    return depth < 0 ? [] : [{ dimension: dimension.name, level: dimension.levels[depth]?.name, depth }];
+  });
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
+/** One name for each dimension. Values for several of its levels, such as a sensor and an interface, make a path. */
+export function namesOf(values: readonly (Selector & { readonly value: string })[]): string[] {
+  return [...new Set(values.map(({ dimension }) => dimension))].map((name) => {
+    const path = values.filter(({ dimension }) => dimension === name).sort((a, b) => a.depth - b.depth);
+    if (new Set(path.map(({ depth }) => depth)).size < path.length) {
+      throw new WirecubeError("invalid_argument", `${name} is named twice. Give one of its members at a time.`);
+    }
+    return [name, path[0]?.level ?? [], path.map(({ value }) => value)].flat().map(bracketed).join(".");
+  });
+}
+
+/** MDX names for arguments such as `2026-Q2`, `protocol=TCP/https` and `[VLAN].[100]`. */
+export function memberNames(cube: CubeDescription, given: readonly string[]): string[] {
+  const short = given
+    .filter((text) => !text.startsWith("["))
+    .map((text) => {
+      const [, key = "", value = ""] = /^([^=]*)=(.*)$/s.exec(PERIOD.test(text) ? `time=${text}` : text) ?? [];
+      const selector = selectorFor(cube, key);
+      if (selector) return { ...selector, value: value.trim() };
+      if (text.includes(".."))
+        throw new WirecubeError(
+          "invalid_argument",
+          `${JSON.stringify(text)} is a range, but one member is needed here. Name one at a time.`,
+        );
+      const keys = cube.dimensions.map(({ name }) => name.toLowerCase()).join(", ");
+      throw new WirecubeError(
+        "invalid_argument",
+        `${JSON.stringify(text)} names no member. Write it like protocol=TCP/443, with one of ${keys}.`,
+      );
+    });
+  return [...given.filter((text) => text.startsWith("[")), ...namesOf(short)];
+}
+
+const listed = (text: string) => text.split(/,(?=\s*(?:\w+=|\[|\d{4}))(?![^[]*\])/).map((part) => part.trim());
+
+/** The members of one tuple, with commas between them. */
+export function tupleNames(cube: CubeDescription, text: string): string[] {
+  return memberNames(cube, listed(text));
+}
+
+/** Like `memberNames`, but a key may come several times, and periods may be ranges such as `2026-03-02..2026-03-08`. */
+export function sliceOf(cube: CubeDescription, given: readonly string[]): string[] {
+  const parts = given.flatMap((text) => (text.startsWith("{") ? text : listed(text)));
+  const keyOf = (text: string) => /^(\w+)=/.exec(text)?.[1]?.toLowerCase();
+  const isAlone = (text: string) =>
+    keyOf(text) !== undefined &&
+    parts.filter((other) => keyOf(other) === keyOf(text)).length === 1 &&
+    !text.includes("..");
+  const ranged = (text: string) => {
+    const ends = text.replace(/^time=/i, "").split("..");
+    return (ends.length === 2 && ends.every((end) => PERIOD.test(end)) ? ends : [text])
+      .map((end) => (end.startsWith("{") ? end : memberNames(cube, [end])))
+      .join(" : ");
+  };
+  return [...memberNames(cube, parts.filter(isAlone)), ...parts.filter((text) => !isAlone(text)).map(ranged)];
+}
+
+/** A member of one dimension, whose key may be left out: `2026-Q1` for a period, `edge/eth0` for an interface. */
+export function memberOf(cube: CubeDescription, dimension: string, text: string): string {
+  const hasKey =
+    text.startsWith("[") || (selectorFor(cube, text.split("=")[0] ?? "") !== undefined && text.includes("="));
+  return hasKey ? (memberNames(cube, [text])[0] ?? text) : [dimension, text].map(bracketed).join(".");
+}

@@ -1,0 +1,112 @@
+import type { Names } from "../../../cube/dimension.js";
+import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { defined, messageOf, WirecubeError } from "../../../errors.js";
+import type { SnapshotRows } from "../../sql/read/snapshot-rows.js";
+import { distinctNames, LOOKUPS } from "../../sql/read/user-views.js";
+import { sqlFile } from "../../sql-files.js";
+import type { SqlValue } from "../../sql-result.js";
+import type { RowConsumer, SelectOptions } from "../../store.js";
+import { api } from "../driver.js";
+import { explainFailure } from "../failures.js";
+import type { Session } from "../session.js";
+import { toSqlValue } from "../sql-values.js";
+import { checkSelect } from "./select-guard.js";
+import { statementFailure } from "./statement-failure.js";
+import { canBeStreamed } from "./stream-hazard.js";
+
+/** A second defence, behind the check of the statement. */
+const READ_ONLY = "BEGIN TRANSACTION READ ONLY";
+
+export interface SelectSource {
+  readonly cubes: readonly Cube[];
+  readonly names: Names;
+  readonly rows: SnapshotRows;
+}
+
+/** The lists that the views index. */
+async function setLookups(session: Session, names: Names): Promise<void> {
+  const set = (variable: string, type: string, values: readonly unknown[]) =>
+    session.run(`SET VARIABLE ${variable} = from_json($1::VARCHAR, '["${type}"]')`, [JSON.stringify(values)]);
+  await set("names", "VARCHAR", names);
+  await set("protocols", "VARCHAR", LOOKUPS.protocols);
+  await set("services", "VARCHAR", LOOKUPS.services);
+  await set("service_ports", "INTEGER", LOOKUPS.servicePorts);
+}
+
+async function createView(session: Session, cube: Cube, { rows }: SelectSource, signal?: AbortSignal): Promise<void> {
+  const cells = await rows.atomicCells({ cube, where: [], columns: cube.stored }, signal);
+  const measures = cube.stored.map((column) => `${column}::${rows.snapshot.steps ? "DOUBLE" : "BIGINT"} AS ${column}`);
+  const columns = [...keyColumnNames(cube.dimensions), ...measures].join(", ");
+  await session.run(`CREATE TEMP VIEW ${cube.view}_cells AS SELECT ${columns} FROM ${cells.from}`);
+  await session.run(sqlFile("duckdb", `views/${cube.view}.sql`));
+}
+
+/** A failure of the user's statement, as against one of whoever takes its rows. */
+async function asUsers<Result>(statement: string, work: Promise<Result>): Promise<Result> {
+  try {
+    return await work;
+  } catch (thrown) {
+    const error = explainFailure(thrown);
+    throw error instanceof WirecubeError ? error : statementFailure(statement, messageOf(error));
+  }
+}
+
+/** What cannot be streamed as it is goes into a temporary table first, which spills to disk. */
+async function startStream(session: Session, statement: string, enough?: number) {
+  const prepared = await session.connection.prepare(statement);
+  const names = distinctNames(Array.from({ length: prepared.columnCount }, (_, i) => prepared.columnName(i)));
+  // The driver would keep only the last of its fields.
+  const unnamed = names.find((_, i) => `${prepared.columnType(i)}`.includes('STRUCT("" '));
+  if (unnamed)
+    throw new WirecubeError(
+      "invalid_query",
+      `The column ${unnamed} has fields without names. Name them, as in {'a': 1, 'b': 2}.`,
+    );
+  if (await canBeStreamed(session, statement)) return { names, result: await prepared.stream() };
+  await session.run(`CREATE TEMP TABLE result AS FROM query($1) LIMIT ${enough ?? "ALL"}`, [statement]);
+  return { names, result: await session.connection.stream("FROM temp.result") };
+}
+
+async function streamRows(session: Session, statement: string, consume: RowConsumer, enough?: number): Promise<void> {
+  const { names, result } = await asUsers(statement, startStream(session, statement, enough));
+  const columns = names.map((name, i) => ({ name, type: `${result.columnType(i)}` }));
+  // Rows start as copies of this, which is fast, and makes even __proto__ a plain column.
+  const blank: Record<string, SqlValue> = Object.fromEntries(names.map((name) => [name, null]));
+  let isEmpty = true;
+  for await (const chunk of result) {
+    const rows = Array.from({ length: chunk.rowCount }, () => ({ ...blank }));
+    for (const [i, name] of names.entries()) {
+      for (const [row, value] of chunk.getColumnValues(i).entries()) defined(rows[row])[name] = toSqlValue(value);
+    }
+    isEmpty = false;
+    await consume({ columns, rows });
+  }
+  // A failure in mid-stream looks like the end but for this, and only a run without streaming tells its cause.
+  // EXPLAIN ANALYZE is one that keeps no rows.
+  if (result.returnType === api.ResultReturnType.INVALID) {
+    await session.rollBack();
+    await session.run(READ_ONLY);
+    await asUsers(statement, session.run(`EXPLAIN ANALYZE ${statement}`));
+    throw new WirecubeError("invalid_query", "The query failed before its last row. Run it again.");
+  }
+  if (isEmpty) await consume({ columns, rows: [] });
+}
+
+/** Runs on a new connection, whose temporary views are the snapshot's and end with it. */
+export async function runUserSelect(
+  session: Session,
+  statement: string,
+  source: SelectSource,
+  consume: RowConsumer,
+  { signal, enough }: SelectOptions,
+): Promise<void> {
+  const named = await checkSelect(
+    session,
+    statement,
+    source.cubes.map((cube) => cube.view),
+  );
+  await setLookups(session, source.names);
+  for (const cube of source.cubes) if (named.has(cube.view)) await createView(session, cube, source, signal);
+  await session.run(READ_ONLY);
+  await session.interruptible(signal, () => streamRows(session, statement, consume, enough));
+}

@@ -1,0 +1,205 @@
+import { CellClasses } from "../../../allocation/cell-classes.js";
+import type { Layer } from "../../../allocation/layers.js";
+import type { CellRequest } from "../../../cube/cell-request.js";
+import type { Dimension, Level } from "../../../cube/dimension.js";
+import type { KeyRange } from "../../../cube/keys.js";
+import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { intersect, type Region, shiftRegion } from "../../../cube/region.js";
+import { TIMING } from "../../../cube/row-timing.js";
+import { TIME } from "../../../cube/time-dimension.js";
+import { defined } from "../../../errors.js";
+import type { ConstantColumn, Engine } from "../engine.js";
+import type { FactTables } from "../fact-tables.js";
+import { allOf, FALSE, KeyExpressions } from "../key-expressions.js";
+import { SelectionCondition } from "./selection-condition.js";
+
+/** Composing the rules for this many classes is quicker than a scan for those that have rows. */
+const FEW_CLASSES = 1024;
+
+export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "except" | "groupBy"> {
+  /** The stored measures that are wanted, and `CELLS` if it is. */
+  readonly columns: readonly string[];
+  /** Narrows it to a time in the scenario. */
+  readonly during?: KeyRange;
+  /** Whether each row's own time and its timing are wanted. */
+  readonly isTimed?: boolean;
+}
+
+export interface RowForm {
+  /** Whether the values are to be doubles. They must be, unless the scan is exact. */
+  readonly areReal: boolean;
+  /** Whether rows in the same members of the request's levels may come as one. */
+  readonly mayMerge: boolean;
+}
+
+/** The columns that come before the wanted ones. */
+export function rowKeys({ isTimed }: ScanRequest, dimensions: readonly Dimension[]): string[] {
+  return [...keyColumnNames(dimensions), ...(isTimed ? [TIMING] : [])];
+}
+
+/** The rows of one layer that a request touches, and the classes that its rules split them into. */
+export class LayerScan {
+  readonly classes: CellClasses;
+  /** What follows FROM to reach the stored rows. */
+  readonly from: string;
+  readonly #keys: KeyExpressions;
+
+  private constructor(
+    private readonly engine: Engine,
+    tables: FactTables,
+    private readonly request: ScanRequest,
+    readonly layer: Layer,
+    window: Region,
+    /** In stored time. */
+    readonly bounds: Region,
+    /** Over the key columns, in stored time. */
+    readonly condition: string,
+    levels: readonly Level[],
+  ) {
+    this.classes = new CellClasses(request.cube, layer.rules, bounds, request.columns);
+    this.#keys = new KeyExpressions(engine.dialect);
+    const edges = request.cube.dimensions.flatMap((dimension) => {
+      const range = window[dimension.name];
+      return range ? { dimension, cuts: [range.first, range.last + 1n] } : [];
+    });
+    const detail = {
+      levels,
+      cuts: [...edges, ...this.classes.partitions],
+      shift: layer.shift,
+      isTimed: request.isTimed,
+    };
+    this.from = layer.amounts
+      ? tables.amounts(request.cube, layer.amounts, condition)
+      : tables.rows(request.cube, condition, detail);
+  }
+
+  /** Leaves out the layers that lie outside the request. */
+  static plan(engine: Engine, tables: FactTables, layers: readonly Layer[], request: ScanRequest): LayerScan[] {
+    const { dimensions } = request.cube;
+    const where = request.where.map((selection) => new SelectionCondition(engine.dialect, dimensions, selection));
+    const except = new SelectionCondition(engine.dialect, dimensions, request.except ?? []);
+    const levels = [...request.groupBy, ...[...where, except].flatMap((selection) => selection.levels)];
+    return layers.flatMap((layer) => {
+      const window = intersect(
+        layer.window,
+        request.during ? shiftRegion({ [TIME]: request.during }, -layer.shift) : {},
+      );
+      const bounds = where.reduce<Region | undefined>(
+        (shared, { bounds }) => shared && bounds && intersect(shared, shiftRegion(bounds, -layer.shift)),
+        window,
+      );
+      if (window === undefined || bounds === undefined) return [];
+      const condition = allOf([
+        new KeyExpressions(engine.dialect).inRegion(dimensions, window),
+        ...where.map((selection) => selection.sql(layer.shift)),
+        ...(except.bounds ? [`NOT (${except.sql(layer.shift)})`] : []),
+      ]);
+      return new LayerScan(engine, tables, request, layer, window, bounds, condition, levels);
+    });
+  }
+
+  get classExpressions(): string[] {
+    return this.classes.partitions.map(({ dimension, cuts }) => this.#keys.classIndex(dimension, cuts));
+  }
+
+  /** Whether its rows, as the scenario has them, are the stored integers. */
+  get isExact(): boolean {
+    return !this.layer.amounts && this.classes.changesNothing;
+  }
+
+  sumOf(column: string): string {
+    return this.layer.amounts ? `sum(${column})` : this.engine.dialect.exactSum(column);
+  }
+
+  /**
+   * A SELECT of the rows as the scenario has them: the key columns of `dimensions`, and the wanted columns. The rules
+   * are composed once per class and joined to the rows, so the cost does not grow with their number.
+   */
+  async rows(dimensions: readonly Dimension[], { areReal, mayMerge }: RowForm, signal?: AbortSignal): Promise<string> {
+    const { cube, columns } = this.request;
+    const { dialect } = this.engine;
+    const keys = rowKeys(this.request, dimensions);
+    const shifted = (name: string) =>
+      name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
+    const select = (values: readonly string[], from: string) =>
+      `SELECT ${[...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1} FROM ${from}`;
+    const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
+    const unchanged = columns.map((column) => `${storedValue(column)} AS ${column}`);
+    // Timed rows go on to be multiplied, so there should be few.
+    const merges = mayMerge && (dialect.isDistributed || this.request.isTimed === true);
+    if (this.classes.changesNothing) return select(unchanged, this.#stored(keys, columns, [], merges));
+
+    const classNames = this.classExpressions.map((_, i) => `c${i}`);
+    const present = (await this.#possibleClasses(signal)).flatMap((classes) => {
+      const transform = this.classes.transform(classes);
+      return transform ? { classes, transform } : [];
+    });
+    if (present.length === 0) return select(unchanged, `${this.#stored(keys, columns, [], merges)} WHERE ${FALSE}`);
+
+    const constants = classNames.map(
+      (name, i): ConstantColumn => ({
+        name,
+        type: "integer",
+        values: present.map(({ classes }) => defined(classes[i])),
+      }),
+    );
+    const values = columns.map((column, target) => {
+      const terms = this.classes.columns.flatMap((source, i) => {
+        const factors = present.map(({ transform }) => defined(transform.factors(target)[i]));
+        if (i !== target && factors.every((factor) => factor === 0)) return [];
+        constants.push({ name: `f${target}_${i}`, type: "double", values: factors });
+        return { factor: `f${target}_${i}`, source: storedValue(source) };
+      });
+      return `${linearSum(cube, terms)} AS ${column}`;
+    });
+    const rows = `${this.#stored(keys, this.classes.columns, this.classExpressions, merges)} AS stored`;
+    const factors = `(${dialect.constants(constants)}) AS factors`;
+    return select(
+      values,
+      classNames.length === 0
+        ? `${rows} CROSS JOIN ${factors}`
+        : `${rows} JOIN ${factors} USING (${classNames.join(", ")})`,
+    );
+  }
+
+  /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */
+  #stored(keys: readonly string[], columns: readonly string[], classes: readonly string[], merges: boolean): string {
+    const levels = [
+      ...this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift)),
+      ...(this.request.isTimed ? ["time", TIMING] : []),
+    ];
+    const classified = classes.map(this.engine.dialect.unsigned);
+    const list = [
+      ...keys.map((name) => `${merges && !levels.includes(name) ? `min(${name})` : name} AS stored_${name}`),
+      ...columns.map((name) => `${merges ? this.sumOf(name) : name} AS stored_${name}`),
+      ...classified.map((sql, i) => `${sql} AS c${i}`),
+    ];
+    if (!merges) return `(SELECT ${list.join(", ") || 1} FROM ${this.from})`;
+    const by = [...new Set(levels), ...classes.map((_, i) => `c${i}`)];
+    return `(SELECT ${list.join(", ") || "count(*)"} FROM ${this.from} ${by.length > 0 ? `GROUP BY ${by}` : "HAVING count(*) > 0"})`;
+  }
+
+  /** A list that holds the classes of every row. */
+  async #possibleClasses(signal?: AbortSignal): Promise<number[][]> {
+    const counts = this.classes.partitions.map(({ cuts }) => cuts.length + 1);
+    if (counts.reduce((a, b) => a * b, 1) <= FEW_CLASSES) {
+      return counts.reduce<number[][]>(
+        (lists, count) => lists.flatMap((list) => Array.from({ length: count }, (_, index) => [...list, index])),
+        [[]],
+      );
+    }
+    const found = await this.engine.numbers(
+      `SELECT DISTINCT ${this.classExpressions.join(", ")} FROM ${this.from}`,
+      signal,
+    );
+    return defined(found[0]).map((_, row) => found.map((column) => Number(column[row])));
+  }
+}
+
+/** `Transform.apply` in SQL. */
+function linearSum(cube: Cube, terms: readonly { factor: string; source: string }[]): string {
+  if (!cube.hasUnknowns) return terms.map(({ factor, source }) => `${factor} * ${source}`).join(" + ");
+  const some = (test: string) => terms.map(({ factor, source }) => `${factor} <> 0 AND ${source} ${test}`).join(" OR ");
+  const sum = terms.map(({ factor, source }) => `${factor} * coalesce(${source}, 0)`).join(" + ");
+  return `CASE WHEN (${some("IS NULL")}) AND NOT (${some("IS NOT NULL")}) THEN NULL ELSE ${sum} END`;
+}

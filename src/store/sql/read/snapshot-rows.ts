@@ -1,0 +1,97 @@
+import { type Layer, layersOf } from "../../../allocation/layers.js";
+import type { Snapshot } from "../../../allocation/step.js";
+import type { Dimension } from "../../../cube/dimension.js";
+import type { KeyRange } from "../../../cube/keys.js";
+import { type Cube, keyColumnNames, leafLevels } from "../../../cube/model.js";
+import { boundingRegion, intersect, shiftRegion } from "../../../cube/region.js";
+import { TIME } from "../../../cube/time-dimension.js";
+import type { Engine } from "../engine.js";
+import type { FactTables } from "../fact-tables.js";
+import { FALSE, KeyExpressions } from "../key-expressions.js";
+import { LayerScan, rowKeys, type ScanRequest } from "./layer-scan.js";
+
+export interface Rows {
+  /** A subquery. */
+  readonly from: string;
+  /** Otherwise its values are integers. */
+  readonly areReal: boolean;
+  sum(column: string): string;
+}
+
+/** The rows of actuals or a scenario as SQL relations. */
+export class SnapshotRows {
+  readonly #layers = new Map<Cube, Layer[]>();
+
+  constructor(
+    readonly engine: Engine,
+    readonly tables: FactTables,
+    readonly snapshot: Snapshot,
+  ) {}
+
+  layers(cube: Cube): readonly Layer[] {
+    const layers = this.#layers.get(cube) ?? layersOf(cube.name, this.snapshot.steps);
+    this.#layers.set(cube, layers);
+    return layers;
+  }
+
+  plan(request: ScanRequest): LayerScan[] {
+    return LayerScan.plan(this.engine, this.tables, this.layers(request.cube), request);
+  }
+
+  /** The times, in the scenario, that the scans' rows lie within. */
+  times(cube: Cube, scans: readonly LayerScan[]): KeyRange | undefined {
+    const extent = this.tables.extent(cube);
+    const regions = scans.flatMap(({ bounds, layer }) => {
+      const stored = intersect(bounds, extent && !layer.amounts ? { [TIME]: extent } : {});
+      return stored ? [shiftRegion(stored, layer.shift)] : [];
+    });
+    return regions.length === 0 ? undefined : boundingRegion(regions)[TIME];
+  }
+
+  /** The scans' rows together. An atomic cell may have several, which add up. */
+  async union(scans: readonly LayerScan[], request: ScanRequest, signal?: AbortSignal, mayMerge = true): Promise<Rows> {
+    const dimensions: Dimension[] = request.cube.dimensions.filter((dimension) =>
+      request.groupBy.some((level) => level.dimension === dimension),
+    );
+    const areReal = scans.some((scan) => !scan.isExact);
+    const selects: string[] = [];
+    for (const scan of scans) selects.push(await scan.rows(dimensions, { areReal, mayMerge }, signal));
+    const names = [...rowKeys(request, dimensions), ...request.columns].join(", ") || 1;
+    return {
+      from: `(${unionAll(selects) ?? `SELECT ${names} FROM ${this.tables.rows(request.cube, FALSE)}`})`,
+      areReal,
+      sum: areReal ? (column) => `sum(${column})` : this.engine.dialect.exactSum,
+    };
+  }
+
+  /** Exactly one row per atomic cell: its key columns and the wanted columns. */
+  async atomicCells(given: Omit<ScanRequest, "groupBy">, signal?: AbortSignal): Promise<Rows> {
+    const { cube, columns } = given;
+    const { dialect } = this.engine;
+    const request = { ...given, groupBy: leafLevels(cube) };
+    const scans = this.plan(request);
+    const rows = await this.union(scans, request, signal, false);
+    const keys = new KeyExpressions(dialect);
+    const shared = unionAll([
+      ...new Set(scans.flatMap(({ layer }) => this.tables.sharedTimes(cube, layer, keys.time(layer.shift)) ?? [])),
+    ]);
+    if (shared === undefined) return rows;
+    const names = keyColumnNames(cube.dimensions).join(", ");
+    const sums = columns
+      .map((column) => `, ${(rows.areReal ? rows.sum : dialect.storedSum)(column)} AS ${column}`)
+      .join("");
+    const all = [names, ...columns].join(", ");
+    // The test for shared times stands outside the union, whose last part is then a plain scan that can be streamed.
+    const from = `(SELECT ${all} FROM (
+      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows.from} WHERE time IN (${shared}) GROUP BY ${names}
+      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows.from}) WHERE is_merged = 1 OR time NOT IN (${shared}))`;
+    return { ...rows, from };
+  }
+}
+
+/** Nested by halves, since a parser nests a long chain past its limit. */
+export function unionAll(selects: readonly string[]): string | undefined {
+  if (selects.length <= 8) return selects.join(" UNION ALL ") || undefined;
+  const halves = [selects.slice(0, selects.length >> 1), selects.slice(selects.length >> 1)];
+  return halves.map((half) => `SELECT * FROM (${unionAll(half)})`).join(" UNION ALL ");
+}

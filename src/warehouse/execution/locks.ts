@@ -1,0 +1,120 @@
+import { WirecubeError } from "../../errors.js";
+
+/** Runs work one piece at a time, in the order asked. Work under different keys does not wait for each other. */
+export class Mutex {
+  readonly #last = new Map<string, Promise<unknown>>();
+
+  run<Result>(work: () => Promise<Result>, key = ""): Promise<Result> {
+    const result = (this.#last.get(key) ?? Promise.resolve()).then(work);
+    const ended: Promise<unknown> = result
+      .catch(() => {})
+      .then(() => this.#last.get(key) === ended && this.#last.delete(key));
+    this.#last.set(key, ended);
+    return result;
+  }
+}
+
+/** Lets any amount of shared work run at once, or one piece of exclusive work alone. Neither may nest. */
+export class ReadWriteLock {
+  #exclusive: Promise<unknown> = Promise.resolve();
+  readonly #running = new Set<Promise<unknown>>();
+
+  shared<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#exclusive.then(work);
+    const ended: Promise<unknown> = result.catch(() => {}).then(() => this.#running.delete(ended));
+    this.#running.add(ended);
+    return result;
+  }
+
+  exclusive<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = Promise.all([this.#exclusive, ...this.#running]).then(work);
+    this.#exclusive = result.catch(() => {});
+    return result;
+  }
+}
+
+/** Lets so much work run at once, and so much more wait. Past that it is refused. */
+export class Semaphore {
+  running = 0;
+  readonly #waiting = new Set<() => void>();
+
+  constructor(
+    private readonly what: string,
+    private readonly atOnce: number,
+    private readonly mostWaiting: number,
+  ) {}
+
+  get waiting(): number {
+    return this.#waiting.size;
+  }
+
+  async run<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+    signal?.throwIfAborted();
+    if (this.running < this.atOnce) this.running++;
+    else await this.#wait(signal);
+    try {
+      return await work();
+    } finally {
+      const [next] = this.#waiting;
+      if (next) next();
+      else this.running--;
+    }
+  }
+
+  #wait(signal: AbortSignal | undefined): Promise<void> {
+    if (this.waiting >= this.mostWaiting) {
+      const waiting = this.waiting > 0 ? `, and ${this.waiting} more are waiting` : "";
+      throw new WirecubeError(
+        "busy",
+        `The server runs ${this.atOnce} ${this.what} at once${waiting}. Try again shortly.`,
+      );
+    }
+    return new Promise((resolve, reject) => {
+      const leave = () => {
+        this.#waiting.delete(leave);
+        signal?.removeEventListener("abort", leave);
+        if (signal?.aborted) reject(signal.reason);
+        else resolve();
+      };
+      this.#waiting.add(leave);
+      signal?.addEventListener("abort", leave);
+    });
+  }
+}
+
+/**
+ * Keeps reads apart from the rare commit that takes stored rows away. The commit waits for no read: one that it overtook
+ * runs again.
+ */
+export class SequenceLock {
+  #count = 0;
+  #committing: Promise<unknown> | undefined;
+
+  async write(commit: () => Promise<void>): Promise<void> {
+    this.#count++;
+    const committed = commit();
+    this.#committing = committed.catch(() => {});
+    await committed.finally(() => {
+      this.#committing = undefined;
+    });
+  }
+
+  /** `work` calls `confirm` before it lets any result out. From then on it is not run again. */
+  async read<Result>(work: (confirm: () => void) => Promise<Result>): Promise<Result> {
+    for (;;) {
+      while (this.#committing) await this.#committing;
+      const count = this.#count;
+      let isConfirmed = false;
+      const isOvertaken = () => !isConfirmed && count !== this.#count;
+      try {
+        const result = await work(() => {
+          if (isOvertaken()) throw new Error("The stored rows changed during a read");
+          isConfirmed = true;
+        });
+        if (!isOvertaken()) return result;
+      } catch (error) {
+        if (!isOvertaken()) throw error;
+      }
+    }
+  }
+}

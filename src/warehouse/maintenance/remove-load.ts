@@ -1,0 +1,53 @@
+import { WirecubeError } from "../../errors.js";
+import type { Load } from "../../ingest/load.js";
+import type { Instance } from "../execution/instance.js";
+import type { ScenarioManager } from "../scenarios/scenario-manager.js";
+
+export interface Removal extends Load {
+  /** The scenarios whose edits were run again without the load. */
+  readonly rebased: readonly string[];
+}
+
+export interface RemovalOptions {
+  /** Lets the scenarios that see the load be rebased. */
+  readonly rebase?: boolean;
+  /** For their logs. */
+  readonly author?: string;
+}
+
+export function loadNumbered(loads: readonly Load[], id: number): Load {
+  const load = loads.find((each) => each.id === id);
+  if (load === undefined)
+    throw new WirecubeError("not_found", `There is no load ${id}. List them with: wirecube loads`);
+  return load;
+}
+
+/** No load or scenario may change meanwhile. */
+export async function removeLoad(
+  { store, scenarios }: Instance,
+  manager: ScenarioManager,
+  id: number,
+  { rebase, author }: RemovalOptions,
+): Promise<Removal> {
+  const loads = await store.loads();
+  const load = loadNumbered(loads, id);
+  const sequel = loads.findLast(({ continues }) => continues === id);
+  if (sequel) {
+    throw new WirecubeError(
+      "conflict",
+      `Load ${sequel.id} holds only what was added to the file of load ${id}. Remove load ${sequel.id} first.`,
+    );
+  }
+  const dependents = scenarios.all.filter(({ lastLoad }) => lastLoad >= id);
+  if (dependents.length > 0 && !rebase) {
+    const names = dependents.map(({ name }) => JSON.stringify(name)).join(", ");
+    throw new WirecubeError(
+      "conflict",
+      `These scenarios see load ${id}: ${names}. Add --rebase to run their edits again without it, or drop them.`,
+    );
+  }
+  await manager.rebaseWithin(dependents, { author, note: `Load ${id} was removed.` }, (replan, publish) =>
+    store.removeLoad(id, replan, publish),
+  );
+  return { ...load, rebased: dependents.map(({ name }) => name) };
+}

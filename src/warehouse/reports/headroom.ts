@@ -1,0 +1,137 @@
+import { ALL_TIME, isThin, judged } from "../../coverage/fullest-month.js";
+import { TIME } from "../../cube/time-dimension.js";
+import { listed } from "../../cube/units.js";
+import { defined, WirecubeError } from "../../errors.js";
+import { ACTUALS } from "../../mdx/members/schema.js";
+import { coordinatesOf } from "../../mdx/members/stored-hierarchy.js";
+import type { Environment } from "../../mdx/query.js";
+import { resolveSlice } from "../../mdx/slices.js";
+import type { TaskEnvironment } from "../execution/context.js";
+import { type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
+import { linksUnder } from "./links.js";
+
+export interface HeadroomOptions {
+  /** The name of a period, or a range of them; without one, each link is judged by its fullest month. */
+  readonly period?: string;
+  /** The period for the actuals. By default the same one or, if that is a planned one with no actuals, all time. */
+  readonly baseline?: string;
+  /** Keeps only the interfaces that are fuller than this share, such as 0.8. */
+  readonly above?: number;
+}
+
+export interface HeadroomRow {
+  readonly sensor: string;
+  readonly interface: string;
+  readonly uniqueName: string;
+  readonly actuals: LinkLoad;
+  /** Null where no scenario was asked for. */
+  readonly plan: LinkLoad | null;
+}
+
+export interface Headroom {
+  readonly scenario: string | null;
+  /** The unique names of the periods that the plan and the actuals are taken over. */
+  readonly period: string;
+  readonly baseline: string;
+  /** The fullest first. */
+  readonly links: readonly HeadroomRow[];
+  readonly warnings: readonly string[];
+}
+
+async function loadsIn(environment: Environment, scenario: string, name: string) {
+  const periods = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
+  const [first, last] = [periods[0], periods.at(-1)];
+  const isRange = periods.every((period, i) => i === 0 || period === period.hierarchy.lead(defined(periods[i - 1]), 1));
+  if (first?.hierarchy.name !== TIME || !isRange)
+    throw new WirecubeError(
+      "invalid_argument",
+      `${name} is not one period or range. Name one such as [Time].[2026-Q2].`,
+    );
+  const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
+  return {
+    period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
+    ...(await linkUtilizations(
+      environment,
+      cells,
+      periods.map((period) => coordinatesOf([period])),
+    )),
+  };
+}
+
+function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figures: LinkFigures }[]): string[] {
+  const warning = (applies: (figures: LinkFigures) => boolean, text: (names: string) => string) => {
+    const names = links.filter(({ figures }) => applies(figures)).map(({ row }) => `${row.sensor}/${row.interface}`);
+    return names.length === 0 ? [] : [text(listed(names))];
+  };
+  return [
+    ...warning(
+      ({ direction }) => direction === "unknown",
+      (names) =>
+        `The direction is unknown on ${names}, so both ways are summed, which can be twice the true load. Load with --home and your own networks to tell them apart.`,
+    ),
+    ...warning(
+      (figures) => figures.p95 !== null && isThin(figures),
+      (names) => `Less than a day is covered on ${names}, which may miss the busy hours.`,
+    ),
+  ];
+}
+
+/** What may be wrong with the figures of any link. */
+function caveatsOn({ actuals, scenario, snapshot }: TaskEnvironment): string[] {
+  const { lastLoad, loadsWithoutLength } = actuals.catalog;
+  const caveats = [];
+  if (snapshot.lastLoad < lastLoad)
+    caveats.push(
+      `The scenario ${scenario} does not see the latest loads, nor any links that only they have. Rebase it to take them in.`,
+    );
+  if (loadsWithoutLength.length > 0)
+    caveats.push(
+      `Rows that lie far apart were loaded by an earlier release, and count for five minutes each, so their rates may be too high. Remove load ${listed(loadsWithoutLength.map(String))}, and load the files again.`,
+    );
+  return caveats;
+}
+
+export async function headroom(
+  environment: TaskEnvironment,
+  { period = ALL_TIME, baseline, above }: HeadroomOptions,
+): Promise<Headroom> {
+  const scenario = environment.scenario === ACTUALS ? null : environment.scenario;
+  const links = await linksUnder(environment, "[Interface].[All]");
+  const planned = scenario === null ? undefined : await loadsIn(environment, scenario, period);
+  let actuals = await loadsIn(environment, ACTUALS, baseline ?? period);
+  if (planned && baseline === undefined && links.every(({ key }) => actuals.of(key).p95 === null))
+    actuals = await loadsIn(environment, ACTUALS, ALL_TIME);
+  const shown = planned ?? actuals;
+  const passedOver =
+    shown.period !== ALL_TIME
+      ? []
+      : links.flatMap((link) => {
+          const month = shown.fullerThinMonth(link.key);
+          return month === undefined ? [] : `${link.sensor}/${link.interface} (${month})`;
+        });
+  const rows = links
+    .map(({ key, capacity, ...link }) => {
+      const row = { ...link, actuals: actuals.of(key), plan: planned?.of(key) ?? null };
+      return { row, figures: judged(row.plan ?? row.actuals, shown.period) };
+    })
+    .filter(({ figures }) => above === undefined || (figures.utilization ?? -1) > above)
+    .sort(
+      ({ figures: a }, { figures: b }) =>
+        (b.utilization ?? -1) - (a.utilization ?? -1) || (b.p95 ?? -1) - (a.p95 ?? -1),
+    );
+  return {
+    scenario,
+    period: shown.period,
+    baseline: actuals.period,
+    links: rows.map(({ row }) => row),
+    warnings: [
+      ...caveatsOn(environment),
+      ...warningsOn(rows),
+      ...(passedOver.length === 0
+        ? []
+        : [
+            `A month with less than a day covered does not count, but is much fuller on ${listed(passedOver)}. See it with --period.`,
+          ]),
+    ],
+  };
+}

@@ -1,0 +1,41 @@
+import type { EditReport } from "../../allocation/edit.js";
+import type { Cancellable } from "../options.js";
+
+/** For anything that changes a scenario. */
+export interface ActionOptions extends Cancellable {
+  /** Who does it, for the log; by default the system's user. */
+  readonly author?: string;
+  /** Why, for the log. */
+  readonly note?: string;
+  /** The version that the caller saw. If the scenario has changed since, the action is refused as a `conflict`. */
+  readonly version?: number;
+}
+
+export interface EditOptions extends ActionOptions {
+  /** Gives the report and changes nothing. */
+  readonly dryRun?: boolean;
+}
+
+/** What one statement's edits did. */
+export interface ChangeReport {
+  readonly edits: readonly EditReport[];
+  readonly warnings: readonly string[];
+  /** The scenario's version afterwards. */
+  readonly version: number;
+}
+
+export interface ScenarioSummary {
+  readonly name: string;
+  /** The scenario that it was branched from. */
+  readonly from: string | null;
+  readonly createdAt: string;
+  /** Rises with every change to it. */
+  readonly version: number;
+  /** How many edits are in effect. */
+  readonly edits: number;
+  readonly canRedo: boolean;
+  /** The newest load that it sees. */
+  readonly lastLoad: number;
+  /** Whether files have been loaded since then, which a rebase would bring in. */
+  readonly isBehind: boolean;
+}
