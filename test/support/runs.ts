@@ -4,8 +4,10 @@ import { inject } from "vitest";
 const SCALE = Number(process.env.TEST_SCALE ?? 0.2);
 if (!(SCALE > 0)) throw new Error("TEST_SCALE must be a number above 0");
 
-/** Of many cases of one kind, DuckDB takes all. Another engine takes every nth, since it needs ten times as long. */
-export const thinned = (cases, nth) => cases.filter((_, i) => inject("engine") === undefined || i % nth === 0);
+const takesAll = () => inject("engine") === undefined && SCALE >= 1;
+
+/** Of many cases of one kind, DuckDB takes all in CI. Otherwise it is every nth: another engine needs ten times as long. */
+export const thinned = (cases, nth) => cases.filter((_, i) => takesAll() || i % nth === 0);
 
 /** For a property test that is too slow to make all its runs in `npm test`. */
 export const runsOf = (count) => Math.ceil(count * (inject("engine") === undefined ? SCALE : Math.max(SCALE, 1) / 8));

@@ -7,6 +7,7 @@ import { Sheet } from "../../web/src/pivot/sheet.js";
 import { paramsOf, specFrom } from "../../web/src/pivot/spec.js";
 import { statementOf } from "../../web/src/pivot/statement.js";
 import { anyTuple, applyEdit, csvOf, memberNames, PATHS, someCells, sum } from "../support/cells.js";
+import { runsOf } from "../support/runs.js";
 import { sharedWarehouse } from "../support/warehouse.js";
 
 const CELLS = someCells(150, 8);
@@ -79,7 +80,7 @@ test("every cell of any pivot is the sum of the atomic cells that it names, in a
     value: 5e8,
   });
   let checked = 0;
-  for (const [i, params] of fc.sample(fc.noBias(anyParams), { seed: 1, numRuns: 70 }).entries()) {
+  for (const [i, params] of fc.sample(fc.noBias(anyParams), { seed: 1, numRuns: runsOf(70) }).entries()) {
     const spec = specOf(params);
     const sheet = await sheetOf(spec, i % 2 ? plan : undefined, i % 3 === 0);
     const shown = new Set();
