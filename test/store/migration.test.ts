@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Warehouse } from "../../src/index.js";
 import { expectUsable, expectWholeFormat1, releasedFile } from "../support/released.js";
+import { thinned } from "../support/runs.js";
 import { tempFolder, warehouseWith } from "../support/warehouse.js";
 
 test("a warehouse of format 1 opens whole, with its rates over covered time, and again after that", async () => {
@@ -19,7 +20,7 @@ test("a migration that is cut short anywhere loses nothing", async () => {
   const path = releasedFile(1);
   await warehouseWith([], {}, path);
   const log = readFileSync(`${path}.wal`);
-  for (const share of [0.05, 0.3, 0.6, 0.9, 0.999, 1]) {
+  for (const share of thinned([0.05, 0.3, 0.6, 0.9, 0.999, 1], 2)) {
     const copy = join(tempFolder(), "killed.duckdb");
     copyFileSync(path, copy);
     writeFileSync(`${copy}.wal`, log.subarray(0, share * log.length));

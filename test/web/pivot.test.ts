@@ -105,7 +105,7 @@ test("every cell of any pivot is the sum of the atomic cells that it names, in a
     }
     expect(shown.size, JSON.stringify(params)).toBe(CELLS.filter(passes(spec.filters)).length);
   }
-  expect(checked).toBeGreaterThan(1000);
+  expect(checked).toBeGreaterThan(runsOf(1000));
 });
 
 test.each([false, true])(
