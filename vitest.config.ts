@@ -13,7 +13,7 @@ const STORE_SUITE = [
   "test/warehouse/reports/*.test.ts",
 ];
 /** These make many warehouses, which chdb is slowest at. */
-const LONG_HISTORIES = "test/warehouse/maintenance/{loads,retention}.test.ts";
+const LONG_HISTORIES = "test/warehouse/maintenance/{loads,merging,retention}.test.ts";
 const onEngine = (name, ...more) => ({
   test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...common },
 });

@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...]. docs/performance.md says what each benchmark needs.
 
 import { cpus } from "node:os";
+import { aging } from "./aging.mjs";
 import { clickhouse } from "./clickhouse.mjs";
 import { captures, memory, tables } from "./ingest.mjs";
 import { live, replay } from "./live.mjs";
@@ -14,6 +15,7 @@ const BENCHMARKS = {
   tuples,
   tables,
   queries,
+  aging,
   memory,
   mondrian,
   server,

@@ -13,6 +13,7 @@ export { Scenario } from "./library/scenario.js";
 export type { Scenarios } from "./library/scenarios.js";
 export type { ComparisonOptions, Sketches } from "./library/sketches.js";
 export { type QueryOptions, Warehouse } from "./library/warehouse.js";
+export type { LoadPage } from "./store/sql/load-records.js";
 export type { SqlColumn, SqlResult, SqlValue } from "./store/sql-result.js";
 export type { Removal, RemovalOptions } from "./warehouse/maintenance/remove-load.js";
 export type { Expiry, ExpiryOptions } from "./warehouse/maintenance/retention.js";

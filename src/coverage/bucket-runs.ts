@@ -25,3 +25,29 @@ export function bucketRuns(stretches: readonly Stretch[], length: number): Bucke
   }
   return runs.map((run) => ({ ...run, seconds: counted(run.seconds) }));
 }
+
+/** Rows of several buckets each, from `start` up to `end`, and the covered seconds of each bucket in such a row. */
+export interface SlotRun {
+  readonly start: number;
+  readonly end: number;
+  readonly seconds: number[];
+}
+
+/** The same runs, for rows of so many buckets of this length. */
+export function slotRuns(runs: readonly BucketRun[], length: number, slots: number): SlotRun[] {
+  const rows: SlotRun[] = [];
+  const span = length * slots;
+  for (const run of runs) {
+    for (let time = run.start; time < run.end; ) {
+      const [start, wholeEnd] = [Math.floor(time / span) * span, Math.floor(run.end / span) * span];
+      const isWhole = time === start && wholeEnd > start;
+      const end = isWhole ? wholeEnd : Math.min(run.end, start + span);
+      const row = rows.at(-1)?.start === start ? rows.pop() : undefined;
+      const seconds = row?.seconds ?? Array<number>(slots).fill(0);
+      seconds.fill(run.seconds, (time - start) / length, (end - start) / length);
+      rows.push({ start, end: isWhole ? end : start + span, seconds });
+      time = end;
+    }
+  }
+  return rows;
+}

@@ -40,7 +40,7 @@ export interface LinkCoverage {
 
 interface Watched {
   readonly link: Key;
-  readonly bySource: readonly Stretch[][];
+  readonly bySource: readonly StoredRecord[][];
   /** Leads to the one link that stands for all those of its collector. */
   peer?: Watched;
 }
@@ -74,24 +74,54 @@ function watchedLinks(records: readonly StoredRecord[]): Watched[] {
   return [...links.values()];
 }
 
+/** The links, in groups that have one collector. */
+function byCollector(records: readonly StoredRecord[]): Watched[][] {
+  const peers = new Map<Watched, Watched[]>();
+  for (const watched of watchedLinks(records))
+    if (!peers.get(leaderOf(watched))?.push(watched)) peers.set(leaderOf(watched), [watched]);
+  return [...peers.values()];
+}
+
+const of = ({ bySource }: Watched, source: Source) => defined(bySource[source]);
+const captured = (watched: Watched) => bridged(of(watched, Source.capture), (gap) => gap < ROTATION_GAP);
+const collected = (group: readonly Watched[]) => unionByStep(group.flatMap((watched) => of(watched, Source.rows)));
+const earliest = (records: readonly StoredRecord[]) =>
+  records.reduce<StoredRecord | undefined>((a, b) => (a && a.from <= b.from ? a : b), undefined);
+
 /** What the loads come to together, in whichever order they came. */
 export function coverageOf(records: readonly StoredRecord[]): LinkCoverage[] {
-  const links = watchedLinks(records);
-  const of = ({ bySource }: Watched, source: Source) => defined(bySource[source]);
-  const peers = new Map<Watched, Watched[]>();
-  for (const watched of links)
-    if (!peers.get(leaderOf(watched))?.push(watched)) peers.set(leaderOf(watched), [watched]);
-  return [...peers.values()].flatMap((group) => {
-    const collected = unionByStep(group.flatMap((watched) => of(watched, Source.rows)));
+  return byCollector(records).flatMap((group) => {
+    const shared = collected(group);
     return group.map((watched) => {
-      const firstRow = of(watched, Source.rows).reduce((first, { from }) => Math.min(first, from), Infinity);
+      const firstRow = earliest(of(watched, Source.rows))?.from ?? Infinity;
       const stretches = [
-        ...bridged(of(watched, Source.capture), (gap) => gap < ROTATION_GAP),
+        ...captured(watched),
         ...union(of(watched, Source.excerpt)),
-        ...collected.flatMap((stretch) => clipped(stretch, { from: firstRow, to: Infinity })),
+        ...shared.flatMap((stretch) => clipped(stretch, { from: firstRow, to: Infinity })),
       ];
       return { link: watched.link, stretches };
     });
+  });
+}
+
+/**
+ * Few records that come to the same as these, beside any others. A collector's time goes to its earliest link, and the
+ * others keep their first record, all as if of one load.
+ */
+export function mergedRecords(records: readonly StoredRecord[]): StoredRecord[] {
+  const like = (record: StoredRecord | undefined, stretches: readonly Stretch[]) =>
+    record ? stretches.map(({ from, to, step }) => ({ ...record, from, to, step })) : [];
+  return byCollector(records).flatMap((group) => {
+    const firsts = group.flatMap((watched) => earliest(of(watched, Source.rows)) ?? []);
+    const first = earliest(firsts);
+    return [
+      ...group.flatMap((watched) => [
+        ...like(of(watched, Source.capture)[0], captured(watched)),
+        ...like(of(watched, Source.excerpt)[0], union(of(watched, Source.excerpt))),
+      ]),
+      ...like(first, collected(group)),
+      ...firsts.flatMap((own) => (first && own !== first ? { ...own, load: first.load } : [])),
+    ];
   });
 }
 

@@ -8,6 +8,14 @@ export interface Stretch {
 
 export const ALL_TIME: Stretch = { from: -Infinity, to: Infinity };
 
+/** From the earliest start to the latest end. */
+export function boundsOf(stretches: readonly Stretch[]): Stretch {
+  return {
+    from: stretches.reduce((least, { from }) => Math.min(least, from), Infinity),
+    to: stretches.reduce((most, { to }) => Math.max(most, to), 0),
+  };
+}
+
 /** The same time in as few stretches as possible, in order and without steps. */
 export function union(stretches: readonly Stretch[]): Stretch[] {
   const joined: { from: number; to: number }[] = [];

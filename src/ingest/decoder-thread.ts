@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import { WirecubeError } from "../errors.js";
 import { packageFile } from "../package/files.js";
 import type { LoadJob } from "./labels.js";
-import type { LoadWriter } from "./load-writer.js";
+import type { LoadStore, RowSink } from "./load-writer.js";
 import type { Outcome } from "./read-load.js";
 import type { FromWorker, ToWorker } from "./worker-messages.js";
 
@@ -18,11 +18,13 @@ export interface DecodeRequest {
   readonly onProgress?: (bytes: number) => void;
 }
 
+export type DecodeTarget = RowSink & Pick<LoadStore, "earlierLoads">;
+
 /** Runs loads in a worker, one at a time, and stores what it sends. The worker stays, warm, for the next file. */
 export class DecoderThread {
   #worker: Worker | undefined;
 
-  async decode(request: DecodeRequest, writer: LoadWriter): Promise<Outcome> {
+  async decode(request: DecodeRequest, writer: DecodeTarget): Promise<Outcome> {
     // The flags of the host program, such as --input-type, need not suit this file.
     this.#worker ??= new Worker(WORKER, { execArgv: [] });
     const worker = this.#worker;
@@ -48,7 +50,7 @@ export class DecoderThread {
 async function serve(
   worker: Worker,
   { job, input, onProgress, signal }: DecodeRequest,
-  writer: LoadWriter,
+  writer: DecodeTarget,
 ): Promise<Outcome> {
   const send = (message: ToWorker, transfer?: ArrayBuffer[]) => worker.postMessage(message, transfer);
   const backlog = new Int32Array(new SharedArrayBuffer(4));
@@ -62,6 +64,7 @@ async function serve(
     send({ kind: "chunk", chunk }, chunk && [chunk.buffer]);
   };
 
+  signal?.throwIfAborted();
   send({ kind: "start", job, backlog, file: typeof input === "object" ? undefined : input });
   const cancel = () => interruption.abort(signal?.reason);
   signal?.addEventListener("abort", cancel);
@@ -73,8 +76,7 @@ async function serve(
       if (message.kind === "refused") throw new WirecubeError(message.code, message.message);
       if (message.kind === "progress") onProgress?.(message.bytes);
       else if (message.kind === "restart") await writer.restart();
-      else if (message.kind === "earlier")
-        send({ kind: "earlier", loads: await writer.earlierLoads(message.head, message.headBytes) });
+      else if (message.kind === "earlier") send({ kind: "earlier", loads: await writer.earlierLoads(message.start) });
       else if (message.kind === "chunk") {
         // Not awaited: a slow stream must not hold up the rows that are ready.
         if (typeof input === "object") sendChunk(input).catch((error) => interruption.abort(error));

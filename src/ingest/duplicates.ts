@@ -11,6 +11,12 @@ export function hashHead(content: Uint8Array): string {
   return xxh3.xxh64(content.subarray(0, HEAD_BYTES)).toString(16);
 }
 
+/** The content's own head, and then the heads that earlier loads of these lengths have if they hold its start. */
+export function headsOf(start: Uint8Array, lengths: Iterable<number>): string[] {
+  const shorter = [...lengths].filter((length) => length < Math.min(HEAD_BYTES, start.length));
+  return [HEAD_BYTES, ...shorter].map((length) => hashHead(start.subarray(0, length)));
+}
+
 /** Hashes content as it passes, and notices where it equals the whole content of an earlier load. */
 export class DuplicateFinder {
   readonly #hash = xxh3.Xxh3.withSeed();

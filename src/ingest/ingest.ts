@@ -1,12 +1,12 @@
-import { createReadStream, ReadStream } from "node:fs";
+import { createReadStream, ReadStream, statSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
+import type { Names } from "../cube/dimension.js";
 import { inContext } from "../errors.js";
 import { checkOptions } from "./check-options.js";
-import type { DecodeRequest, DecoderThread } from "./decoder-thread.js";
+import type { DecodeRequest } from "./decoder-thread.js";
 import { explainFileFailure } from "./file-failures.js";
-import type { IngestOptions, LoadReport } from "./load.js";
-import type { LoadWriter } from "./load-writer.js";
+import type { IngestOptions } from "./load.js";
 
 /** As much of a `FileHandle` as tells it from a stream, so that a program needs no types for Node.js. */
 interface OpenFile {
@@ -25,10 +25,15 @@ export interface IngestRequest extends IngestOptions {
   readonly signal?: AbortSignal;
 }
 
+/** One file to load. */
+export interface Ingestion {
+  readonly source: IngestSource;
+  readonly request: IngestRequest;
+}
+
 export interface IngestTarget {
   readonly grain: number;
-  readonly decoder: DecoderThread;
-  beginLoad(): Promise<LoadWriter>;
+  readonly names: Names;
   /** Fails for a path or a descriptor that must not be read. */
   checkFile(file: string | number, subject: string): void;
 }
@@ -57,33 +62,47 @@ async function openSource(source: IngestSource): Promise<{ input: DecodeRequest[
   return stats.isFile() ? { input: source, modified: stats.mtimeMs / 1000 } : openSource(streamOf(source));
 }
 
-/** Loads one file, whole or not at all. */
-export async function ingest(
-  source: IngestSource,
-  { onProgress, signal, modified: givenDate, ...options }: IngestRequest,
-  target: IngestTarget,
-): Promise<LoadReport> {
+const nameOf = ({ source, request }: Ingestion) =>
+  request.name ?? (typeof source === "string" ? basename(source) : "stream");
+
+/** Unlike a stream or a pipe. */
+export function canBeReadAgain({ source }: Ingestion): boolean {
+  if (typeof source !== "string") return source instanceof Uint8Array || ("fd" in source && "datasync" in source);
+  try {
+    return statSync(source).isFile();
+  } catch {
+    return true;
+  }
+}
+
+export function explainFailure(ingestion: Ingestion, error: unknown): unknown {
+  const { source } = ingestion;
+  return inContext(typeof source === "string" ? source : nameOf(ingestion), explainFileFailure(error));
+}
+
+/** Opens the file for `decode`, and lets go of it afterwards. */
+export async function withDecodeRequest<Result>(
+  ingestion: Ingestion,
+  { grain, names, checkFile }: IngestTarget,
+  decode: (request: DecodeRequest) => Promise<Result>,
+): Promise<Result> {
+  const { onProgress, signal, modified: givenDate, ...options } = ingestion.request;
   const { givenTime } = await checkOptions(options);
-  const name = options.name ?? (typeof source === "string" ? basename(source) : "stream");
   signal?.throwIfAborted();
-  const writer = await target.beginLoad();
   let stream: AsyncIterator<Uint8Array> | undefined;
   try {
-    const file = fileOf(source);
-    if (file !== undefined) target.checkFile(file, "it");
-    const { input, modified = givenDate } = await openSource(source);
+    const file = fileOf(ingestion.source);
+    if (file !== undefined) checkFile(file, "it");
+    const { input, modified = givenDate } = await openSource(ingestion.source);
     if (typeof input === "object") stream = input;
-    const job = { name, options, givenTime, modified, grain: target.grain, names: writer.names };
-    const outcome = await target.decoder.decode({ job, input, onProgress, signal }, writer);
+    const job = { name: nameOf(ingestion), options, givenTime, modified, grain, names };
+    const result = await decode({ job, input, onProgress, signal });
     signal?.throwIfAborted();
-    return outcome.kind === "repeat"
-      ? { ...outcome.load, skipped: true }
-      : { ...(await writer.commit(outcome.load)), skipped: false };
+    return result;
   } catch (error) {
-    throw inContext(typeof source === "string" ? source : name, explainFileFailure(error));
+    throw explainFailure(ingestion, error);
   } finally {
     // Not awaited: a stream that has stalled ends only after its next chunk.
     stream?.return?.().catch(() => {});
-    await writer.close();
   }
 }

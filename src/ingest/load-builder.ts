@@ -195,12 +195,8 @@ export class LoadBuilder {
     this.cells.flush();
     this.sampler.retireBefore(Infinity);
     this.#flushCounters();
-    const { revisited, reach } = this.#batches;
-    const totals = this.totals ?? {
-      records: null,
-      packets: toAmount(this.#batches.packets),
-      bytes: toAmount(this.#batches.bytes),
-    };
+    const { revisited, reach, rows, packets, bytes, capturedBytes } = this.#batches;
+    const totals = this.totals ?? { records: null, packets: toAmount(packets), bytes: toAmount(bytes) };
     const { options } = this.job;
     const coverage = this.coverage.records(options.excerpt === true, (topic, warning) => this.warn(topic, warning));
     if (this.coverage.isCapture) this.labels.applied.add("excerpt");
@@ -240,6 +236,8 @@ export class LoadBuilder {
       runs: this.#runs,
       revisited,
       mayGrow: this.mayGrow,
+      rows,
+      largestSum: Math.max(...[packets, bytes, capturedBytes].map(Number)),
     };
   }
 

@@ -82,18 +82,34 @@ export interface FinishedLoad {
   /** The times at which two of its rows may hold the same cell. */
   readonly revisited: readonly KeyRange[];
   readonly mayGrow: boolean;
+  /** Of cells. */
+  readonly rows: number;
+  /** The largest of their stored measures' totals. */
+  readonly largestSum: number;
 }
 
-/** One load in the making. Nothing of it is visible before `commit`. A store has one at a time. */
-export interface LoadWriter {
-  readonly names: Names;
-  /** The loads with this head, and those that may grow but are too short to have a whole one. */
-  earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]>;
+/** Takes the rows of one load. */
+export interface RowSink {
   appendBatch(batch: RowBatch): Promise<void>;
   appendCounters(rows: readonly CounterRow[]): Promise<void>;
   /** Drops what has been appended so far. */
   restart(): Promise<void>;
-  commit(load: FinishedLoad): Promise<Load>;
-  /** Ends the load, and leaves nothing of it unless it was committed. */
+}
+
+/** Loads in the making, one after another. None is visible before `commit`. Only the first can restart. */
+export interface LoadWriter extends RowSink {
+  /** The store's, and those that its loads have added. */
+  readonly names: Names;
+  /** Makes a load of the rows since the one before. */
+  endLoad(load: FinishedLoad): Promise<Load>;
+  commit(): Promise<void>;
+  /** Leaves nothing of the loads, unless they were committed. */
   close(): Promise<void>;
+}
+
+export interface LoadStore {
+  /** The committed loads that start like this content, and the short ones that may have grown into it. */
+  earlierLoads(start: Uint8Array): Promise<EarlierLoad[]>;
+  /** A store has one at a time. */
+  beginLoads(): Promise<LoadWriter>;
 }

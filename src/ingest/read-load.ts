@@ -14,7 +14,7 @@ import type { EarlierLoad, FinishedLoad } from "./load-writer.js";
 import { readingOptions, unappliedOptions } from "./options-report.js";
 
 export interface LoadHost extends RowOutlet {
-  earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]>;
+  earlierLoads(start: Uint8Array): Promise<EarlierLoad[]>;
   progress(rawBytes: number): void;
 }
 
@@ -84,7 +84,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const start = await stream.peek(SNIFF_BYTES);
   const format = await detectFormat(start, job);
   const head = hashHead(start);
-  const earlier = await host.earlierLoads(head, HEAD_BYTES);
+  const earlier = await host.earlierLoads(new Uint8Array(start.subarray(0, HEAD_BYTES)));
   const plainFile = input instanceof ContentFile && !content.isCompressed ? input : undefined;
 
   let load = new LoadBuilder(job, host);

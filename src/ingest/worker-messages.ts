@@ -11,7 +11,7 @@ export type ToWorker =
 
 export type FromWorker =
   | { readonly kind: "chunk" }
-  | { readonly kind: "earlier"; readonly head: string; readonly headBytes: number }
+  | { readonly kind: "earlier"; readonly start: Uint8Array }
   | { readonly kind: "batch"; readonly batch: RowBatch }
   | { readonly kind: "counters"; readonly rows: readonly CounterRow[] }
   | { readonly kind: "restart" }

@@ -50,7 +50,7 @@ function hostOver(backlog: Int32Array): LoadHost {
       ),
     counters: (rows) => sendRows({ kind: "counters", rows }),
     restart: () => send({ kind: "restart" }),
-    earlierLoads: async (head, headBytes) => (await ask({ kind: "earlier", head, headBytes })).loads,
+    earlierLoads: async (start) => (await ask({ kind: "earlier", start })).loads,
     progress(bytes) {
       if (performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
       reportedAt = performance.now();

@@ -2,6 +2,7 @@ import type { WarehouseSettings } from "../cube/settings.js";
 import type { IngestRequest, IngestSource } from "../ingest/ingest.js";
 import type { Load, LoadReport } from "../ingest/load.js";
 import type { ByteSink } from "../output/formats/encoder.js";
+import type { LoadPage } from "../store/sql/load-records.js";
 import type { SqlResult } from "../store/sql-result.js";
 import type { Removal, RemovalOptions } from "../warehouse/maintenance/remove-load.js";
 import { restore } from "../warehouse/maintenance/restore.js";
@@ -61,14 +62,17 @@ export class Warehouse {
     return this.#service.members({ ...byName(options), parent });
   }
 
-  /** Loads one capture or table, whole or not at all. Its format is told by its content. */
+  /**
+   * Loads one capture or table, whole or not at all. Its format is told by its content. Files that are given without
+   * waiting for each other load in that order, and much faster.
+   */
   ingest(source: IngestSource, options: IngestRequest = {}): Promise<LoadReport> {
     return this.#service.ingest(source, options);
   }
 
-  /** Oldest first. */
-  loads(): Promise<Load[]> {
-    return this.#service.listLoads();
+  /** Oldest first: all of them, or a page. */
+  loads(page: LoadPage = {}): Promise<Load[]> {
+    return this.#service.listLoads(page);
   }
 
   /**

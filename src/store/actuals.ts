@@ -1,29 +1,20 @@
 import type { CellAmounts, Snapshot } from "../allocation/step.js";
 import { CELLS, type CellSource } from "../cube/cell-request.js";
-import type { Names } from "../cube/dimension.js";
 import type { Key } from "../cube/keys.js";
 import type { CubeName, Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
+import type { LoadCatalog } from "./sql/catalog.js";
 import type { Dialect, Engine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
-import { FactTables, type StoredCatalog } from "./sql/fact-tables.js";
+import { FactTables } from "./sql/fact-tables.js";
 import { SampleReader } from "./sql/read/sample-reader.js";
 import { SnapshotReader } from "./sql/read/snapshot-reader.js";
 import { SnapshotRows } from "./sql/read/snapshot-rows.js";
 
 /** The small facts that every query needs. They are plain data, which another thread can be given. */
-export interface Catalog extends StoredCatalog {
+export interface Catalog extends LoadCatalog {
   /** With whatever else that engine's dialect needs to reach the rows. */
   readonly storage: { readonly engine: string };
-  readonly lastLoad: number;
-  readonly loadCount: number;
-  /** Those of format 1 whose rows lie far apart. */
-  readonly loadsWithoutLength: readonly number[];
-  /** In seconds. */
-  readonly longestRow: number;
-  /** Those with flows that count on two links. */
-  readonly twoSidedSensors: Names;
-  readonly names: Names;
 }
 
 /** All that reading and editing ask of an engine. It takes and gives plain data, so another thread can call it. */

@@ -4,9 +4,11 @@ import type { Key } from "../cube/keys.js";
 import type { Model } from "../cube/model.js";
 import type { WarehouseSettings } from "../cube/settings.js";
 import type { Load } from "../ingest/load.js";
-import type { LoadWriter } from "../ingest/load-writer.js";
+import type { LoadStore } from "../ingest/load-writer.js";
 import type { Actuals } from "./actuals.js";
 import type { Contents, StoredToken } from "./contents.js";
+import type { LoadPage } from "./sql/load-records.js";
+import type { MergeStep } from "./sql/merge/policy.js";
 import type { SqlResult } from "./sql-result.js";
 
 /** The settings apply when the warehouse is created. Given for one that exists, they must be its own. */
@@ -18,6 +20,8 @@ export interface OpenOptions extends Partial<WarehouseSettings> {
   /** Told of trouble that fails no call, such as space that cannot be freed. By default it goes to `process.emitWarning`. */
   readonly onWarning?: (warning: string) => void;
 }
+
+export const emitWarning = (warning: string) => process.emitWarning(warning, "WirecubeWarning");
 
 /** Runs the step that makes a change to stored loads visible, at a moment when no statement is between two reads. */
 export type Publisher = (commit: () => Promise<void>) => Promise<void>;
@@ -35,14 +39,20 @@ export interface SelectOptions {
  * All that the rest of Wirecube knows of an engine. No method exposes a transaction: a load becomes visible when the
  * last load's id moves, and each change to a scenario is one appended event.
  */
-export interface Store {
+export interface Store extends LoadStore {
   readonly model: Model;
   actuals(): Actuals;
   /** Runs a user's one read-only SELECT over the public views. From its first piece on, no change affects it. */
   select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void>;
 
-  beginLoad(): Promise<LoadWriter>;
-  loads(): Promise<Load[]>;
+  loads(page: LoadPage): Promise<Load[]>;
+  /** The newest load that holds only what was added to this one's file. */
+  sequelOf(id: number): Promise<number | undefined>;
+  /**
+   * Takes one step, whole or not at all. No load may change meanwhile. The rows that it replaces stay readable until
+   * `readsEnded` has waited for the reads that are under way.
+   */
+  merge(step: MergeStep, readsEnded: () => Promise<unknown>): Promise<void>;
   /**
    * Removes a load, together with appending the events that `replan` gives by scenario, or does neither. `replan` sees
    * the actuals without the load. No other load or scenario may change meanwhile.

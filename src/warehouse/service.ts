@@ -3,17 +3,19 @@
 import type { Handlers, Input, OperationName, ServerOperationName } from "../api/index.js";
 import { findNamed, WirecubeError } from "../errors.js";
 import type { IngestRequest, IngestSource } from "../ingest/ingest.js";
+import { LOADS_AT_ONCE } from "../ingest/load-queue.js";
 import { ACTUALS } from "../mdx/members/schema.js";
 import type { ByteSink } from "../output/formats/encoder.js";
 import { manifest } from "../package/manifest.js";
 import { DensitySketch } from "../sketch/density-sketch.js";
 import { TupleSketch } from "../sketch/tuple-sketch.js";
 import { openStore } from "../store/open-store.js";
+import { TAIL_ROWS } from "../store/sql/merge/policy.js";
+import { emitWarning } from "../store/store.js";
 import { Instance } from "./execution/instance.js";
 import { QueryRunner } from "./execution/query-runner.js";
 import { Capacities } from "./maintenance/capacities.js";
 import { Loads } from "./maintenance/loads.js";
-import { loadNumbered } from "./maintenance/remove-load.js";
 import { Tokens } from "./maintenance/tokens.js";
 import type { Cancellable, QueryLimits, WarehouseOptions } from "./options.js";
 import { cellSetData } from "./reports/cell-set.js";
@@ -27,14 +29,16 @@ const DEFAULT_TIME_LIMIT = 60;
 export type StreamingOperationName = "ingest" | "export" | "backup";
 export type JsonOperationName = Exclude<OperationName, ServerOperationName | StreamingOperationName>;
 export type Service = ReturnType<typeof serviceOn>;
-export type ServiceOptions = WarehouseOptions & { readonly limits?: QueryLimits };
+export type ServiceOptions = WarehouseOptions & {
+  readonly limits?: QueryLimits;
+  /** Loads are rolled up once they come to so many rows. */
+  readonly tailRows?: number;
+};
 
-function serviceOn(instance: Instance) {
+function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
   const { store, scenarios } = instance;
   const { settings } = store.model;
-  const manager = new ScenarioManager(instance);
   const runner = new QueryRunner(instance, manager);
-  const loads = new Loads(instance, manager);
   const capacities = new Capacities(instance);
   const tokens = new Tokens(instance);
   const cubes = () => Object.values(store.model.cubes).map(describeCube);
@@ -45,12 +49,12 @@ function serviceOn(instance: Instance) {
 
   const operations = {
     async about() {
-      const { lastLoad, loadCount, twoSidedSensors } = store.actuals().catalog;
+      const { lastLoad, stats, twoSidedSensors } = store.actuals().catalog;
       version ??= manifest().version;
-      return { version, settings, lastLoad, loads: loadCount, twoSidedSensors };
+      return { version, settings, lastLoad, loads: stats.loads, twoSidedSensors };
     },
-    listLoads: () => loads.list(),
-    load: async ({ id }) => loadNumbered(await loads.list(), id),
+    listLoads: (page) => loads.list(page),
+    load: ({ id }) => loads.get(id),
     removeLoad: ({ id, ...options }) => loads.remove(id, options),
     expireAddresses: ({ before, ...options }) => loads.expireAddresses(before, options),
     listTokens: () => tokens.list(),
@@ -103,6 +107,8 @@ function serviceOn(instance: Instance) {
   return {
     ...operations,
     ingest: (source: IngestSource, options: IngestRequest = {}) => loads.ingest(source, options),
+    /** How many files a caller does well to give without waiting. */
+    loadsAtOnce: LOADS_AT_ONCE,
     export: runner.export.bind(runner),
     backup: (write: ByteSink, { signal }: Cancellable = {}) =>
       instance.whileOpen(() =>
@@ -125,18 +131,30 @@ function serviceOn(instance: Instance) {
     evaluate: runner.mdx.bind(runner),
     editCell: manager.edit.bind(manager),
     keySelection: (slice: readonly string[]) => instance.read(undefined, undefined, ["keySelection", slice]),
+    segments: () => store.actuals().catalog.layout.segments,
+    merged: () => loads.merger.settled(),
     identify: (secret: string) => tokens.identify(secret),
     activity: { queries: instance.queries, streams: instance.streams },
   };
 }
 
 export async function openService(location: string, options: ServiceOptions = {}): Promise<Service> {
-  const { timeLimit = DEFAULT_TIME_LIMIT, limits, ...forStore } = options;
+  const {
+    timeLimit = DEFAULT_TIME_LIMIT,
+    limits,
+    tailRows = TAIL_ROWS,
+    onWarning = emitWarning,
+    ...forStore
+  } = options;
   if (!(timeLimit > 0))
     throw new WirecubeError("invalid_argument", "The time limit must be a number of seconds above 0.");
-  const store = await openStore(location, forStore);
+  const store = await openStore(location, { ...forStore, onWarning });
   try {
-    return serviceOn(new Instance(store, await ScenarioRegistry.load(store), timeLimit, limits));
+    const instance = new Instance(store, await ScenarioRegistry.load(store), timeLimit, onWarning, limits);
+    const manager = new ScenarioManager(instance);
+    const loads = new Loads(instance, manager, tailRows);
+    await loads.resume();
+    return serviceOn(instance, manager, loads);
   } catch (error) {
     await store.close();
     throw error;

@@ -11,7 +11,7 @@ test("a warehouse of format 1 opens whole, with its rates over covered time, and
   const first = await warehouseWith([], {}, path);
   await expectWholeFormat1(first);
   await first.close();
-  const second = await warehouseWith([], {}, path);
+  const second = await warehouseWith([], { tailRows: 1 }, path);
   await expectWholeFormat1(second);
   await expectUsable(second);
 });

@@ -9,29 +9,39 @@ import { sharedWarehouse } from "../support/warehouse.js";
 
 const CELLS = someCells(300, 20);
 const shared = sharedWarehouse(...overlappingFiles(CELLS));
-const rows = FactTables.prototype.rows;
+const facts = sharedWarehouse({ tailRows: Infinity }, ...overlappingFiles(CELLS));
 afterEach(() => vi.restoreAllMocks());
 
-/** A query's answer and the tables that it read, with the roll-ups or with the facts alone. */
-async function answer(source, statement, useRollUps = true) {
-  const spy = vi.spyOn(FactTables.prototype, "rows").mockImplementation(function (cube, condition, detail) {
-    return rows.call(this, cube, condition, useRollUps ? detail : undefined);
-  });
+/** A query's answer and the tables that it read. */
+async function answer(source, statement) {
+  const spy = vi.spyOn(FactTables.prototype, "relations");
   const { axes, cells } = await source.mdx(statement);
-  const tables = spy.mock.results.map(({ value }) => /warehouse\.(\w+)/.exec(value)[1]);
+  const tables = spy.mock.results.flatMap(({ value }) => [...`${value}`.matchAll(/warehouse\.(\w+)/g)]);
   spy.mockRestore();
-  return { axes, values: cells.map(({ value }) => value), tables };
+  return { axes, values: cells.map(({ value }) => value), tables: [...new Set(tables.map(([, name]) => name))] };
 }
 
 test.each([
   ["[Time].[Quarter].Members * [VLAN].[VLAN].Members", "traffic_months"],
   ["[Time].[Day].Members * [Protocol].[Port].Members", "traffic_days"],
-  ["[Time].[Hour].Members * [Interface].[Queue].Members", "service_hours"],
-  ["[Time].[Hour].Members * [Network].[Network].Members", "traffic_hours"],
+  ["[Time].[Hour].Members * [Interface].[Queue].Members", "link_hours"],
+  ["[Time].[Hour].Members * [Protocol].[Port].Members", "port_hours"],
+  ["[Time].[Month].Members * [Source].[Block].Members", "source_months"],
+  ["[Protocol].[Port].Members * [Destination].[Host].Members", "destination_months"],
   ["[Time].[Minute].Members", "traffic_facts"],
-  ["[Source].[Block].Members", "traffic_facts"],
+  ["[Source].[Block].Members * [Destination].[Block].Members", "traffic_facts"],
 ])("%s is served by %s", async (set, table) => {
   expect((await answer(shared.warehouse, `SELECT NON EMPTY ${set} ON 0 FROM [Traffic]`)).tables).toEqual([table]);
+});
+
+test.each([
+  ["[Interface].[edge]", "link_hours"],
+  ["[Protocol].[TCP].[443]", "port_hours"],
+])("the rates of %s by day are served by %s", async (slicer, table) => {
+  const query = `SELECT NON EMPTY [Time].[Day].Members ON 0 FROM [Traffic] WHERE ([P95 Bits per Second], ${slicer})`;
+  const { tables } = await answer(shared.warehouse, query);
+  expect(tables).toContain(table);
+  expect(tables).not.toContain("traffic_facts");
 });
 
 test("answers are the same with and without roll-ups, in actuals and in scenarios", async () => {
@@ -43,6 +53,8 @@ test("answers are the same with and without roll-ups, in actuals and in scenario
     "[Interface].[Interface]",
     "[Direction].[Direction]",
     "[Protocol].[Port]",
+    "[Source].[Subnet]",
+    "[Destination].[Host]",
   ];
   const anyEdit = fc.tuple(anyTuple, fc.constantFrom(...Object.values(AllocationPolicy)));
   const served = new Set();
@@ -52,14 +64,21 @@ test("answers are the same with and without roll-ups, in actuals and in scenario
     fc.constantFrom(...levels),
     anyTuple,
     async (edits, level, pickSlicer) => {
-      const source = edits.length === 0 ? shared.warehouse : await shared.warehouse.scenarios.create(`plan ${count++}`);
-      for (const [pick, policy] of edits)
-        await source.edit({ measure: "Bytes", members: memberNames(pick(CELLS)), value: 1e7, policy });
       const slicer = memberNames(pickSlicer(CELLS)).filter((name) => name.split(".")[0] !== level.split(".")[0]);
-      const query = `SELECT {[Packets], [Bytes]} ON 0, NON EMPTY ${level}.Members ON 1 FROM [Traffic] WHERE (${slicer})`;
-      const [fast, plain] = [await answer(source, query), await answer(source, query, false)];
-      expect(new Set(plain.tables)).toEqual(new Set(["traffic_facts"]));
-      expect([fast.axes, fast.values]).toEqual([plain.axes, plain.values.map((value) => expect.closeTo(value, 4))]);
+      const measures = "[Packets], [Bytes], [Bits per Second], [P95 Bits per Second]";
+      const query = `SELECT {${measures}} ON 0, NON EMPTY ${level}.Members ON 1 FROM [Traffic] WHERE (${slicer})`;
+      const answerOf = async ({ warehouse }) => {
+        const source = edits.length === 0 ? warehouse : await warehouse.scenarios.create(`plan ${count++}`);
+        for (const [pick, policy] of edits)
+          await source.edit({ measure: "Bytes", members: memberNames(pick(CELLS)), value: 1e7, policy });
+        return answer(source, query);
+      };
+      const [fast, plain] = [await answerOf(shared), await answerOf(facts)];
+      expect(plain.tables).toEqual(["traffic_facts"]);
+      expect([fast.axes, fast.values]).toEqual([
+        plain.axes,
+        plain.values.map((value) => value && expect.closeTo(value, 4)),
+      ]);
       if (edits.length > 0) for (const table of fast.tables) served.add(table);
     },
   );

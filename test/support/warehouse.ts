@@ -28,11 +28,12 @@ export async function warehouseWith(files = [], options = {}, location = newLoca
   return warehouse;
 }
 
-/** One warehouse for a whole file of tests. */
+/** One warehouse for a whole file of tests. Unless options come first, every load is rolled up, however small. */
 export function sharedWarehouse(...files) {
+  const options = files[0]?.tailRows ? files.shift() : { tailRows: 1 };
   const shared = { warehouse: undefined };
   beforeAll(async () => {
-    shared.warehouse = await Warehouse.open(newLocation());
+    shared.warehouse = new Warehouse(await openService(newLocation(), options));
     for (const file of files) await shared.warehouse.ingest(Buffer.from(file));
   });
   afterAll(() => shared.warehouse.close());

@@ -52,11 +52,19 @@ const INGEST_OPTIONS = {
   modified: optional({ ...WholeNumber, schema: Modified }),
 };
 
+const PAGE = { after: optional(WholeNumber), before: optional(WholeNumber), limit: optional(WholeNumber) };
+
 const READ = { role: "read", revive: loadFromJson } as const;
 const CHANGE = { role: "admin", revive: loadFromJson } as const;
 
 export const LOADS = operations({
-  listLoads: { ...READ, route: "GET /loads", summary: "The loads, oldest first", output: List(Load) },
+  listLoads: {
+    ...READ,
+    route: "GET /loads",
+    summary: "The loads, oldest first: all, or a page of them",
+    input: PAGE,
+    output: List(Load),
+  },
   load: { ...READ, route: "GET /loads/:id", summary: "One load", input: { id: WholeNumber }, output: Load },
   removeLoad: {
     ...CHANGE,

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { checkOptions, INGEST_CHOICES } from "../../ingest/check-options.js";
-import { type IngestOptions, type LoadReport, newWarnings } from "../../ingest/load.js";
+import type { IngestOptions, LoadReport } from "../../ingest/load.js";
 import { printDiagnostic } from "../../output/print.js";
 import { printLoads } from "../../output/printers/loads.js";
 import {
@@ -14,40 +14,10 @@ import {
   withSettings,
 } from "../arguments/options.js";
 import { withWarehouse } from "../connection.js";
-import { inputFiles, STDIN } from "../io/input-files.js";
-import { withProgress } from "../io/progress.js";
-import type { Connection } from "../remote/connection-types.js";
+import { inputFiles } from "../io/input-files.js";
+import { loadFiles } from "../io/load-files.js";
 
 type Flags = IngestOptions & Partial<GlobalOptions> & { readonly watch?: boolean };
-
-/** Undefined for a file that is refused, which does not stop the others. */
-async function loadFile(
-  warehouse: Connection,
-  path: string,
-  position: string,
-  options: IngestOptions,
-): Promise<LoadReport | undefined> {
-  const [source, name] = path === STDIN ? [process.stdin, options.name ?? "stdin"] : [path, options.name];
-  try {
-    const report = await withProgress(path, position, (onProgress) =>
-      warehouse.ingest(source, { ...options, name, onProgress }),
-    );
-    for (const warning of newWarnings(report))
-      printDiagnostic("warning", `${path === STDIN ? name : path}: ${warning}`);
-    return report;
-  } catch (error) {
-    if (
-      !(error instanceof WirecubeError) ||
-      ["warehouse_unavailable", "unauthorized", "forbidden"].includes(error.code)
-    )
-      throw error;
-    printDiagnostic("error", error.message);
-    process.exitCode = 1;
-    return undefined;
-  } finally {
-    if (path === STDIN) process.stdin.destroy();
-  }
-}
 
 async function run(paths: string[], given: Flags, command: Command): Promise<void> {
   const { memory, grain, ipv4Prefixes, ipv6Prefixes, watch, ...options } = given;
@@ -65,14 +35,8 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
   const files = inputFiles(paths);
   if (files.length === 0) printDiagnostic("warning", `There is nothing to load in ${paths.join(", ")}.`);
   const reports: LoadReport[] = [];
-  const load = async (warehouse: Connection) => {
-    for (const [i, path] of files.entries()) {
-      const report = await loadFile(warehouse, path, files.length > 1 ? ` (${i + 1} of ${files.length})` : "", options);
-      if (report) reports.push(report);
-    }
-  };
   try {
-    await withWarehouse(command, load, { create: true });
+    await withWarehouse(command, (warehouse) => loadFiles(warehouse, files, options, reports), { create: true });
   } finally {
     const isOneFile = paths.length === 1 && files[0] === paths[0];
     if (reports.length > 0) await printLoads(format, reports, isOneFile ? reports[0] : reports);

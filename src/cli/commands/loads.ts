@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { printLoads } from "../../output/printers/loads.js";
+import type { LoadPage } from "../../store/sql/load-records.js";
 import { wholeNumber } from "../arguments/options.js";
 import { show, withWarehouse } from "../connection.js";
 
@@ -8,7 +9,10 @@ export function addLoads(program: Command): void {
   loads
     .command("list", { isDefault: true })
     .description("list the loads, oldest first")
-    .action((_, command: Command) => show(command, printLoads, (warehouse) => warehouse.listLoads({})));
+    .option("--limit <count>", "only the newest so many, or with --after, the next so many", wholeNumber)
+    .option("--after <id>", "only those after this load", wholeNumber)
+    .option("--before <id>", "only those before this load", wholeNumber)
+    .action((page: LoadPage, command: Command) => show(command, printLoads, (warehouse) => warehouse.listLoads(page)));
   loads
     .command("remove")
     .description("remove a load, as if it had never been loaded")

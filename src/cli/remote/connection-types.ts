@@ -6,7 +6,7 @@ import type { JsonOperationName, Service } from "../../warehouse/service.js";
 /** What the commands ask of a warehouse, whether this process has it open or a server does. */
 export interface Connection
   extends Handlers<JsonOperationName>,
-    Pick<Service, "export" | "backup" | "writeResult" | "settings" | "close"> {
+    Pick<Service, "export" | "backup" | "writeResult" | "settings" | "close" | "loadsAtOnce"> {
   readonly cubes: readonly Service["cubes"][number][];
   ingest(source: string | AsyncIterable<Uint8Array>, options: IngestRequest): Promise<LoadReport>;
 }

@@ -33,6 +33,8 @@ export async function connect(client: Client): Promise<ServerConnection> {
     ...handlers,
     settings: settings as ServerConnection["settings"],
     cubes,
+    // Uploads that overlap could be stored in another order.
+    loadsAtOnce: 1,
     ingest: (source, options) =>
       upload(source, options, async (input, file) => {
         return (await perform(OPERATIONS.ingest, { ...callOf(OPERATIONS.ingest, input), ...file })) as LoadReport;

@@ -23,6 +23,8 @@ function columnSum({ buffer }: BigUint64Array): bigint {
 export class CellBatches {
   packets = 0n;
   bytes = 0n;
+  capturedBytes = 0n;
+  rows = 0;
   /** As a finished load has it. */
   reach = 0;
   /** By bucket, the drain that first held it, and the client of its first row. */
@@ -52,6 +54,8 @@ export class CellBatches {
       const columns = columnsOf(rows, start, length, this.links);
       this.packets += columnSum(columns.packets);
       this.bytes += columnSum(columns.bytes);
+      this.capturedBytes += columnSum(columns.captured_bytes);
+      this.rows += length;
       const { time, timing } = this.#times(rows, start, length);
       this.send({ kind: "cells", length, time, columns: { ...columns, [TIMING]: timing } });
     }

@@ -1,5 +1,5 @@
 import type { Catalog } from "../actuals.js";
-import { readCatalog } from "../sql/catalog.js";
+import { type LoadCatalog, readCatalog } from "../sql/catalog.js";
 import type { Tables } from "../sql/engine.js";
 import type { Publisher } from "../store.js";
 import type { Cluster } from "./cluster.js";
@@ -9,10 +9,9 @@ import type { Entry } from "./journal-state.js";
 import { Sweeper } from "./sweeper.js";
 import { Write } from "./write.js";
 
-type FromTables = Omit<Catalog, "storage" | "lastLoad">;
-
 interface CommitOptions {
-  readonly lastLoad: number;
+  /** As it is after the change. */
+  readonly catalog: LoadCatalog;
   /** Further entries, which count from the same moment. */
   readonly entries?: readonly Entry[];
   readonly publish?: Publisher;
@@ -31,8 +30,8 @@ function storageOf({ database, isCluster }: Cluster, { state }: Journal): ClickH
   };
 }
 
-function catalogOf(cluster: Cluster, journal: Journal, stored: FromTables): Catalog {
-  return { ...stored, storage: storageOf(cluster, journal), lastLoad: journal.state.lastLoad };
+function catalogOf(cluster: Cluster, journal: Journal, stored: LoadCatalog): Catalog {
+  return { ...stored, storage: storageOf(cluster, journal) };
 }
 
 function tablesOf(cluster: Cluster, journal: Journal): Tables {
@@ -48,6 +47,8 @@ export class Changes {
   readonly sweeper: Sweeper;
   /** Any change from this id on may still be committed. */
   #openFrom = Infinity;
+  /** The changes whose deleted rows some read still counts on. */
+  readonly #held = new Set<number>();
 
   private constructor(
     private readonly cluster: Cluster,
@@ -58,7 +59,7 @@ export class Changes {
     this.sweeper = new Sweeper(
       cluster,
       journal,
-      (write) => write >= this.#openFrom,
+      (write) => write >= Math.min(this.#openFrom, ...this.#held),
       () => this.refresh(),
       warn,
     );
@@ -66,7 +67,7 @@ export class Changes {
   }
 
   static async open(cluster: Cluster, journal: Journal, warn: (warning: string) => void): Promise<Changes> {
-    const stored = await readCatalog(tablesOf(cluster, journal));
+    const stored = await readCatalog(tablesOf(cluster, journal), journal.state.lastLoad);
     return new Changes(cluster, journal, catalogOf(cluster, journal, stored), warn);
   }
 
@@ -75,7 +76,7 @@ export class Changes {
   }
 
   /** After the state has changed. */
-  refresh(stored: FromTables = this.catalog): void {
+  refresh(stored: LoadCatalog = this.catalog): void {
     this.catalog = catalogOf(this.cluster, this.journal, stored);
   }
 
@@ -87,11 +88,11 @@ export class Changes {
     return new Write(this.cluster, id, storageOf(this.cluster, this.journal));
   }
 
-  async commit(write: Write, { lastLoad, entries = [], publish = (commit) => commit() }: CommitOptions): Promise<void> {
-    const stored = await readCatalog(write);
+  async commit(write: Write, { catalog, entries = [], publish = (commit) => commit() }: CommitOptions): Promise<void> {
+    const { lastLoad } = catalog;
     await this.cluster.mark(write.id);
     const entry: Entry = { kind: "commit", write: write.id, lastLoad, deletions: write.deletions, with: entries };
-    await publish(async () => void (await this.journal.append(entry, () => this.refresh(stored))));
+    await publish(async () => void (await this.journal.append(entry, () => this.refresh(catalog))));
     this.cluster.expected = { ...this.cluster.expected, lastWrite: write.id };
   }
 
@@ -101,10 +102,17 @@ export class Changes {
     this.sweeper.start();
   }
 
-  async make(work: (write: Write) => Promise<CommitOptions>): Promise<void> {
+  /** With `readsEnded`, what it deletes is not swept away from under the reads that began before the commit. */
+  async make(work: (write: Write) => Promise<CommitOptions>, readsEnded?: () => Promise<unknown>): Promise<void> {
     const write = await this.begin();
     try {
       await this.commit(write, await work(write));
+      if (readsEnded === undefined || write.deletions.length === 0) return;
+      this.#held.add(write.id);
+      void readsEnded().then(() => {
+        this.#held.delete(write.id);
+        this.sweeper.start();
+      });
     } finally {
       this.end();
     }

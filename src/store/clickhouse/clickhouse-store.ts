@@ -5,17 +5,23 @@ import { type CubeName, createModel, INTERFACE, type Model } from "../../cube/mo
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
-import type { LoadWriter } from "../../ingest/load-writer.js";
+import type { EarlierLoad, LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, StoredToken } from "../contents.js";
 import { checkFormatVersion } from "../format-version.js";
-import { readCatalog } from "../sql/catalog.js";
+import { loadCatalog, readCatalog } from "../sql/catalog.js";
+import { HeadIndex } from "../sql/head-index.js";
+import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
+import type { MergeStep } from "../sql/merge/policy.js";
+import { runMergeStep } from "../sql/merge/run-step.js";
 import { upgradeRows } from "../sql/upgrades/index.js";
 import { amountColumns, storedAmountIds } from "../sql/write/amounts.js";
 import { deleteLoad } from "../sql/write/delete-load.js";
 import { expireAddresses } from "../sql/write/expire-addresses.js";
-import { readLoads } from "../sql/write/load-records.js";
+import { LoadGroup, type LoadTarget } from "../sql/write/load-group.js";
+import { RecentLoads } from "../sql/write/recent-loads.js";
 import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store } from "../store.js";
+import { emitWarning } from "../store.js";
 import { Changes } from "./changes.js";
 import type { Address } from "./client/address.js";
 import { explainLoss } from "./client/failures.js";
@@ -24,14 +30,12 @@ import { Cluster } from "./cluster.js";
 import { asFile, eventEntry, fill, piecesOf } from "./contents.js";
 import { type ClickHouseStorage, dialectOf } from "./dialect.js";
 import { Journal } from "./journal.js";
-import { ClickHouseLoadWriter } from "./load-writer.js";
+import { ClickHouseLoadTransaction } from "./load-transaction.js";
 import { replicationWarning } from "./replication.js";
 import { FORMAT_VERSION, migrate } from "./schema.js";
 import { UserSelects } from "./user-sql/user-select.js";
 import { Views } from "./user-sql/views.js";
 import { WriterLock } from "./writer-lock.js";
-
-const emitWarning = (warning: string) => process.emitWarning(warning, "WirecubeWarning");
 
 /** Writes the header of a new warehouse, or checks that of an old one and brings its tables up to this release's format. */
 async function settingsOf(
@@ -67,12 +71,16 @@ async function upgrade(changes: Changes, { state: { header, lastLoad } }: Journa
   if (header === undefined || header.formatVersion === FORMAT_VERSION) return;
   await changes.make(async (write) => {
     await upgradeRows(write, header.settings, header.formatVersion);
-    return { lastLoad, entries: [{ ...header, kind: "header", formatVersion: FORMAT_VERSION }] };
+    return {
+      catalog: await readCatalog(write, lastLoad),
+      entries: [{ ...header, kind: "header", formatVersion: FORMAT_VERSION }],
+    };
   });
 }
 
 export class ClickHouseStore implements Store {
   readonly #selects: UserSelects;
+  #loading: LoadTarget;
 
   private constructor(
     private readonly cluster: Cluster,
@@ -82,6 +90,7 @@ export class ClickHouseStore implements Store {
     readonly model: Model,
   ) {
     this.#selects = new UserSelects(cluster, new Views(cluster, (error) => changes.sweeper.report(error)));
+    this.#loading = this.#loadTarget();
   }
 
   static async open(
@@ -130,14 +139,30 @@ export class ClickHouseStore implements Store {
     return this.#selects.run(statement, actuals, actuals.rows(snapshot), consume, options);
   }
 
-  async beginLoad(): Promise<LoadWriter> {
-    await this.lock.check();
-    return new ClickHouseLoadWriter(this.cluster, this.changes, this.model);
+  earlierLoads(start: Uint8Array): Promise<EarlierLoad[]> {
+    return this.#loading.heads.earlierLoads(start, this.changes.catalog.lastLoad);
   }
 
-  async loads(): Promise<Load[]> {
+  async beginLoads(): Promise<LoadWriter> {
     await this.lock.check();
-    return readLoads(this.changes.tables);
+    return new LoadGroup(this.#loading, this.changes.catalog);
+  }
+
+  async loads(page: LoadPage): Promise<Load[]> {
+    await this.lock.check();
+    return readLoads(this.changes.tables, page);
+  }
+
+  sequelOf(id: number): Promise<number | undefined> {
+    return sequelOf(this.changes.tables, id);
+  }
+
+  merge(step: MergeStep, readsEnded: () => Promise<unknown>): Promise<void> {
+    const { changes, model } = this;
+    return changes.make(
+      async (write) => ({ catalog: await runMergeStep(write, model.cubes.Traffic, changes.catalog, step) }),
+      readsEnded,
+    );
   }
 
   removeLoad(
@@ -145,18 +170,19 @@ export class ClickHouseStore implements Store {
     replan: (actuals: Actuals) => Promise<Map<string, ScenarioEvent>>,
     publish: Publisher,
   ): Promise<void> {
-    const { lastLoad } = this.changes.catalog;
     return this.changes.make(async (write) => {
-      await deleteLoad(write, this.model, id);
-      const events = await replan(this.#actuals({ ...(await readCatalog(write)), storage: write.storage, lastLoad }));
-      return { lastLoad, publish, entries: [...events].map(([scenario, event]) => eventEntry(scenario, event)) };
+      this.#loading.recent.forget();
+      const catalog = await deleteLoad(write, this.model, this.changes.catalog, id);
+      const events = await replan(this.#actuals({ ...catalog, storage: write.storage }));
+      return { catalog, publish, entries: [...events].map(([scenario, event]) => eventEntry(scenario, event)) };
     });
   }
 
   expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void> {
     return this.changes.make(async (write) => {
-      await expireAddresses(write, this.model.cubes.Traffic, before, signal);
-      return { lastLoad: this.changes.catalog.lastLoad, publish };
+      const { catalog } = this.changes;
+      await expireAddresses(write, this.model.cubes.Traffic, catalog.layout, before, signal);
+      return { catalog: loadCatalog(catalog), publish };
     });
   }
 
@@ -210,11 +236,12 @@ export class ClickHouseStore implements Store {
     return this.changes.sweeper.pausedFor(() => use(contents).catch(explainLoss));
   }
 
-  fill(contents: Contents): Promise<void> {
-    return this.changes.make(async (write) => ({
-      lastLoad: contents.lastLoad,
+  async fill(contents: Contents): Promise<void> {
+    await this.changes.make(async (write) => ({
       entries: await fill(this.cluster, write, contents),
+      catalog: await readCatalog(write, contents.lastLoad),
     }));
+    this.#loading = this.#loadTarget();
   }
 
   /** A shard that has stopped answering holds it up only so long. */
@@ -223,6 +250,16 @@ export class ClickHouseStore implements Store {
     await Promise.all([this.changes.sweeper.close(), withinPatience(dropping)]);
     await withinPatience(this.lock.release());
     await this.cluster.close();
+  }
+
+  #loadTarget(): LoadTarget {
+    const { cluster, changes, model } = this;
+    return {
+      model,
+      begin: async () => new ClickHouseLoadTransaction(cluster, changes, model, await changes.begin()),
+      heads: new HeadIndex((work) => work(changes.tables)),
+      recent: new RecentLoads(),
+    };
   }
 
   #events(): Map<string, ScenarioEvent[]> {

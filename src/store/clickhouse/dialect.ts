@@ -23,7 +23,7 @@ export interface ClickHouseStorage {
 }
 
 /** These are small, and lie on the first shard. */
-export const UNSHARDED = ["names", "loads", "counter_runs", "spans", "coverage"];
+export const UNSHARDED = ["names", "loads", "counter_runs", "spans", "coverage", "merged_coverage", "segments"];
 
 const TYPES = { integer: "UInt64", signed: "Int64", double: "Float64" };
 /** The parser refuses a number between this and 0. */
@@ -89,6 +89,11 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     real: (value) => `toFloat64(${value})`,
     exactSum,
     storedSum: (value) => `toInt64(${exactSum(value)})`,
+    sumWhere: (value, test) => `sum(CASE WHEN ${test} THEN ${value} ELSE NULL END)`,
+    roughCount: (value) => `uniq(${value})`,
+    unnest: (kept, lists, from) =>
+      `SELECT ${[...kept, ...Object.keys(lists)]} FROM ${from}
+       ARRAY JOIN ${Object.entries(lists).map(([name, values]) => `[${values}] AS ${name}`)}`,
     descendingList: (value) => `arrayReverseSort(groupArray(${value}))`,
     firstOfEach: (select, partition, order, count) =>
       `SELECT * FROM (${select}) ORDER BY ${order} LIMIT ${count} BY ${partition}`,

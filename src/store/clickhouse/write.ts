@@ -46,13 +46,14 @@ export class Write implements Change {
     return this.cluster.insert(table, [...values, this.id], length, shard);
   }
 
-  async derive(table: string, { values, from, mergesCells, signal }: Derivation): Promise<void> {
+  async derive(table: string, { values, from, mergesCells, replaces, signal }: Derivation): Promise<void> {
     const { cluster } = this;
     const select = `SELECT ${[...values, this.id].map((sql, i) => `${sql} AS value_${i}`)} FROM ${from}`;
     const done = mergesCells
       ? cluster.first.run(`INSERT INTO ${wholeTable(cluster, table)} ${select}`, { signal })
       : cluster.onEveryShard(`INSERT INTO ${cluster.table(table)} ${onOneShard(select)}`, signal);
     await done.catch(explainLoss);
+    if (replaces) await this.delete(table, replaces);
   }
 
   async delete(table: string, condition: string): Promise<void> {

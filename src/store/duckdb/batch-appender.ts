@@ -42,26 +42,22 @@ export class BatchAppender {
   private constructor(
     private readonly appender: DuckDBAppender,
     private readonly names: readonly string[],
-    private readonly loadId: number,
   ) {
     this.#chunk = api.DuckDBDataChunk.create(
       Array.from({ length: appender.columnCount }, (_, i) => appender.columnType(i)),
     );
   }
 
-  static async open(session: Session, kind: RowBatch["kind"], cube: Cube, loadId: number): Promise<BatchAppender> {
+  static async open(session: Session, kind: RowBatch["kind"], cube: Cube): Promise<BatchAppender> {
     const appender = await session.connection.createAppender(BATCH_TABLES[kind], "main", "warehouse");
-    return new BatchAppender(appender, columnNames(kind, cube), loadId);
+    return new BatchAppender(appender, ["load_id", ...columnNames(kind, cube)]);
   }
 
   append(batch: RowBatch): void {
-    const constant = (value: number) => new Uint32Array(batch.length).fill(value);
-    const columns: Column[] = [
-      constant(this.loadId),
-      ...this.names.map((name) =>
-        name === "time" ? microseconds(batch.time) : name === CELLS ? constant(1) : defined(batch.columns[name]),
-      ),
-    ];
+    const ones = () => new Uint32Array(batch.length).fill(1);
+    const columns: Column[] = this.names.map((name) =>
+      name === "time" ? microseconds(batch.time) : name === CELLS ? ones() : defined(batch.columns[name]),
+    );
     for (let start = 0; start < batch.length; start += CHUNK_ROWS) {
       const rows = Math.min(CHUNK_ROWS, batch.length - start);
       this.#chunk.reset();

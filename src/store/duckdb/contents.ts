@@ -2,6 +2,7 @@ import type { DuckDBAppender } from "@duckdb/node-api";
 import { defined } from "../../errors.js";
 import type { Capacity, Contents, TablePiece } from "../contents.js";
 import type { StoredValue } from "../sql/engine.js";
+import { readSegments } from "../sql/segments.js";
 import { COMMON_TABLES } from "../sql/tables.js";
 import { api } from "./driver.js";
 import { numberColumns } from "./number-columns.js";
@@ -9,19 +10,20 @@ import { readProperties, setProperty } from "./properties.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
 import { appendValue, type Session } from "./session.js";
 import { readTokens, saveToken } from "./tokens.js";
+import { lastIds } from "./torn-commits.js";
 
 const PIECE_ROWS = 250_000;
 
 async function* piecesOf(
   session: Session,
   table: string,
-  lastLoad: number,
+  lastId: number | undefined,
   signal?: AbortSignal,
 ): AsyncGenerator<TablePiece> {
   const names = (await session.run(`FROM warehouse.${table} LIMIT 0`)).columnNames();
   const values = names.map((name) => (name === "time" ? session.dialect.periodStart(name, 1) : name));
-  // A kill may have left rows past the last load.
-  const from = session.dialect.from(table, names.includes("load_id") ? `load_id <= ${lastLoad}` : undefined);
+  // A kill may have left rows past the last id.
+  const from = session.dialect.from(table, lastId === undefined ? undefined : `load_id <= ${lastId}`);
   const [[last] = []] = await session.numbers(`SELECT coalesce(max(rowid), -1) FROM ${from}`);
   for (let first = 0; first <= Number(last); first += PIECE_ROWS) {
     const sql = `SELECT ${values} FROM ${from} AND rowid >= ${first} AND rowid < ${first + PIECE_ROWS}`;
@@ -40,8 +42,9 @@ export async function withContents(
   await session.transaction(async () => {
     const lastLoad = (await readProperties(session)).last_load;
     const [sensors = [], links = [], speeds = []] = await session.numbers("FROM warehouse.capacities");
+    const ids = lastIds(lastLoad, (await readSegments(session)).segments);
     async function* pieces() {
-      for (const table of COMMON_TABLES) yield* piecesOf(session, table, lastLoad, signal);
+      for (const table of COMMON_TABLES) yield* piecesOf(session, table, ids.get(table), signal);
     }
     await use({
       lastLoad,

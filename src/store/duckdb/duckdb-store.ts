@@ -6,33 +6,42 @@ import { createModel, INTERFACE, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
-import type { LoadWriter } from "../../ingest/load-writer.js";
+import type { EarlierLoad, LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, StoredToken } from "../contents.js";
 import { IN_MEMORY } from "../location.js";
+import { type LoadCatalog, loadCatalog } from "../sql/catalog.js";
+import { HeadIndex } from "../sql/head-index.js";
+import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
+import type { MergeStep } from "../sql/merge/policy.js";
+import { runMergeStep } from "../sql/merge/run-step.js";
 import { amountColumns, storedAmountIds } from "../sql/write/amounts.js";
 import { deleteLoad } from "../sql/write/delete-load.js";
 import { expireAddresses } from "../sql/write/expire-addresses.js";
-import { readLoads } from "../sql/write/load-records.js";
+import { LoadGroup, type LoadTarget } from "../sql/write/load-group.js";
+import { RecentLoads } from "../sql/write/recent-loads.js";
 import { sqlFile } from "../sql-files.js";
 import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store } from "../store.js";
 import { appendPiece, fill, withContents } from "./contents.js";
 import { copyOf, readEverything } from "./copy-file.js";
 import { Database } from "./database.js";
 import { dialect } from "./dialect.js";
-import { DuckDbLoadWriter } from "./duckdb-load-writer.js";
 import { explainOpenFailure, isDiskFull } from "./failures.js";
+import { DuckDbLoadTransaction } from "./load-transaction.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
 import { catalogOf, migrate } from "./schema.js";
 import type { Session } from "./session.js";
 import { readTokens, saveToken } from "./tokens.js";
-import { deleteUnfinishedLoad, settleReplay, withRowsInLog } from "./torn-commits.js";
+import { deleteUnfinished, settleReplay, withRowsInLog } from "./torn-commits.js";
 import { runUserSelect } from "./user-sql/user-select.js";
 
 type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
 
+const onDuckDb = (catalog: LoadCatalog): Catalog => ({ ...catalog, storage: { engine: "duckdb" } });
+
 export class DuckDbStore implements Store {
-  #hasLoaded = false;
+  #loading: LoadTarget;
+  #isCleared = false;
   #isSettled: boolean;
   #macros: Promise<unknown> | undefined;
 
@@ -43,6 +52,7 @@ export class DuckDbStore implements Store {
     private catalog: Catalog,
   ) {
     this.#isSettled = !database.wasKilled;
+    this.#loading = this.#loadTarget();
   }
 
   static async open(path: string, { create = true, memoryLimit, ...chosen }: OpenOptions): Promise<DuckDbStore> {
@@ -59,7 +69,7 @@ export class DuckDbStore implements Store {
       database = await Database.open(path, memoryLimit);
       const { wasKilled } = database;
       const settings = await database.use((session) => migrate(session, path, chosen, wasKilled));
-      const store = new DuckDbStore(database, createModel(settings), await database.use(catalogOf));
+      const store = new DuckDbStore(database, createModel(settings), onDuckDb(await database.use(catalogOf)));
       // On a full disk it can still be read.
       await store.#settle().catch((error) => isDiskFull(error) || Promise.reject(error));
       return store;
@@ -84,19 +94,29 @@ export class DuckDbStore implements Store {
     });
   }
 
-  async beginLoad(): Promise<LoadWriter> {
-    await this.#settle();
-    if (!this.#hasLoaded) await this.#write((session) => deleteUnfinishedLoad(session, this.catalog.lastLoad));
-    this.#hasLoaded = true;
-    const session = await this.database.connect();
-    await session.run("BEGIN");
-    return new DuckDbLoadWriter(session, this.model, this.catalog, (catalog) => {
-      this.catalog = catalog;
-    });
+  earlierLoads(start: Uint8Array): Promise<EarlierLoad[]> {
+    return this.#loading.heads.earlierLoads(start, this.catalog.lastLoad);
   }
 
-  loads(): Promise<Load[]> {
-    return this.database.use(readLoads);
+  async beginLoads(): Promise<LoadWriter> {
+    await this.#clear();
+    return new LoadGroup(this.#loading, this.catalog);
+  }
+
+  loads(page: LoadPage): Promise<Load[]> {
+    return this.database.use((session) => readLoads(session, page));
+  }
+
+  sequelOf(id: number): Promise<number | undefined> {
+    return this.database.use((session) => sequelOf(session, id));
+  }
+
+  /** Each statement of a read sees the rows from before a step or from after it, whose sums are the same. */
+  async merge(step: MergeStep): Promise<void> {
+    const run = (session: Session) => runMergeStep(session, this.model.cubes.Traffic, this.catalog, step);
+    await this.#clear();
+    if (step.kind === "compact") await this.#rewrite((commit) => commit(), run);
+    else this.catalog = onDuckDb(await this.#write(run));
   }
 
   removeLoad(
@@ -105,14 +125,19 @@ export class DuckDbStore implements Store {
     publish: Publisher,
   ): Promise<void> {
     return this.#rewrite(publish, async (session) => {
-      await deleteLoad(session, this.model, id);
-      const events = await replan(this.#actuals(await catalogOf(session), (work) => work(session)));
+      this.#loading.recent.forget();
+      const catalog = await deleteLoad(session, this.model, this.catalog, id);
+      const events = await replan(this.#actuals(onDuckDb(catalog), (work) => work(session)));
       for (const [scenario, event] of events) await insertEvent(session, scenario, event);
+      return catalog;
     });
   }
 
   expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void> {
-    return this.#rewrite(publish, (session) => expireAddresses(session, this.model.cubes.Traffic, before, signal));
+    return this.#rewrite(publish, async (session) => {
+      await expireAddresses(session, this.model.cubes.Traffic, this.catalog.layout, before, signal);
+      return loadCatalog(this.catalog);
+    });
   }
 
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
@@ -163,10 +188,10 @@ export class DuckDbStore implements Store {
   }
 
   async fill(contents: Contents): Promise<void> {
-    await this.#settle();
-    await this.#write((session) => deleteUnfinishedLoad(session, 0));
+    await this.#clear();
     await this.#write((session) => fill(session, contents));
-    this.catalog = await this.database.use(catalogOf);
+    this.catalog = onDuckDb(await this.database.use(catalogOf));
+    this.#loading = this.#loadTarget();
   }
 
   /** Reads all that is stored, and fails if any of it is damaged. */
@@ -194,6 +219,25 @@ export class DuckDbStore implements Store {
     });
   }
 
+  #loadTarget(): LoadTarget {
+    const { database, model } = this;
+    const begin = async () => {
+      const session = await database.connect();
+      await session.run("BEGIN");
+      return new DuckDbLoadTransaction(session, model, (catalog) => {
+        this.catalog = onDuckDb(catalog);
+      });
+    };
+    return { model, begin, heads: new HeadIndex((work) => database.use(work)), recent: new RecentLoads() };
+  }
+
+  /** Before anything is given the next ids. */
+  async #clear(): Promise<void> {
+    await this.#settle();
+    if (!this.#isCleared) await this.#write((session) => deleteUnfinished(session, this.catalog));
+    this.#isCleared = true;
+  }
+
   async #settle(): Promise<void> {
     if (!this.#isSettled) await this.database.use(settleReplay);
     this.#isSettled = true;
@@ -204,14 +248,13 @@ export class DuckDbStore implements Store {
   }
 
   /** Changes the rows of loads that are visible. Queries go on with the old rows until it is published. */
-  async #rewrite(publish: Publisher, work: (session: Session) => Promise<void>): Promise<void> {
+  async #rewrite(publish: Publisher, work: (session: Session) => Promise<LoadCatalog>): Promise<void> {
     await this.#settle();
     await this.database.use((session) =>
       withRowsInLog(session, async () => {
         await session.run("BEGIN");
         try {
-          await work(session);
-          const catalog = await catalogOf(session);
+          const catalog = onDuckDb(await work(session));
           await publish(async () => {
             await session.commit();
             this.catalog = catalog;

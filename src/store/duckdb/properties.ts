@@ -12,8 +12,9 @@ export async function setProperty<Key extends keyof Properties>(
   key: Key,
   value: Properties[Key],
 ): Promise<void> {
-  await session.run("DELETE FROM warehouse.wirecube WHERE key = $1", [key]);
-  await session.insert("wirecube", [[key, JSON.stringify(value)]]);
+  const json = JSON.stringify(value);
+  const { rowsChanged } = await session.run("UPDATE warehouse.wirecube SET value = $2 WHERE key = $1", [key, json]);
+  if (rowsChanged === 0) await session.insert("wirecube", [[key, json]]);
 }
 
 export async function readProperties(session: Session): Promise<Properties> {

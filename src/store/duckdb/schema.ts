@@ -1,20 +1,15 @@
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
-import type { Catalog } from "../actuals.js";
 import { checkFormatVersion } from "../format-version.js";
-import { readCatalog } from "../sql/catalog.js";
+import { type LoadCatalog, readCatalog } from "../sql/catalog.js";
 import { upgradeRows } from "../sql/upgrades/index.js";
 import { migrations as migrationsOf } from "../sql-files.js";
 import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
 import { settleReplay, withRowsInLog } from "./torn-commits.js";
 
-export async function catalogOf(session: Session): Promise<Catalog> {
-  return {
-    ...(await readCatalog(session)),
-    storage: { engine: "duckdb" },
-    lastLoad: (await readProperties(session)).last_load,
-  };
+export async function catalogOf(session: Session): Promise<LoadCatalog> {
+  return readCatalog(session, (await readProperties(session)).last_load);
 }
 
 async function storedVersion(session: Session, path: string): Promise<number> {

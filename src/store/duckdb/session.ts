@@ -86,12 +86,16 @@ export class Session implements Change {
     }
   }
 
-  async derive(table: string, { values, from, order, signal }: Derivation): Promise<void> {
+  async derive(table: string, { values, from, order, replaces, signal }: Derivation): Promise<void> {
+    const [[lastOld] = []] = replaces
+      ? await this.numbers(`SELECT coalesce(max(rowid), -1) FROM ${dialect.from(table, replaces)}`, signal)
+      : [];
     await this.run(
       `INSERT INTO warehouse.${table} SELECT ${values} FROM ${from} ${order ? `ORDER BY ${order}` : ""}`,
       undefined,
       signal,
     );
+    if (replaces) await this.delete(table, `${replaces} AND rowid <= ${lastOld}`);
   }
 
   async delete(table: string, condition: string): Promise<void> {

@@ -1,34 +1,41 @@
+import type { Names } from "../../cube/dimension.js";
 import { defined } from "../../errors.js";
-import type { Catalog } from "../actuals.js";
 import type { Tables } from "./engine.js";
-import type { StoredRun } from "./fact-tables.js";
-import { summaryHas, WITHOUT_LENGTH } from "./write/load-warnings.js";
+import type { StoredCatalog, StoredRun } from "./fact-tables.js";
+import { combineStats, readStats } from "./load-stats.js";
+import { type Layout, readSegments, rolledThrough } from "./segments.js";
 
 /** All of the catalog that comes from the common tables. */
-export async function readCatalog(tables: Tables): Promise<Omit<Catalog, "storage" | "lastLoad">> {
-  const { dialect } = tables;
-  const names = await tables.rows<{ name: string }>(`SELECT name FROM ${dialect.from("names")} ORDER BY id`);
-  const [[loads] = []] = await tables.numbers(`SELECT count(*) FROM ${dialect.from("loads")}`);
-  const twoSided = `load_id IN (SELECT id FROM ${dialect.from("loads", summaryHas("twoSided", true))})`;
-  const [sensors = []] = await tables.numbers(`SELECT DISTINCT sensor FROM ${dialect.from("spans", twoSided)}`);
-  const [withoutLength = []] = await tables.numbers(
-    `SELECT id FROM ${dialect.from("loads", `summary LIKE '%${WITHOUT_LENGTH}%'`)} ORDER BY id`,
+export interface LoadCatalog extends StoredCatalog {
+  readonly names: Names;
+  /** Those with flows that count on two links. */
+  readonly twoSidedSensors: Names;
+}
+
+export function loadCatalog({
+  lastLoad,
+  layout,
+  names,
+  runs,
+}: Pick<LoadCatalog, "lastLoad" | "layout" | "names" | "runs">): LoadCatalog {
+  const stats = combineStats([...layout.segments.map((segment) => segment.stats), layout.tail]);
+  const twoSidedSensors = stats.twoSided.map((id) => defined(names[id])).sort();
+  return { lastLoad, layout, names, runs, stats, twoSidedSensors, memberLists: new Map(), coverages: new Map() };
+}
+
+/** Only closing lines can repeat another run, and they are few. */
+export function readRuns(tables: Tables): Promise<StoredRun[]> {
+  const { from } = tables.dialect;
+  const asClosingLines = `figures IN (SELECT figures FROM ${from("counter_runs", "origin = 'closing lines'")})`;
+  return tables.rows<StoredRun>(
+    `SELECT load_id AS load, run, origin, figures FROM ${from("counter_runs", asClosingLines)} ORDER BY load_id, run`,
   );
-  const [[longestRow] = []] = await tables.numbers(`SELECT max(reach) FROM ${dialect.from("coverage")}`);
-  const [[first = null] = [], [last = null] = []] = await tables.numbers(
-    `SELECT min(first_bucket), max(last_bucket) FROM ${dialect.from("spans")} HAVING count(*) > 0`,
-  );
-  return {
-    memberLists: new Map(),
-    coverages: new Map(),
-    extent: first === null || last === null ? undefined : { first: BigInt(first), last: BigInt(last) },
-    loadCount: Number(loads),
-    loadsWithoutLength: withoutLength.map(Number),
-    longestRow: Number(longestRow ?? 0),
-    twoSidedSensors: sensors.map((id) => defined(names[Number(id)]).name).sort(),
-    names: names.map(({ name }) => name),
-    runs: await tables.rows<StoredRun>(
-      `SELECT load_id AS load, run, origin, figures FROM ${dialect.from("counter_runs")} ORDER BY load_id, run`,
-    ),
-  };
+}
+
+export async function readCatalog(tables: Tables, lastLoad: number): Promise<LoadCatalog> {
+  const names = await tables.rows<{ name: string }>(`SELECT name FROM ${tables.dialect.from("names")} ORDER BY id`);
+  const stored = await readSegments(tables);
+  const tail = await readStats(tables, { after: rolledThrough(stored.segments), through: lastLoad });
+  const layout: Layout = { ...stored, tail };
+  return loadCatalog({ lastLoad, layout, names: names.map(({ name }) => name), runs: await readRuns(tables) });
 }

@@ -1,7 +1,6 @@
-import { type CoverageRecord, coverageOf, type LinkCoverage, type StoredRecord } from "../../coverage/coverage.js";
-import type { Change, Engine } from "./engine.js";
-
-const COVERAGE = "coverage";
+import { coverageOf, type LinkCoverage, mergedRecords, type StoredRecord } from "../../coverage/coverage.js";
+import type { Change, Engine, StoredValue } from "./engine.js";
+import { inLoads, type LoadRange } from "./load-range.js";
 
 export interface StoredCoverage {
   readonly links: readonly LinkCoverage[];
@@ -9,28 +8,38 @@ export interface StoredCoverage {
   readonly reach: number;
 }
 
-export function insertCoverage(
-  change: Change,
-  load: number,
-  records: readonly CoverageRecord[],
-  reach: number,
-): Promise<void> {
-  return change.insert(
-    COVERAGE,
-    records.map((own) => [load, own.sensor, own.interface, own.source, own.from, own.to, own.step ?? 0, reach]),
-  );
+type CoverageRow = StoredRecord & Pick<StoredCoverage, "reach">;
+type CoverageTable = "coverage" | "merged_coverage";
+
+/** Loads are read so many at a time, which bounds the memory. */
+const PAGE = 4096;
+
+const reachOf = (rows: readonly CoverageRow[]) => rows.reduce((most, { reach }) => Math.max(most, reach), 0);
+
+export function coverageRows(records: readonly StoredRecord[], reach: number): StoredValue[][] {
+  return records.map((own) => [
+    own.load,
+    own.sensor,
+    own.interface,
+    own.source,
+    own.from,
+    own.to,
+    own.step ?? 0,
+    reach,
+  ]);
 }
 
 /** `rest` follows the condition in the statement. */
 export async function readRecords(
   engine: Engine,
+  table: CoverageTable,
   condition: string,
   rest = "",
   signal?: AbortSignal,
-): Promise<(StoredRecord & { readonly reach: number })[]> {
+): Promise<CoverageRow[]> {
   const [loads = [], ...columns] = await engine.numbers(
     `SELECT load_id, sensor, interface, source, covered_from, covered_to, step, reach
-     FROM ${engine.dialect.from(COVERAGE, condition)} ${rest}`,
+     FROM ${engine.dialect.from(table, condition)} ${rest}`,
     signal,
   );
   return loads.map((load, row) => {
@@ -49,7 +58,29 @@ export async function readRecords(
   });
 }
 
-export async function readCoverage(engine: Engine, lastLoad: number, signal?: AbortSignal): Promise<StoredCoverage> {
-  const records = await readRecords(engine, `load_id <= ${lastLoad}`, "", signal);
-  return { links: coverageOf(records), reach: records.reduce((most, { reach }) => Math.max(most, reach), 0) };
+/** Of the segments before the loose loads, and of those. */
+export async function readCoverage(engine: Engine, loose: LoadRange, signal?: AbortSignal): Promise<StoredCoverage> {
+  const read = async (table: CoverageTable, range: LoadRange) =>
+    range.after < range.through ? readRecords(engine, table, inLoads(range), "", signal) : [];
+  const records = [
+    ...(await read("merged_coverage", { after: 0, through: loose.after })),
+    ...(await read("coverage", loose)),
+  ];
+  return { links: coverageOf(records), reach: reachOf(records) };
+}
+
+/** Adds a segment's coverage, from that of its loads or of the segments that it was joined from. */
+export async function mergeCoverage(
+  change: Change,
+  segment: LoadRange,
+  { from, replaces }: { readonly from: CoverageTable; readonly replaces: boolean },
+): Promise<void> {
+  const page = from === "coverage" ? PAGE : Infinity;
+  let [merged, reach]: [StoredRecord[], number] = [[], 0];
+  for (let after = segment.after; after < segment.through; after += page) {
+    const rows = await readRecords(change, from, inLoads({ after, through: Math.min(segment.through, after + page) }));
+    [merged, reach] = [mergedRecords([...merged, ...rows]), Math.max(reach, reachOf(rows))];
+  }
+  if (replaces) await change.delete("merged_coverage", inLoads(segment));
+  await change.insert("merged_coverage", coverageRows(merged, reach));
 }

@@ -36,8 +36,14 @@ export interface Dialect {
   exactSum(value: string): string;
   /** The same in a stored measure's type. It fails where that cannot hold it. */
   storedSum(value: string): string;
-  /** An aggregate: the values as a list, highest first, indexed from 1. */
-  descendingList(value: string): string;
+  /** A sum that cannot overflow in the caller's rows, over those that pass the test; NULL if none does. */
+  sumWhere(value: string, test: string): string;
+  /** An aggregate: about how many different values there are. */
+  roughCount(value: string): string;
+  /** An aggregate: the values as a list, highest first, indexed from 1. It may end after `needed`. */
+  descendingList(value: string, needed?: number): string;
+  /** A SELECT with a row for each position in the lists, which are equally long, and the `kept` columns beside them. */
+  unnest(kept: readonly string[], lists: Readonly<Record<string, readonly string[]>>, from: string): string;
   /** The first rows of a SELECT, by `order`, for each value of the `partition` columns. */
   firstOfEach(select: string, partition: string, order: string, count: number): string;
   /** A SELECT that gives these columns.  */
@@ -66,6 +72,8 @@ export interface Derivation {
   /** What follows FROM, with any GROUP BY. */
   readonly from: string;
   readonly order?: string;
+  /** The rows of the table that these take the place of. */
+  readonly replaces?: string;
   /** Whether it makes new cells out of several. Otherwise each shard can work on its own rows. */
   readonly mergesCells?: boolean;
   readonly signal?: AbortSignal;

@@ -1,4 +1,5 @@
 import type { Layer } from "../../allocation/layers.js";
+import type { Amount } from "../../cube/cell-request.js";
 import { CELLS, type CellRows } from "../../cube/cell-request.js";
 import type { Level } from "../../cube/dimension.js";
 import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
@@ -9,16 +10,23 @@ import { readCoverage, type StoredCoverage } from "./coverage-table.js";
 import type { Dialect, Engine } from "./engine.js";
 import { asExpired } from "./expiry.js";
 import { allOf, isAmong, TRUE } from "./key-expressions.js";
-import { type Detail, FACTS, rollUpFor } from "./roll-ups.js";
+import { inAnyLoads, joinLoadRanges, type LoadRange } from "./load-range.js";
+import { type Extent, extentOf, inExtent, type LoadStats, newestSpeeds, readSpeeds } from "./load-stats.js";
+import { type Detail, dimensionsOf, FACTS, type RollUp, rollUpFor } from "./roll-ups.js";
+import { type Layout, rolledThrough, type Segment } from "./segments.js";
+import { inSlots, SLOT_COLUMNS } from "./slots.js";
 
 export interface StoredRun extends CounterRun {
   readonly load: number;
 }
 
 export interface StoredCatalog {
+  readonly lastLoad: number;
+  readonly layout: Layout;
+  /** Of all loads. */
+  readonly stats: LoadStats;
+  /** Those with the figures of some closing lines. */
   readonly runs: readonly StoredRun[];
-  /** From the first bucket of traffic to the last. */
-  readonly extent?: KeyRange;
   /** The members of the small dimensions, read on first use. They hold no values, and last as long as the catalog. */
   readonly memberLists: Map<string, CellRows>;
   /** The same for the covered time, by the last load that counts. */
@@ -39,11 +47,19 @@ function repeatedRuns(runs: readonly StoredRun[]): StoredRun[] {
 
 /** The stored rows of each cube, up to one load. */
 export class FactTables {
+  /** Those that end by that load. */
+  readonly #segments: readonly Segment[];
+  /** The loads after them. */
+  readonly #loose: LoadRange;
+
   constructor(
     private readonly dialect: Dialect,
     private readonly lastLoad: number,
     private readonly catalog: StoredCatalog,
-  ) {}
+  ) {
+    this.#segments = catalog.layout.segments.filter(({ through }) => through <= lastLoad);
+    this.#loose = { after: rolledThrough(this.#segments), through: lastLoad };
+  }
 
   async members(cube: Cube, level: Level, read: () => Promise<CellRows>): Promise<CellRows> {
     const key = [cube.name, level.dimension.name, level.name, this.lastLoad].join();
@@ -54,18 +70,35 @@ export class FactTables {
 
   /** The times that the cube's stored rows lie within, where that is known. */
   extent(cube: Cube): KeyRange | undefined {
-    return cube.name === "Traffic" ? this.catalog.extent : undefined;
+    const { extent } = this.catalog.stats;
+    return cube.name === "Traffic" && extent ? { first: BigInt(extent.first), last: BigInt(extent.last) } : undefined;
+  }
+
+  /** What follows FROM to reach the cube's key columns, stored measures, `CELLS` and timing. The condition is over those. */
+  rows(cube: Cube, condition: string): string {
+    if (cube.name === "Capture") return this.#counters(cube, condition);
+    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS, TIMING], condition);
   }
 
   /**
-   * What follows FROM to reach the smallest relation with the cube's stored measures, `CELLS` and the detail; by default
-   * with all key columns and the timing. The condition is over those.
+   * The same for the smallest relations that have the detail, and between them all rows: a roll-up, and the facts of the
+   * loads that it lacks. The condition keeps the rows within `times`.
    */
-  rows(cube: Cube, condition: string, detail?: Detail): string {
-    if (cube.name === "Capture") return this.#counters(cube, condition);
-    const rollUp = detail && rollUpFor(detail);
-    if (rollUp) return this.visible(rollUp.table, condition);
-    return this.#withAddresses(FACTS, cube, [...cube.stored, CELLS, TIMING], condition);
+  relations(cube: Cube, condition: string, detail: Detail, times?: KeyRange): string[] {
+    const { dialect } = this;
+    const rollUp = cube.name === "Traffic" ? rollUpFor(detail) : undefined;
+    if (rollUp === undefined || (rollUp.address && this.catalog.expiringBefore !== undefined))
+      return [this.rows(cube, condition)];
+    const keys = keyColumnNames(dimensionsOf(rollUp, cube));
+    const shaped = (facts: string) => (detail.inSlots ? inSlots(dialect, keys, facts) : facts);
+    if (this.#segments.length === 0) return [shaped(this.visible(FACTS, condition))];
+    const rolledUp = dialect.from(rollUp.table, allOf([`load_id <= ${this.#loose.after}`, condition]));
+    const lacking = this.#lackedBy(rollUp, times);
+    if (lacking === undefined) return [rolledUp];
+    const both = [rolledUp, shaped(dialect.from(FACTS, allOf([lacking, condition])))];
+    if (dialect.isDistributed) return both;
+    const values = detail.inSlots ? SLOT_COLUMNS : [...cube.stored, CELLS, ...(rollUp.isTimed ? [TIMING] : [])];
+    return [`(${both.map((from) => `SELECT ${keys}, ${values} FROM ${from}`).join(" UNION ALL ")}) WHERE ${TRUE}`];
   }
 
   /** The same for a step's amounts. They change cells that exist, so they count none. */
@@ -93,17 +126,48 @@ export class FactTables {
   }
 
   async coverage(engine: Engine, signal?: AbortSignal): Promise<StoredCoverage> {
-    const coverage = this.catalog.coverages.get(this.lastLoad) ?? (await readCoverage(engine, this.lastLoad, signal));
+    const coverage = this.catalog.coverages.get(this.lastLoad) ?? (await readCoverage(engine, this.#loose, signal));
     this.catalog.coverages.set(this.lastLoad, coverage);
     return coverage;
   }
 
   /** The speed that the newest capture of each interface declares, unless a capacity has been set for it. */
   async capacities(engine: Engine, signal?: AbortSignal): Promise<Map<Key, number>> {
-    const speeds = `SELECT sensor, interface, bits_per_second FROM ${this.visible("spans", "bits_per_second > 0")} ORDER BY last_bucket, load_id`;
-    const set = `SELECT sensor, interface, bits_per_second FROM ${this.dialect.from("capacities")}`;
-    const rows = [...(await linkRows(engine, speeds, signal)), ...(await linkRows(engine, set, signal))];
-    return new Map(rows.map(([link, bitsPerSecond = 0]) => [link, bitsPerSecond]));
+    const { layout, lastLoad } = this.catalog;
+    const isTail = this.lastLoad === lastLoad;
+    const loose = isTail ? layout.tail.speeds : this.#looseExtent && (await readSpeeds(engine, this.#loose, signal));
+    const declared = newestSpeeds([...this.#segments.flatMap(({ stats }) => stats.speeds), ...(loose ?? [])]);
+    const [sensors = [], links = [], speeds = []] = await engine.numbers(
+      `SELECT sensor, interface, bits_per_second FROM ${this.dialect.from("capacities")}`,
+      signal,
+    );
+    const keyOf = (sensor?: Amount | null, link?: Amount | null) =>
+      packKey(INTERFACE.columns, [sensor ?? 0, link ?? 0]);
+    return new Map([
+      ...declared.map(([sensor, link, , speed]) => [keyOf(sensor, link), speed] as const),
+      ...sensors.map((sensor, row) => [keyOf(sensor, links[row]), Number(speeds[row])] as const),
+    ]);
+  }
+
+  get #looseExtent(): Extent | undefined {
+    const { segments, tail } = this.catalog.layout;
+    const { after, through } = this.#loose;
+    return after < through ? (segments[this.#segments.length]?.stats ?? tail).extent : undefined;
+  }
+
+  /** A condition on the facts; undefined if the roll-up has all that lies within the times. */
+  #lackedBy({ table }: RollUp, times: KeyRange | undefined): string | undefined {
+    const parts = [
+      ...this.#segments.map(({ gaps, stats }) => ({ loads: gaps[table] ?? [], extent: stats.extent })),
+      { loads: [this.#loose], extent: this.#looseExtent },
+    ].filter(
+      ({ loads, extent }) =>
+        loads.length > 0 && extent && (!times || (extent.first <= times.last && times.first <= extent.last)),
+    );
+    if (parts.length === 0) return undefined;
+    // Not every engine keeps its facts in the order of their loads.
+    const during = inExtent(this.dialect, extentOf(parts.map(({ extent }) => extent)));
+    return `${inAnyLoads(joinLoadRanges(parts.flatMap(({ loads }) => loads)))} AND ${during}`;
   }
 
   #withAddresses(table: string, cube: Cube, values: readonly string[], condition: string): string {
@@ -127,13 +191,4 @@ export class FactTables {
     const sums = cube.stored.map((column) => `${dialect.storedSum(column)} AS ${column}`).join(", ");
     return `(SELECT ${keys}, ${sums}, 1 AS ${CELLS}, ${dialect.signed("0")} AS ${TIMING} FROM ${rows} GROUP BY ${keys}) WHERE ${TRUE}`;
   }
-}
-
-/** Rows that start with a sensor and an interface, as that interface's key and the other numbers. */
-async function linkRows(engine: Engine, sql: string, signal?: AbortSignal): Promise<[Key, ...number[]][]> {
-  const [sensors = [], interfaces = [], ...others] = await engine.numbers(sql, signal);
-  return sensors.map((sensor, row) => [
-    packKey(INTERFACE.columns, [sensor ?? 0, interfaces[row] ?? 0]),
-    ...others.map((column) => Number(column[row])),
-  ]);
 }

@@ -5,33 +5,43 @@ import type { Cube } from "../../cube/model.js";
 import { RATE_BUCKET } from "../../cube/rate-buckets.js";
 import { periodOf, TIME } from "../../cube/time-dimension.js";
 
-/** `[Traffic]` summed to a period and some of its dimensions, load by load. `cells` sums too, so rules apply to it. */
+/** `[Traffic]` summed to a period and some of its dimensions, segment by segment. `cells` sums too, so rules apply to it. */
 export interface RollUp {
   readonly table: string;
   readonly period: Period;
   readonly dimensions: readonly string[];
   /** Whether it keeps apart the rows that last beyond its period, by their timing. */
   readonly isTimed?: boolean;
+  /** Whether it also has each rate bucket of its period in columns of their own. */
+  readonly hasSlots?: boolean;
+  /** The address dimension that it keeps. */
+  readonly address?: "Source" | "Destination";
   /** The table that it is summed from. */
   readonly from: string;
 }
 
 export const FACTS = "traffic_facts";
-const NO_ADDRESSES = [TIME, "Interface", "Direction", "VLAN", "Network", "Protocol"];
+const LINKS = [TIME, "Interface", "Direction"];
+const PORTS = [...LINKS, "Protocol"];
+const NO_ADDRESSES = [...PORTS, "VLAN", "Network"];
+
+const byAddress = (table: string, address: "Source" | "Destination"): RollUp => ({
+  table,
+  period: "month",
+  dimensions: [...PORTS, address],
+  address,
+  from: FACTS,
+});
 
 /** The smallest first. Each is summed from a later one, or from the facts. */
 export const ROLL_UPS: readonly RollUp[] = [
   { table: "traffic_months", period: "month", dimensions: NO_ADDRESSES, from: "traffic_days" },
-  { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: "traffic_hours" },
-  { table: "service_hours", period: HOUR, dimensions: [TIME, "Interface", "Protocol"], from: "traffic_hours" },
-  {
-    table: "link_buckets",
-    period: RATE_BUCKET,
-    dimensions: [TIME, "Interface", "Direction"],
-    from: FACTS,
-    isTimed: true,
-  },
-  { table: "traffic_hours", period: HOUR, dimensions: NO_ADDRESSES, from: FACTS },
+  { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: FACTS },
+  { table: "link_hours", period: HOUR, dimensions: LINKS, hasSlots: true, from: "port_hours" },
+  { table: "port_hours", period: HOUR, dimensions: PORTS, hasSlots: true, from: FACTS },
+  { table: "link_buckets", period: RATE_BUCKET, dimensions: LINKS, isTimed: true, from: FACTS },
+  byAddress("source_months", "Source"),
+  byAddress("destination_months", "Destination"),
 ];
 
 /** How finely a scan has to tell rows apart. */
@@ -42,6 +52,7 @@ export interface Detail {
   readonly cuts: readonly { readonly dimension: Dimension; readonly cuts: readonly Key[] }[];
   readonly shift: number;
   readonly isTimed?: boolean;
+  readonly inSlots?: boolean;
 }
 
 /** Whether each of the roll-up's periods, moved by `shift`, lies within one of the level's. */
@@ -50,9 +61,9 @@ function nests(own: Period, level: Period, shift: number): boolean {
   return shift % own === 0 && (typeof level === "number" ? level : DAY) % own === 0;
 }
 
-export function rollUpFor({ levels, cuts, shift, isTimed }: Detail): RollUp | undefined {
+export function rollUpFor({ levels, cuts, shift, isTimed, inSlots }: Detail): RollUp | undefined {
   return ROLL_UPS.find(({ period, dimensions, ...rollUp }) => {
-    if (isTimed && !rollUp.isTimed) return false;
+    if ((isTimed && !rollUp.isTimed) || (inSlots && !rollUp.hasSlots)) return false;
     const isStart = (key: Key) => periodStart(period, periodIndex(period, Number(key))) === Number(key);
     const hasLevel = (level: Level) =>
       dimensions.includes(level.dimension.name) &&

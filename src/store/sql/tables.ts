@@ -8,9 +8,7 @@ export const BATCH_TABLES: Readonly<Record<RowBatch["kind"], string>> = {
   packets: "packet_samples",
 };
 
-export const ROLL_UP_TABLES = ROLL_UPS.map(({ table }) => table);
-
-/** Those with a `load_id`. */
+/** Those in which each row is of one load. */
 export const LOAD_TABLES = [
   ...Object.values(BATCH_TABLES),
   "spans",
@@ -18,8 +16,10 @@ export const LOAD_TABLES = [
   "counter_facts",
   "counter_runs",
   "shared_buckets",
-  ...ROLL_UP_TABLES,
 ];
 
+/** Those in which a row's `load_id` only tells its segment. */
+export const SEGMENT_TABLES = [...ROLL_UPS.map(({ table }) => table), "merged_coverage"];
+
 /** Those that every engine has, with the same columns. */
-export const COMMON_TABLES = ["names", "loads", "step_amounts", ...LOAD_TABLES];
+export const COMMON_TABLES = ["names", "loads", "segments", "step_amounts", ...LOAD_TABLES, ...SEGMENT_TABLES];

@@ -64,7 +64,7 @@ export function evaluate<Result>(
       model,
       names: catalog.names,
       twoSidedSensors: catalog.twoSidedSensors,
-      longestRow: catalog.longestRow,
+      longestRow: catalog.stats.reach,
       cells: actuals.cells(snapshot),
       scenario,
       scenarios,

@@ -7,7 +7,7 @@ import type { Store } from "../../store/store.js";
 import type { QueryLimits } from "../options.js";
 import type { ScenarioRegistry } from "../scenarios/scenario-registry.js";
 import { type ExecutionContext, evaluate, type ReadView } from "./context.js";
-import { ReadWriteLock, Semaphore, SequenceLock } from "./locks.js";
+import { ReadWriteLock, Semaphore, SequenceLock, WaitGroup } from "./locks.js";
 import { TaskThreads } from "./task-thread.js";
 import { runTask, type Task, type TaskName, type TaskResult } from "./tasks.js";
 
@@ -19,12 +19,14 @@ export class Instance {
   readonly streams: Semaphore;
   readonly #threads: TaskThreads | undefined;
   readonly #open = new ReadWriteLock();
+  readonly #reads = new WaitGroup();
   #closing: Promise<void> | undefined;
 
   constructor(
     readonly store: Store,
     readonly scenarios: ScenarioRegistry,
     readonly timeLimit: number,
+    readonly warn: (warning: string) => void,
     limits?: QueryLimits,
   ) {
     const { queriesAtOnce = Infinity, queriesWaiting = 0 } = limits ?? {};
@@ -37,6 +39,16 @@ export class Instance {
   async whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.#closing) throw new WirecubeError("warehouse_unavailable", "The warehouse is closed. Open it again.");
     return this.#open.shared(work);
+  }
+
+  /** The same for work that may read the roll-ups, as they are laid out when it begins. */
+  whileReading<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#reads.add(this.whileOpen(work));
+  }
+
+  /** Waits for such work that is under way now. */
+  readsEnded(): Promise<unknown> {
+    return this.#reads.ended();
   }
 
   /** Waits for all work under way. */
@@ -87,7 +99,7 @@ export class Instance {
   }
 
   #reading<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
-    return this.whileOpen(() => this.queries.run(signal, () => this.rewrites.read(work)));
+    return this.whileReading(() => this.queries.run(signal, () => this.rewrites.read(work)));
   }
 
   #dispatch<Name extends TaskName>(

@@ -14,20 +14,33 @@ export class Mutex {
   }
 }
 
-/** Lets any amount of shared work run at once, or one piece of exclusive work alone. Neither may nest. */
-export class ReadWriteLock {
-  #exclusive: Promise<unknown> = Promise.resolve();
+/** Keeps track of the work that is under way. */
+export class WaitGroup {
   readonly #running = new Set<Promise<unknown>>();
 
-  shared<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#exclusive.then(work);
+  add<Result>(result: Promise<Result>): Promise<Result> {
     const ended: Promise<unknown> = result.catch(() => {}).then(() => this.#running.delete(ended));
     this.#running.add(ended);
     return result;
   }
 
+  /** Work that is added later is not waited for. */
+  ended(): Promise<unknown> {
+    return Promise.all(this.#running);
+  }
+}
+
+/** Lets any amount of shared work run at once, or one piece of exclusive work alone. Neither may nest. */
+export class ReadWriteLock {
+  #exclusive: Promise<unknown> = Promise.resolve();
+  readonly #shared = new WaitGroup();
+
+  shared<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#shared.add(this.#exclusive.then(work));
+  }
+
   exclusive<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = Promise.all([this.#exclusive, ...this.#running]).then(work);
+    const result = Promise.all([this.#exclusive, this.#shared.ended()]).then(work);
     this.#exclusive = result.catch(() => {});
     return result;
   }

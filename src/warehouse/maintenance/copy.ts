@@ -25,7 +25,7 @@ export async function copyWarehouse(
       if (!(await isEmpty(target)))
         throw new WirecubeError("conflict", `${to} holds a warehouse, and a copy overwrites nothing. Name another.`);
       await source.withContents((contents) => target.fill(contents));
-      return { loads: target.actuals().catalog.loadCount, scenarios: (await target.scenarioEvents()).size };
+      return { loads: target.actuals().catalog.stats.loads, scenarios: (await target.scenarioEvents()).size };
     } finally {
       await target.close();
     }

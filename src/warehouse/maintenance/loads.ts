@@ -1,46 +1,78 @@
-import { DecoderThread } from "../../ingest/decoder-thread.js";
-import { type IngestRequest, type IngestSource, ingest } from "../../ingest/ingest.js";
+import { WirecubeError } from "../../errors.js";
+import type { IngestRequest, IngestSource } from "../../ingest/ingest.js";
 import type { Load, LoadReport } from "../../ingest/load.js";
+import { LoadQueue } from "../../ingest/load-queue.js";
+import type { LoadPage } from "../../store/sql/load-records.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Instance } from "../execution/instance.js";
 import { Mutex } from "../execution/locks.js";
 import type { ScenarioManager } from "../scenarios/scenario-manager.js";
-import { type Removal, type RemovalOptions, removeLoad } from "./remove-load.js";
+import { Merger } from "./merger.js";
+import { loadNumbered, type Removal, type RemovalOptions, removeLoad } from "./remove-load.js";
 import { type Expiry, type ExpiryOptions, expireAddresses } from "./retention.js";
 
 /** Changes the loads, one change at a time. */
 export class Loads {
-  readonly #decoder = new DecoderThread();
+  readonly merger: Merger;
   readonly #mutex = new Mutex();
+  readonly #queue: LoadQueue;
 
   constructor(
     private readonly instance: Instance,
     private readonly manager: ScenarioManager,
-  ) {}
-
-  list(): Promise<Load[]> {
-    return this.instance.whileOpen(() => this.instance.store.loads());
+    tailRows: number,
+  ) {
+    const { store } = instance;
+    this.merger = new Merger(instance, this.#mutex, { tailRows, isBusy: () => this.#queue.isBusy });
+    this.#queue = new LoadQueue({
+      store,
+      grain: store.model.settings.grain,
+      names: () => store.actuals().catalog.names,
+      checkFile: refuseWarehouseFile,
+      exclusively: (work) => this.#mutex.run(work),
+      committed: (size) => this.merger.afterLoads(size),
+    });
   }
 
-  ingest(source: IngestSource, options: IngestRequest): Promise<LoadReport> {
-    const { store } = this.instance;
-    const target = { grain: store.model.settings.grain, decoder: this.#decoder, beginLoad: () => store.beginLoad() };
-    return this.#changing(() => ingest(source, options, { ...target, checkFile: refuseWarehouseFile }));
+  /** Takes up the merging that a kill or a migration has left. A long tail is rolled up first, since it slows every query. */
+  resume(): Promise<void> {
+    return this.#mutex.run(() => this.merger.afterLoads(this.instance.store.actuals().catalog.layout.tail));
+  }
+
+  async list({ after, before, limit }: LoadPage): Promise<Load[]> {
+    if ([after, before, limit].some((value) => value !== undefined && !(Number.isSafeInteger(value) && value >= 0)))
+      throw new WirecubeError("invalid_argument", "after, before and limit are whole numbers from 0.");
+    return this.instance.whileOpen(() => this.instance.store.loads({ after, before, limit }));
+  }
+
+  get(id: number): Promise<Load> {
+    return this.instance.whileOpen(() => loadNumbered(this.instance.store, id));
+  }
+
+  ingest(source: IngestSource, request: IngestRequest): Promise<LoadReport> {
+    return this.instance.whileOpen(() => this.#queue.add({ source, request }));
   }
 
   remove(id: number, options: RemovalOptions): Promise<Removal> {
-    return this.#changing(() => this.manager.paused(() => removeLoad(this.instance, this.manager, id, options)));
+    return this.#rewriting(() => removeLoad(this.instance, this.manager, id, options));
   }
 
   expireAddresses(before: Date, options: ExpiryOptions): Promise<Expiry> {
-    return this.#changing(() => this.manager.paused(() => expireAddresses(this.instance, before, options)));
+    return this.#rewriting(() => expireAddresses(this.instance, before, options));
   }
 
-  close(): Promise<void> {
-    return this.#decoder.close();
+  async close(): Promise<void> {
+    await Promise.all([this.#queue.close(), this.merger.settled()]);
   }
 
-  #changing<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.instance.whileOpen(() => this.#mutex.run(work));
+  #rewriting<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.instance.whileOpen(() =>
+      this.#mutex.run(() =>
+        this.manager.paused(work).finally(() => {
+          this.#queue.discardDecoded();
+          this.merger.wake();
+        }),
+      ),
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
+import type { Store } from "../../store/store.js";
 import type { Instance } from "../execution/instance.js";
 import type { ScenarioManager } from "../scenarios/scenario-manager.js";
 
@@ -15,8 +16,8 @@ export interface RemovalOptions {
   readonly author?: string;
 }
 
-export function loadNumbered(loads: readonly Load[], id: number): Load {
-  const load = loads.find((each) => each.id === id);
+export async function loadNumbered(store: Store, id: number): Promise<Load> {
+  const [load] = Number.isSafeInteger(id) && id > 0 ? await store.loads({ after: id - 1, before: id + 1 }) : [];
   if (load === undefined)
     throw new WirecubeError("not_found", `There is no load ${id}. List them with: wirecube loads`);
   return load;
@@ -29,13 +30,12 @@ export async function removeLoad(
   id: number,
   { rebase, author }: RemovalOptions,
 ): Promise<Removal> {
-  const loads = await store.loads();
-  const load = loadNumbered(loads, id);
-  const sequel = loads.findLast(({ continues }) => continues === id);
+  const load = await loadNumbered(store, id);
+  const sequel = await store.sequelOf(id);
   if (sequel) {
     throw new WirecubeError(
       "conflict",
-      `Load ${sequel.id} holds only what was added to the file of load ${id}. Remove load ${sequel.id} first.`,
+      `Load ${sequel} holds only what was added to the file of load ${id}. Remove load ${sequel} first.`,
     );
   }
   const dependents = scenarios.all.filter(({ lastLoad }) => lastLoad >= id);

@@ -7,7 +7,7 @@ import { coordinatesOf } from "../../mdx/members/stored-hierarchy.js";
 import type { Environment } from "../../mdx/query.js";
 import { resolveSlice } from "../../mdx/slices.js";
 import type { TaskEnvironment } from "../execution/context.js";
-import { type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
+import { difference, type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
 import { linksUnder } from "./links.js";
 
 export interface HeadroomOptions {
@@ -78,15 +78,15 @@ function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figure
 
 /** What may be wrong with the figures of any link. */
 function caveatsOn({ actuals, scenario, snapshot }: TaskEnvironment): string[] {
-  const { lastLoad, loadsWithoutLength } = actuals.catalog;
+  const { lastLoad, stats } = actuals.catalog;
   const caveats = [];
   if (snapshot.lastLoad < lastLoad)
     caveats.push(
       `The scenario ${scenario} does not see the latest loads, nor any links that only they have. Rebase it to take them in.`,
     );
-  if (loadsWithoutLength.length > 0)
+  if (stats.withoutLength.length > 0)
     caveats.push(
-      `Rows that lie far apart were loaded by an earlier release, and count for five minutes each, so their rates may be too high. Remove load ${listed(loadsWithoutLength.map(String))}, and load the files again.`,
+      `Rows that lie far apart were loaded by an earlier release, and count for five minutes each, so their rates may be too high. Remove load ${listed(stats.withoutLength.map(String))}, and load the files again.`,
     );
   return caveats;
 }
@@ -117,7 +117,7 @@ export async function headroom(
     .filter(({ figures }) => above === undefined || (figures.utilization ?? -1) > above)
     .sort(
       ({ figures: a }, { figures: b }) =>
-        (b.utilization ?? -1) - (a.utilization ?? -1) || (b.p95 ?? -1) - (a.p95 ?? -1),
+        difference(b.utilization ?? -1, a.utilization ?? -1) || difference(b.p95 ?? -1, a.p95 ?? -1),
     );
   return {
     scenario,

@@ -39,6 +39,9 @@ interface Busiest {
 const MUCH_FULLER = 1.5;
 const DIRECTION_LEVEL = defined(DIRECTION.levels[0]);
 
+/** 0 for rates that were only added up in another order, so that a tie always goes the same way. */
+export const difference = (a: number, b: number) => (Math.abs(a - b) <= 1e-12 * Math.abs(a) ? 0 : a - b);
+
 /** By link, each covered period with its busiest direction. */
 async function busiest(
   cells: CellSource,
@@ -63,7 +66,10 @@ async function busiest(
     const [p95 = 0, mean = 0] = rates.values.map((column) => Number(column[row]));
     const direction = defined(DIRECTIONS[Number(rates.keys.at(-1)?.[row])]);
     // The rows come in no order, so even a tie has a rule.
-    const ahead = own.direction === null ? 1 : p95 - own.p95 || mean - own.mean || Number(direction < own.direction);
+    const ahead =
+      own.direction === null
+        ? 1
+        : difference(p95, own.p95) || difference(mean, own.mean) || Number(direction < own.direction);
     if (ahead > 0) Object.assign(own, { p95, mean, direction });
   }
   return (link) => [...(byLink.get(`${link}`)?.values() ?? [])];
@@ -72,7 +78,7 @@ async function busiest(
 /** A thin month counts only where there is no better one. Of equally full ones, the latest is taken. */
 function fullest(months: readonly Busiest[]): Busiest | undefined {
   const candidates = months.every(isThin) ? months : months.filter((month) => !isThin(month));
-  return candidates.toSorted((a, b) => b.p95 - a.p95 || Number(b.start - a.start))[0];
+  return candidates.toSorted((a, b) => difference(b.p95, a.p95) || Number(b.start - a.start))[0];
 }
 
 /** Gives each link's load within a period. */
@@ -83,9 +89,11 @@ export async function linkUtilizations(
 ): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
   const request = { cube: model.cubes.Traffic, where: [period] };
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
-  const wholes = await busiest(cells, request, [], signal);
-  const months = await busiest(cells, request, [monthLevel], signal);
   const capacities = await cells.capacities(signal);
+  const [wholes, months] = await Promise.all([
+    busiest(cells, request, [], signal),
+    busiest(cells, request, [monthLevel], signal),
+  ]);
   const nameOf = (month: Busiest) => `${monthLevel.label(month.start, names)}`;
   const fullerThinMonth = (link: Key) => {
     const own = months(link);

@@ -191,7 +191,7 @@ export class ScenarioManager {
   }
 
   #locked<Result>(name: string | undefined, work: () => Promise<Result>): Promise<Result> {
-    return this.instance.whileOpen(() => this.#lock.shared(() => this.#mutex.run(work, name?.toLowerCase())));
+    return this.instance.whileReading(() => this.#lock.shared(() => this.#mutex.run(work, name?.toLowerCase())));
   }
 
   async #record(state: ScenarioState, action: Action, options: ActionOptions): Promise<ScenarioSummary> {

@@ -22,7 +22,7 @@ const BY_DAY = "SELECT NON EMPTY [Time].[Day].Members ON 0 FROM [Traffic] WHERE 
 test.each(thinned([1, 2, 3], 3))(
   "without load %i, answers and edits are as if it had never been loaded",
   async (id) => {
-    const [all, never] = [await warehouseWith(FILES), await warehouseWith(FILES.toSpliced(id - 1, 1))];
+    const [all, never] = [await warehouseWith(FILES, { tailRows: 1 }), await warehouseWith(FILES.toSpliced(id - 1, 1))];
     const [plan, expected] = [await all.scenarios.create("plan"), await never.scenarios.create("plan")];
     for (const scenario of [plan, expected]) await scenario.edit(EDIT);
 

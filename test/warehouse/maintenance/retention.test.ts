@@ -80,8 +80,8 @@ test.each(thinned([1, 2], 2))(
       ...new Map(cells.map((cell) => [csvOf([{ ...cell, packets: 0, bytes: 0, captured_bytes: 0 }]), cell])).values(),
     ];
     const [kept, expired] = [
-      await warehouseWith(overlappingFiles(distinct)),
-      await warehouseWith(overlappingFiles(distinct)),
+      await warehouseWith(overlappingFiles(distinct), { tailRows: 1 }),
+      await warehouseWith(overlappingFiles(distinct), { tailRows: 1 }),
     ];
     const edits = fc
       .sample(fc.tuple(anyTuple, fc.constantFrom(...POLICIES)), { seed, numRuns: 12 })

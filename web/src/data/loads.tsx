@@ -33,7 +33,7 @@ export function Loads() {
   const [removing, setRemoving] = useState<Load>();
   return (
     <Panel title="Loads" note="Newest first. Times are in UTC.">
-      <Answered answer={useAnswer("GET /loads", {}, { keepsPrevious: true })}>
+      <Answered answer={useAnswer("GET /loads", { limit: shown + 1 }, { keepsPrevious: true })}>
         {(loads) =>
           loads.length === 0 ? (
             <Nothing>Nothing has been loaded yet.</Nothing>

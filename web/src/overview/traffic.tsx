@@ -13,7 +13,6 @@ import { Legend } from "../ui/legend.js";
 import { Answered, Nothing, Panel } from "../ui/panel.js";
 
 const SERVICES = 7;
-/** Bytes come first, since roll-ups have them. The rates of services are worked out from the facts. */
 const CHOICES = { bytes: "Bytes", rate: "Rate", packets: "Packets" };
 const MEASURES = {
   rate: { name: "Bits per Second", unit: "bitsPerSecond" },

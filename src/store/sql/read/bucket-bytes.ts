@@ -1,3 +1,4 @@
+import { HOUR } from "../../../cube/calendar.js";
 import type { CellRequest, Selection } from "../../../cube/cell-request.js";
 import type { KeyRange } from "../../../cube/keys.js";
 import { keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
@@ -6,7 +7,7 @@ import { TIMING, TIMING_UNIT } from "../../../cube/row-timing.js";
 import { bucketLevel, periodOf, TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
 import { allOf } from "../key-expressions.js";
-import type { ScanRequest } from "./layer-scan.js";
+import { type ScanRequest, valueColumns } from "./layer-scan.js";
 import { SelectionCondition } from "./selection-condition.js";
 import type { SnapshotRows } from "./snapshot-rows.js";
 
@@ -23,8 +24,8 @@ export interface Buckets {
 export interface BucketBytes {
   /** What follows FROM. */
   readonly from: string;
-  /** An aggregate of their bytes, as a double. */
-  readonly sum: string;
+  /** The bytes of each bucket in a row, as doubles: of the one at its time, or of all in its hour. */
+  readonly slots: readonly string[];
 }
 
 const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => periodOf(level)));
@@ -76,7 +77,7 @@ async function spreadRows(
   return {
     from: `(SELECT ${keys}, ${dialect.time("part")} AS time, row_bytes * (${seconds}) / row_length AS part_bytes FROM (${parts}))
       WHERE ${allOf(byTime.map((condition) => condition.sql(0)))}`,
-    sum: "sum(part_bytes)",
+    slots: ["part_bytes"],
   };
 }
 
@@ -92,6 +93,13 @@ export async function bucketBytes(
   const request = { cube, where, groupBy: [...groupBy, bucket, LINK_LEVEL], columns: ["bytes"] };
   const isAligned = length >= RATE_BUCKET && source.layers(cube).every(({ shift }) => shift % length === 0);
   if (reach > (isAligned ? length : 0)) return spreadRows(source, request, buckets, signal);
+  if (length === RATE_BUCKET) {
+    const hour = bucketLevel(bucket.dimension, HOUR);
+    const byHour = { ...request, groupBy: [...groupBy, hour, LINK_LEVEL], inSlots: true };
+    const scans = source.plan(byHour);
+    if (scans.length > 0 && scans.every(({ hasSlots }) => hasSlots))
+      return { from: (await source.union(scans, byHour, signal)).from, slots: valueColumns(byHour) };
+  }
   const rows = await source.union(source.plan(request), request, signal);
-  return { from: rows.from, sum: source.engine.dialect.real(rows.sum("bytes")) };
+  return { from: rows.from, slots: [source.engine.dialect.real("bytes")] };
 }

@@ -28,7 +28,7 @@ function recordedThetas(
   return groupedSelect(
     groups.names.map((name) => `own_${name}`),
     ["min(CASE WHEN is_replaced = 1 THEN 0 ELSE coalesce(theta, 0) END)"],
-    `(SELECT DISTINCT ${[...own, isReplaced, sample]}, ${period} AS period FROM ${scan.from}) AS facts
+    `(SELECT DISTINCT ${[...own, isReplaced, sample]}, ${period} AS period FROM ${defined(scan.relations[0])}) AS facts
     LEFT JOIN (SELECT ${sample}, ${period} AS period, theta FROM ${tables.visible("flow_thetas")}) AS thetas
     USING (${sample}, period)`,
   );
@@ -45,12 +45,12 @@ export function flowRelations(
 ): { thetas: string; samples: string } {
   const { cube } = slice;
   const groupBy = [...slice.groupBy, bucketLevel(defined(cube.dimensions[0]), SAMPLE_PERIOD), LINK_LEVEL];
-  const scans = source.plan({ ...slice, groupBy, columns: [] }).filter(({ layer }) => !layer.amounts);
+  const scans = source.plan({ ...slice, groupBy, columns: [], isByLoad: true }).filter(({ layer }) => !layer.amounts);
   const recorded = scans.find(({ layer }) => layer === source.layers(cube)[0]);
   const parts = scans.map((scan) =>
     scan === recorded
       ? recordedThetas(source, slice, scan, groups)
-      : groupedSelect(groups.expressions(scan.layer.shift), ["min(0)"], scan.from),
+      : groupedSelect(groups.expressions(scan.layer.shift), ["min(0)"], defined(scan.relations[0])),
   );
   const none = groupedSelect(groups.expressions(), ["min(0)"], source.tables.rows(cube, FALSE));
   return {

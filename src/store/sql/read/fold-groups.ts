@@ -24,10 +24,10 @@ export async function foldGroups(
   const totals: NumberColumns = wanted.map(() => []);
   const rowsByGroup = new Map<string, number>();
 
-  for (const scan of scans) {
+  for (const [scan, from] of scans.flatMap((scan) => scan.relations.map((from) => [scan, from] as const))) {
     const sums = scan.classes.columns.map((column) => scan.sumOf(column));
     const by = [...groups.expressions(scan.layer.shift), ...scan.classExpressions];
-    const result = await engine.numbers(groupedSelect(by, sums, scan.from), signal);
+    const result = await engine.numbers(groupedSelect(by, sums, from), signal);
     const [groupColumns, classColumns] = [result.slice(0, keys.length), result.slice(keys.length, by.length)];
     const sumColumns = result.slice(by.length);
     const transformsByClass = new Map<string, Transform[] | false>();

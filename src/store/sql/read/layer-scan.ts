@@ -1,5 +1,6 @@
 import { CellClasses } from "../../../allocation/cell-classes.js";
 import type { Layer } from "../../../allocation/layers.js";
+import { HOUR } from "../../../cube/calendar.js";
 import type { CellRequest } from "../../../cube/cell-request.js";
 import type { Dimension, Level } from "../../../cube/dimension.js";
 import type { KeyRange } from "../../../cube/keys.js";
@@ -11,6 +12,8 @@ import { defined } from "../../../errors.js";
 import type { ConstantColumn, Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { allOf, FALSE, KeyExpressions } from "../key-expressions.js";
+import { rollUpFor } from "../roll-ups.js";
+import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
 import { SelectionCondition } from "./selection-condition.js";
 
 /** Composing the rules for this many classes is quicker than a scan for those that have rows. */
@@ -23,6 +26,10 @@ export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "excep
   readonly during?: KeyRange;
   /** Whether each row's own time and its timing are wanted. */
   readonly isTimed?: boolean;
+  /** Whether each row's `load_id` is. */
+  readonly isByLoad?: boolean;
+  /** Whether each wanted column is to come as its slots. The scans tell if they can. */
+  readonly inSlots?: boolean;
 }
 
 export interface RowForm {
@@ -37,11 +44,20 @@ export function rowKeys({ isTimed }: ScanRequest, dimensions: readonly Dimension
   return [...keyColumnNames(dimensions), ...(isTimed ? [TIMING] : [])];
 }
 
+const suffixesOf = ({ inSlots }: ScanRequest) => (inSlots ? SLOT_SUFFIXES : [""]);
+
+/** The wanted columns, as they come. */
+export function valueColumns(request: ScanRequest): string[] {
+  return request.columns.flatMap((column) => suffixesOf(request).map((suffix) => column + suffix));
+}
+
 /** The rows of one layer that a request touches, and the classes that its rules split them into. */
 export class LayerScan {
   readonly classes: CellClasses;
-  /** What follows FROM to reach the stored rows. */
-  readonly from: string;
+  /** What follows FROM to reach the stored rows, which may lie in several relations. */
+  readonly relations: readonly string[];
+  /** Whether slots were asked for, and it can give them. */
+  readonly hasSlots: boolean;
   readonly #keys: KeyExpressions;
 
   private constructor(
@@ -67,10 +83,19 @@ export class LayerScan {
       cuts: [...edges, ...this.classes.partitions],
       shift: layer.shift,
       isTimed: request.isTimed,
+      inSlots: request.inSlots,
     };
-    this.from = layer.amounts
-      ? tables.amounts(request.cube, layer.amounts, condition)
-      : tables.rows(request.cube, condition, detail);
+    this.hasSlots =
+      request.inSlots === true &&
+      layer.shift % HOUR === 0 &&
+      this.classes.columns.every((column) => SLOTTED.includes(column)) &&
+      rollUpFor(detail) !== undefined;
+    const { cube } = request;
+    const amounts = layer.amounts && tables.amounts(cube, layer.amounts, condition);
+    if (amounts)
+      this.relations = [request.inSlots ? inSlots(engine.dialect, keyColumnNames(cube.dimensions), amounts) : amounts];
+    else if (request.isByLoad) this.relations = [tables.rows(cube, condition)];
+    else this.relations = tables.relations(cube, condition, detail, bounds[TIME]);
   }
 
   /** Leaves out the layers that lie outside the request. */
@@ -108,33 +133,45 @@ export class LayerScan {
   }
 
   sumOf(column: string): string {
+    if (this.request.inSlots) return `sum(${this.engine.dialect.real(column)})`;
     return this.layer.amounts ? `sum(${column})` : this.engine.dialect.exactSum(column);
   }
 
   /**
-   * A SELECT of the rows as the scenario has them: the key columns of `dimensions`, and the wanted columns. The rules
-   * are composed once per class and joined to the rows, so the cost does not grow with their number.
+   * For each relation, a SELECT of the rows as the scenario has them: the key columns of `dimensions`, and the wanted
+   * columns. The rules are composed once per class and joined to the rows, so the cost does not grow with their number.
    */
-  async rows(dimensions: readonly Dimension[], { areReal, mayMerge }: RowForm, signal?: AbortSignal): Promise<string> {
+  async rows(
+    dimensions: readonly Dimension[],
+    { areReal, mayMerge }: RowForm,
+    signal?: AbortSignal,
+  ): Promise<string[]> {
     const { cube, columns } = this.request;
     const { dialect } = this.engine;
     const keys = rowKeys(this.request, dimensions);
+    const suffixes = suffixesOf(this.request);
     const shifted = (name: string) =>
       name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
-    const select = (values: readonly string[], from: string) =>
-      `SELECT ${[...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1} FROM ${from}`;
-    const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
-    const unchanged = columns.map((column) => `${storedValue(column)} AS ${column}`);
     // Timed rows go on to be multiplied, so there should be few.
     const merges = mayMerge && (dialect.isDistributed || this.request.isTimed === true);
-    if (this.classes.changesNothing) return select(unchanged, this.#stored(keys, columns, [], merges));
+    const selects = (values: readonly string[], read: readonly string[], classes: readonly string[], rest = "") => {
+      const list = [...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1;
+      const stored = read.flatMap((column) => suffixes.map((suffix) => column + suffix));
+      return this.relations.map(
+        (from) => `SELECT ${list} FROM ${this.#stored(from, keys, stored, classes, merges)} ${rest}`,
+      );
+    };
+    const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
+    const unchanged = valueColumns(this.request).map((column) => `${storedValue(column)} AS ${column}`);
+    if (this.classes.changesNothing) return selects(unchanged, columns, []);
 
-    const classNames = this.classExpressions.map((_, i) => `c${i}`);
+    const { classExpressions } = this;
+    const classNames = classExpressions.map((_, i) => `c${i}`);
     const present = (await this.#possibleClasses(signal)).flatMap((classes) => {
       const transform = this.classes.transform(classes);
       return transform ? { classes, transform } : [];
     });
-    if (present.length === 0) return select(unchanged, `${this.#stored(keys, columns, [], merges)} WHERE ${FALSE}`);
+    if (present.length === 0) return selects(unchanged, columns, [], `WHERE ${FALSE}`);
 
     const constants = classNames.map(
       (name, i): ConstantColumn => ({
@@ -143,27 +180,33 @@ export class LayerScan {
         values: present.map(({ classes }) => defined(classes[i])),
       }),
     );
-    const values = columns.map((column, target) => {
+    const read = new Set<string>();
+    const values = columns.flatMap((column, target) => {
       const terms = this.classes.columns.flatMap((source, i) => {
         const factors = present.map(({ transform }) => defined(transform.factors(target)[i]));
         if (i !== target && factors.every((factor) => factor === 0)) return [];
         constants.push({ name: `f${target}_${i}`, type: "double", values: factors });
-        return { factor: `f${target}_${i}`, source: storedValue(source) };
+        read.add(source);
+        return { factor: `f${target}_${i}`, source };
       });
-      return `${linearSum(cube, terms)} AS ${column}`;
+      return suffixes.map((suffix) => {
+        const own = terms.map(({ factor, source }) => ({ factor, source: storedValue(source + suffix) }));
+        return `${linearSum(cube, own)} AS ${column}${suffix}`;
+      });
     });
-    const rows = `${this.#stored(keys, this.classes.columns, this.classExpressions, merges)} AS stored`;
     const factors = `(${dialect.constants(constants)}) AS factors`;
-    return select(
-      values,
-      classNames.length === 0
-        ? `${rows} CROSS JOIN ${factors}`
-        : `${rows} JOIN ${factors} USING (${classNames.join(", ")})`,
-    );
+    const join = classNames.length === 0 ? `CROSS JOIN ${factors}` : `JOIN ${factors} USING (${classNames.join(", ")})`;
+    return selects(values, [...read], classExpressions, `AS stored ${join}`);
   }
 
   /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */
-  #stored(keys: readonly string[], columns: readonly string[], classes: readonly string[], merges: boolean): string {
+  #stored(
+    from: string,
+    keys: readonly string[],
+    columns: readonly string[],
+    classes: readonly string[],
+    merges: boolean,
+  ): string {
     const levels = [
       ...this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift)),
       ...(this.request.isTimed ? ["time", TIMING] : []),
@@ -174,9 +217,9 @@ export class LayerScan {
       ...columns.map((name) => `${merges ? this.sumOf(name) : name} AS stored_${name}`),
       ...classified.map((sql, i) => `${sql} AS c${i}`),
     ];
-    if (!merges) return `(SELECT ${list.join(", ") || 1} FROM ${this.from})`;
+    if (!merges) return `(SELECT ${list.join(", ") || 1} FROM ${from})`;
     const by = [...new Set(levels), ...classes.map((_, i) => `c${i}`)];
-    return `(SELECT ${list.join(", ") || "count(*)"} FROM ${this.from} ${by.length > 0 ? `GROUP BY ${by}` : "HAVING count(*) > 0"})`;
+    return `(SELECT ${list.join(", ") || "count(*)"} FROM ${from} ${by.length > 0 ? `GROUP BY ${by}` : "HAVING count(*) > 0"})`;
   }
 
   /** A list that holds the classes of every row. */
@@ -188,11 +231,15 @@ export class LayerScan {
         [[]],
       );
     }
-    const found = await this.engine.numbers(
-      `SELECT DISTINCT ${this.classExpressions.join(", ")} FROM ${this.from}`,
-      signal,
-    );
-    return defined(found[0]).map((_, row) => found.map((column) => Number(column[row])));
+    const lists = new Map<string, number[]>();
+    for (const from of this.relations) {
+      const found = await this.engine.numbers(`SELECT DISTINCT ${this.classExpressions} FROM ${from}`, signal);
+      for (const row of defined(found[0]).keys()) {
+        const list = found.map((column) => Number(column[row]));
+        lists.set(list.join(), list);
+      }
+    }
+    return [...lists.values()];
   }
 }
 

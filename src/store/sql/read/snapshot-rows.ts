@@ -53,9 +53,9 @@ export class SnapshotRows {
     const dimensions: Dimension[] = request.cube.dimensions.filter((dimension) =>
       request.groupBy.some((level) => level.dimension === dimension),
     );
-    const areReal = scans.some((scan) => !scan.isExact);
+    const areReal = request.inSlots === true || scans.some((scan) => !scan.isExact);
     const selects: string[] = [];
-    for (const scan of scans) selects.push(await scan.rows(dimensions, { areReal, mayMerge }, signal));
+    for (const scan of scans) selects.push(...(await scan.rows(dimensions, { areReal, mayMerge }, signal)));
     const names = [...rowKeys(request, dimensions), ...request.columns].join(", ") || 1;
     return {
       from: `(${unionAll(selects) ?? `SELECT ${names} FROM ${this.tables.rows(request.cube, FALSE)}`})`,

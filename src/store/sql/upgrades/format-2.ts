@@ -10,7 +10,7 @@ import type { WarehouseSettings } from "../../../cube/settings.js";
 import { defined } from "../../../errors.js";
 import { byName } from "../../../ingest/load.js";
 import type { Change, StoredValue } from "../engine.js";
-import { WITHOUT_LENGTH } from "../write/load-warnings.js";
+import { WITHOUT_LENGTH } from "../load-stats.js";
 
 /** Loads are taken so many at a time, which bounds the memory. */
 const PAGE = 5000;
@@ -130,4 +130,6 @@ export async function toFormat2(change: Change, { grain }: WarehouseSettings): P
   await change.delete("loads", "id > 0");
   for (let at = 0; at < loads.length; at += PAGE)
     await change.insert("loads", await upgradePage(change, loads.slice(at, at + PAGE), names, grain));
+  // With no segments, all loads are the tail, which is rolled up anew.
+  for (const table of ["traffic_months", "traffic_days", "link_buckets"]) await change.delete(table, "load_id > 0");
 }

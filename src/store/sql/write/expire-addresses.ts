@@ -6,14 +6,28 @@ import { TIMING } from "../../../cube/row-timing.js";
 import { WirecubeError } from "../../../errors.js";
 import type { Change, Engine } from "../engine.js";
 import { expiredValue, expiring, IS_EXPIRED } from "../expiry.js";
-import { FACTS } from "../roll-ups.js";
+import { type Extent, inExtent } from "../load-stats.js";
+import { fillRollUps } from "../merge/sum-rows.js";
+import { FACTS, ROLL_UPS } from "../roll-ups.js";
+import type { Layout } from "../segments.js";
 
 const withoutAddresses = (columns: readonly string[]) => columns.filter((name) => !ADDRESS_COLUMNS.test(name));
 
-/** Sums each load's rows before the time over their addresses. The roll-ups have none, and stay as they are. */
-export async function expireAddresses(change: Change, cube: Cube, before: Key, signal?: AbortSignal): Promise<void> {
+/** Sums each load's rows before the time over their addresses. */
+export async function expireAddresses(
+  change: Change,
+  cube: Cube,
+  { segments }: Layout,
+  before: Key,
+  signal?: AbortSignal,
+): Promise<void> {
   const keys = keyColumnNames(cube.dimensions);
   const old = expiring(change.dialect, before);
+  const [[first] = []] = await change.numbers(
+    `SELECT min(${change.dialect.periodStart("time", 1)}) FROM ${change.dialect.from(FACTS, old)}`,
+    signal,
+  );
+  const times = { first: Number(first), last: Number(before) - 1 };
   const merge = async (
     table: string,
     kept: readonly string[],
@@ -36,7 +50,10 @@ export async function expireAddresses(change: Change, cube: Cube, before: Key, s
   await merge("flow_samples", [...keys, "hash"], ["packets", "bytes"]);
 
   const { dialect } = change;
-  const [expired, cell] = [dialect.from(FACTS, IS_EXPIRED), withoutAddresses(keys)];
+  const [expired, cell] = [
+    dialect.from(FACTS, `${IS_EXPIRED} AND ${inExtent(dialect, times)}`),
+    withoutAddresses(keys),
+  ];
   await change.derive("shared_buckets", {
     values: ["load_id", "time"],
     from: `(SELECT load_id, ${cell} FROM ${expired}) AS expired
@@ -45,11 +62,23 @@ export async function expireAddresses(change: Change, cube: Cube, before: Key, s
       GROUP BY load_id, time`,
     signal,
   });
+
+  const rollUps = ROLL_UPS.filter(({ address }) => address);
+  for (const segment of segments) {
+    const { first = Infinity, last = -Infinity } = segment.stats.extent ?? {};
+    if (first <= times.last && times.first <= last)
+      await fillRollUps(change, cube, segment, { times, replaces: true, rollUps, signal });
+  }
 }
 
 /** Which cells two loads shared can no longer be told once their addresses have expired. */
-export async function checkCountsCanBeMended(engine: Engine, cube: Cube, id: number): Promise<void> {
-  const expired = engine.dialect.from(FACTS, IS_EXPIRED);
+export async function checkCountsCanBeMended(
+  engine: Engine,
+  cube: Cube,
+  id: number,
+  times: Extent | undefined,
+): Promise<void> {
+  const expired = engine.dialect.from(FACTS, `${IS_EXPIRED} AND ${inExtent(engine.dialect, times)}`);
   const cell = withoutAddresses(keyColumnNames(cube.dimensions));
   const [[later] = []] = await engine.numbers(`
     SELECT load_id FROM (SELECT load_id, ${cell} FROM ${expired} AND load_id > ${id} AND ${CELLS} < 0)

@@ -1,48 +1,26 @@
 import type { Model } from "../../cube/model.js";
-import type { Load } from "../../ingest/load.js";
-import type {
-  CounterRow,
-  Counters,
-  EarlierLoad,
-  FinishedLoad,
-  LoadWriter,
-  RowBatch,
-} from "../../ingest/load-writer.js";
-import type { Catalog } from "../actuals.js";
-import { completeLoad, earlierLoads } from "../sql/write/load-records.js";
+import type { CounterRow, Counters, RowBatch } from "../../ingest/load-writer.js";
+import type { LoadCatalog } from "../sql/catalog.js";
+import type { LoadTransaction } from "../sql/write/buffered-transaction.js";
 import { BatchAppender } from "./batch-appender.js";
 import { api } from "./driver.js";
 import { explainFailure } from "./failures.js";
 import { setProperty } from "./properties.js";
-import { catalogOf } from "./schema.js";
 import type { Session } from "./session.js";
 
-/** A load is one transaction on a connection of its own. */
-export class DuckDbLoadWriter implements LoadWriter {
-  readonly #id: number;
+/** It has a connection of its own, on which it has begun. */
+export class DuckDbLoadTransaction implements LoadTransaction {
   readonly #appenders = new Map<RowBatch["kind"], BatchAppender>();
 
   constructor(
     private readonly session: Session,
     private readonly model: Model,
-    private readonly catalog: Catalog,
-    private readonly publish: (catalog: Catalog) => void,
-  ) {
-    this.#id = catalog.lastLoad + 1;
-  }
-
-  get names() {
-    return this.catalog.names;
-  }
-
-  earlierLoads(head: string, headBytes: number): Promise<EarlierLoad[]> {
-    return earlierLoads(this.session, head, headBytes);
-  }
+    private readonly publish: (catalog: LoadCatalog) => void,
+  ) {}
 
   async appendBatch(batch: RowBatch): Promise<void> {
     const appender =
-      this.#appenders.get(batch.kind) ??
-      (await BatchAppender.open(this.session, batch.kind, this.model.cubes.Traffic, this.#id));
+      this.#appenders.get(batch.kind) ?? (await BatchAppender.open(this.session, batch.kind, this.model.cubes.Traffic));
     this.#appenders.set(batch.kind, appender);
     try {
       appender.append(batch);
@@ -51,10 +29,10 @@ export class DuckDbLoadWriter implements LoadWriter {
     }
   }
 
-  async appendCounters(rows: readonly CounterRow[]): Promise<void> {
+  async appendCounters(rows: readonly (CounterRow & { readonly load: number })[]): Promise<void> {
     const appender = await this.session.connection.createAppender("counter_facts", "main", "warehouse");
     for (const row of rows) {
-      appender.appendUInteger(this.#id);
+      appender.appendUInteger(row.load);
       appender.appendUInteger(row.run);
       appender.appendTimestamp(api.timestampValue(BigInt(row.time) * 1_000_000n));
       appender.appendUInteger(row.sensor);
@@ -70,26 +48,22 @@ export class DuckDbLoadWriter implements LoadWriter {
     appender.closeSync();
   }
 
-  async restart(): Promise<void> {
-    this.#abandonBatches();
-    await this.session.run("ROLLBACK; BEGIN");
-  }
-
-  async commit(finished: FinishedLoad): Promise<Load> {
+  async change(): Promise<Session> {
     try {
       for (const [kind, appender] of this.#appenders) {
         appender.finish();
         this.#appenders.delete(kind);
       }
-      const load = await completeLoad(this.session, this.model, this.#id, this.names, finished);
-      await setProperty(this.session, "last_load", load.id);
-      const catalog = await catalogOf(this.session);
-      await this.session.commit();
-      this.publish(catalog);
-      return load;
     } catch (error) {
       throw explainFailure(error);
     }
+    return this.session;
+  }
+
+  async commit(catalog: LoadCatalog): Promise<void> {
+    await setProperty(this.session, "last_load", catalog.lastLoad);
+    await this.session.commit();
+    this.publish(catalog);
   }
 
   async close(): Promise<void> {
