@@ -17,6 +17,7 @@ export type { LoadPage } from "./store/sql/load-records.js";
 export type { SqlColumn, SqlResult, SqlValue } from "./store/sql-result.js";
 export type { Removal, RemovalOptions } from "./warehouse/maintenance/remove-load.js";
 export type { Expiry, ExpiryOptions } from "./warehouse/maintenance/retention.js";
+export type { Retention, RetentionChange } from "./warehouse/maintenance/retention-rule.js";
 export type { ExportOptions, WarehouseOptions } from "./warehouse/options.js";
 export type { CellSetAxis, CellSetMember, CellValue } from "./warehouse/reports/cell-set.js";
 export type { Diff, DiffOptions, DiffRow } from "./warehouse/reports/diff.js";

@@ -1,10 +1,12 @@
-export type Method = "GET" | "POST" | "DELETE";
+export type Method = "GET" | "POST" | "PUT" | "DELETE";
 export type Route = `${Method} /${string}`;
 
 export const partsOf = (route: Route) => route.split(" ") as [Method, path: string];
 
-/** Of an operation's input, the route names the fields that go in the path. The rest are a POST's JSON, or else the query. */
-export function requestOf(route: Route, input: object, hasJson = route.startsWith("POST")) {
+export const hasBody = (route: Route) => ["POST", "PUT"].includes(partsOf(route)[0]);
+
+/** Of an operation's input, the route names the fields that go in the path. The rest are the body's JSON, or else the query. */
+export function requestOf(route: Route, input: object, hasJson = hasBody(route)) {
   const [method, pattern] = partsOf(route);
   const rest: Record<string, unknown> = { ...input };
   const path = pattern.replace(/:(\w+)/g, (_, name: string) => {

@@ -18,7 +18,8 @@ export interface ListenOptions extends ServerOptions {
 
 export interface Listening {
   readonly url: string;
-  /** Adds a line to the server's log. */
+  /** These add a line to the server's log. */
+  inform(news: string): void;
   warn(warning: string): void;
   /** Lets the requests under way finish. Those left after the grace period, or at `hurry`, are cancelled. */
   stop(hurry: Promise<unknown>): Promise<void>;
@@ -106,6 +107,7 @@ export async function listen(service: Service, { db, host, port, ...options }: L
   });
   return {
     url: `${options.tls ? "https" : "http"}://${host.includes(":") ? `[${host}]` : host}:${portOf(server.server)}`,
+    inform: (news) => server.log.info(news),
     warn: (warning) => server.log.warn(warning),
     async stop(hurry) {
       server.log.info("stopping");

@@ -5,7 +5,7 @@ import type { Field } from "../api/fields.js";
 import { OPERATIONS, type OperationName } from "../api/index.js";
 import { MEDIA_TYPES } from "../api/media-types.js";
 import type { Operation } from "../api/operation.js";
-import { partsOf } from "../api/request.js";
+import { hasBody, partsOf } from "../api/request.js";
 import { Struct } from "../api/schemas.js";
 import { type Api, cancellation } from "./fastify.js";
 import type { RouteHandlers } from "./handlers.js";
@@ -14,19 +14,19 @@ const schemaOf = (fields: readonly [string, Field<unknown>][]) =>
   Struct(undefined, Object.fromEntries(fields.map(([name, { schema }]) => [name, schema])));
 
 function schemasOf({ route, input = {}, body }: Operation): Record<string, TSchema> {
-  const [method, path] = partsOf(route);
+  const [, path] = partsOf(route);
   const isInPath = (name: string) => path.split("/").includes(`:${name}`);
   const params = Object.entries(input).filter(([name]) => isInPath(name));
   const rest = Object.entries(input).filter(([name]) => !isInPath(name));
   const json = body === "optional" ? Type.Union([Type.Null(), schemaOf(rest)]) : schemaOf(rest);
   return {
     ...(params.length > 0 && { params: schemaOf(params) }),
-    ...(method === "POST" && body !== "file" ? { body: json } : rest.length > 0 && { querystring: schemaOf(rest) }),
+    ...(hasBody(route) && body !== "file" ? { body: json } : rest.length > 0 && { querystring: schemaOf(rest) }),
   };
 }
 
 function inputOf({ route, input = {}, body }: Operation, request: FastifyRequest): object {
-  const rest = route.startsWith("POST") && body !== "file" ? request.body : request.query;
+  const rest = hasBody(route) && body !== "file" ? request.body : request.query;
   const sent: Record<string, unknown> = Object.assign({}, rest, request.params);
   // The author is the token's name, whatever the request says. It is never the user that the server runs as.
   sent.author = request.client?.name ?? sent.author ?? "anonymous";

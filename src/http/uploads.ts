@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { FastifyReply } from "fastify";
 import { formatAmount } from "../cube/units.js";
 import { WirecubeError } from "../errors.js";
-import { Semaphore } from "../warehouse/execution/locks.js";
+import { Semaphore } from "../locks.js";
 import { TooLarge } from "./errors.js";
 import { SERVER_LIMITS } from "./limits.js";
 

@@ -7,6 +7,7 @@ import type { SqlResult } from "../store/sql-result.js";
 import type { Removal, RemovalOptions } from "../warehouse/maintenance/remove-load.js";
 import { restore } from "../warehouse/maintenance/restore.js";
 import type { Expiry, ExpiryOptions } from "../warehouse/maintenance/retention.js";
+import type { Retention, RetentionChange } from "../warehouse/maintenance/retention-rule.js";
 import type { Cancellable, ExportOptions, WarehouseOptions } from "../warehouse/options.js";
 import type { Headroom, HeadroomOptions } from "../warehouse/reports/headroom.js";
 import type { LinkCapacity } from "../warehouse/reports/links.js";
@@ -89,6 +90,16 @@ export class Warehouse {
    */
   expireAddresses(before: Date, options: ExpiryOptions = {}): Promise<Expiry> {
     return this.#service.expireAddresses({ ...options, before });
+  }
+
+  /** The standing rule for how long cells keep their addresses. */
+  retention(): Promise<Retention> {
+    return this.#service.retention();
+  }
+
+  /** Sets the rule and applies it at once. From then on, a server applies it by itself. */
+  setRetention({ addresses }: Retention, options: ExpiryOptions = {}): Promise<RetentionChange> {
+    return this.#service.setRetention({ ...options, addresses });
   }
 
   /** Writes the whole warehouse as it stands, while other work goes on. The bytes are a warehouse file. */

@@ -9,6 +9,12 @@ export interface StoredToken {
   readonly revokedAt: string | null;
 }
 
+/** What users have set for the whole warehouse, and may change. It is stored as JSON. */
+export interface Properties {
+  /** The age past which a server drops addresses, such as `90d`. */
+  readonly keepAddresses?: string;
+}
+
 /** Some rows of one of the common tables. Times are in seconds since 1970. */
 export interface TablePiece {
   readonly table: string;
@@ -24,5 +30,6 @@ export interface Contents {
   readonly events: ReadonlyMap<string, readonly ScenarioEvent[]>;
   readonly tokens: readonly StoredToken[];
   readonly capacities: readonly Capacity[];
+  readonly properties: Properties;
   readonly pieces: AsyncIterable<TablePiece>;
 }

@@ -6,7 +6,7 @@ import type { WarehouseSettings } from "../cube/settings.js";
 import type { Load } from "../ingest/load.js";
 import type { LoadStore } from "../ingest/load-writer.js";
 import type { Actuals } from "./actuals.js";
-import type { Contents, StoredToken } from "./contents.js";
+import type { Contents, Properties, StoredToken } from "./contents.js";
 import type { LoadPage } from "./sql/load-records.js";
 import type { MergeStep } from "./sql/merge/policy.js";
 import type { SqlResult } from "./sql-result.js";
@@ -64,6 +64,8 @@ export interface Store extends LoadStore {
   ): Promise<void>;
   /** Sums the cells before the time over their addresses, all or nothing. No load may change meanwhile. */
   expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void>;
+  /** Gives the room of deleted rows back to the disk, where the engine does not by itself. No load may change meanwhile. */
+  reclaimSpace(): Promise<void>;
 
   /** By scenario name, oldest first. */
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>>;
@@ -73,6 +75,10 @@ export interface Store extends LoadStore {
 
   /** With no value, the interfaces go back to the speeds that their captures declare. */
   setCapacity(links: readonly Key[], bitsPerSecond: number | undefined): Promise<void>;
+
+  properties(): Promise<Properties>;
+  /** Replaces them all. */
+  setProperties(properties: Properties): Promise<void>;
 
   /** Oldest first. */
   tokens(): Promise<StoredToken[]>;

@@ -16,6 +16,7 @@ import { Instance } from "./execution/instance.js";
 import { QueryRunner } from "./execution/query-runner.js";
 import { Capacities } from "./maintenance/capacities.js";
 import { Loads } from "./maintenance/loads.js";
+import { RetentionRule } from "./maintenance/retention-rule.js";
 import { Tokens } from "./maintenance/tokens.js";
 import type { Cancellable, QueryLimits, WarehouseOptions } from "./options.js";
 import { cellSetData } from "./reports/cell-set.js";
@@ -40,6 +41,7 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
   const { settings } = store.model;
   const runner = new QueryRunner(instance, manager);
   const capacities = new Capacities(instance);
+  const retention = new RetentionRule(instance, loads);
   const tokens = new Tokens(instance);
   const cubes = () => Object.values(store.model.cubes).map(describeCube);
   const cube = async (input: Input<"cube">) => findNamed(cubes(), "cube", input.cube);
@@ -57,6 +59,8 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
     load: ({ id }) => loads.get(id),
     removeLoad: ({ id, ...options }) => loads.remove(id, options),
     expireAddresses: ({ before, ...options }) => loads.expireAddresses(before, options),
+    retention: () => retention.get(),
+    setRetention: ({ addresses, ...options }) => retention.set(addresses, options),
     listTokens: () => tokens.list(),
     createToken: ({ name, role }) => tokens.create(name, role),
     revokeToken: ({ name }) => tokens.revoke(name),
@@ -133,6 +137,7 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
     keySelection: (slice: readonly string[]) => instance.read(undefined, undefined, ["keySelection", slice]),
     segments: () => store.actuals().catalog.layout.segments,
     merged: () => loads.merger.settled(),
+    enforceRetention: retention.enforce.bind(retention),
     identify: (secret: string) => tokens.identify(secret),
     activity: { queries: instance.queries, streams: instance.streams },
   };

@@ -73,4 +73,11 @@ test("flows, the profile and retention answer as the document says", async () =>
     cells: 60,
   });
   expect((await send("POST", "/retention", { before: "last week" })).status).toBe(400);
+  expect(await json("PUT", "/retention", { addresses: "1d" })).toMatchObject({
+    addresses: "1d",
+    expiry: { cells: 40 },
+  });
+  expect((await send("PUT", "/retention", { addresses: "3m" })).status).toBe(400);
+  expect(await json("GET", "/retention")).toEqual({ addresses: "1d" });
+  expect(await json("PUT", "/retention", { addresses: null })).toEqual({ addresses: null, expiry: null });
 });

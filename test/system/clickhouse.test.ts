@@ -148,6 +148,35 @@ test("a change whose last record is stored but not acknowledged never counts, ev
   ]);
 });
 
+test("opening reads the journal only from its last checkpoint, and finds all as it was", async () => {
+  const location = dbNamed("checkpoints");
+  const first = await warehouseWith([FOUR_CELLS, pcap(manyPackets(3))], {}, location);
+  await first.removeLoad(2);
+  await first.setCapacity("[Interface].[local]", "1G");
+  await first.setRetention({ addresses: "99y" });
+  await first.service.createToken({ name: "reader", role: "read" });
+  const plan = await first.scenarios.create("plan");
+  for (let value = 1; value <= 40; value++)
+    await plan.edit({ measure: "Bytes", members: [], value }, { note: "why ".repeat(500) });
+  const stateOf = (warehouse) =>
+    Promise.all([
+      rowsOf(warehouse, TOTALS),
+      warehouse.sql("SELECT sum(bytes) FROM traffic", { scenario: "plan" }),
+      warehouse.service.log({ name: "plan" }),
+      warehouse.capacities(),
+      warehouse.retention(),
+      warehouse.service.listTokens(),
+    ]);
+  const expected = await stateOf(first);
+  await first.close();
+  const name = await ask(
+    0,
+    "SELECT name FROM system.tables WHERE database = 'checkpoints' AND name LIKE 'wc_journal%'",
+  );
+  await ask(0, `INSERT INTO checkpoints.${name} VALUES (2, 18446744073709551615, 'no JSON')`);
+  expect(await stateOf(await warehouseWith([], {}, location))).toEqual(expected);
+});
+
 test("a writer on another host keeps others out while it is heard from, and can write no more once it is taken over", async () => {
   const location = dbNamed("writers");
   const old = await warehouseWith([FOUR_CELLS], {}, location);

@@ -51,6 +51,9 @@ const COMMANDS = [
   ["flows", "export", "-", "sensor=lab"],
   ["profile"],
   ["retention", "--before", "2026-03-02T12:05"],
+  ["retention", "--keep", "99y"],
+  ["retention"],
+  ["retention", "--keep", "forever", "--format", "json"],
   ["loads", "remove", "3", "--rebase"],
   ["export", "out.parquet"],
   ["scenario", "drop", "a/b?"],
@@ -66,6 +69,16 @@ test("every command does through a server what it does on the file", async () =>
   for (const args of COMMANDS)
     expect(withoutClock(served.run(args)), args.join(" ")).toBe(withoutClock(direct.run(args)));
   await until(() => log.some((line) => line.includes('"DELETE","path":"/api/v1/scenarios/')));
+});
+
+test("a server applies the retention rule to what was loaded since, and logs that", async () => {
+  const { run, serve } = setUp();
+  run(["ingest", "cells.csv"]);
+  expect(run(["retention", "--keep", "1d"]).stdout).toContain("Addresses are kept for 1d.");
+  run(["ingest", "a.pcap"]);
+  const { log, rows } = await serve();
+  await until(() => log.some((line) => line.includes("dropped the addresses of 500 cells")));
+  expect(await rows("SELECT DISTINCT src FROM traffic WHERE src IS NOT NULL")).toEqual([{ src: "(expired)" }]);
 });
 
 test("a backup is taken while the server runs, and restored beside it", async () => {

@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { parseInstant } from "../../cube/calendar.js";
-import { choice, DryRun, Name, parsed } from "../fields.js";
+import { choice, DryRun, field, Name, parsed } from "../fields.js";
 import { operations } from "../operation.js";
 import { ROLES } from "../roles.js";
 import { Int, List, OrNull, Str, Strs, Struct, Time } from "../schemas.js";
@@ -17,6 +17,7 @@ const Instant = parsed(
   "a time such as 2026-01-01",
   "A date or a time in ISO 8601, in UTC unless it says otherwise",
 );
+const Expiry = Struct("Expiry", { before: Time, cells: Int });
 const TOKEN = { name: Str, role: Type.Enum([...ROLES]), createdAt: Time, revokedAt: OrNull(Time) };
 const Token = Struct("Token", TOKEN);
 
@@ -33,7 +34,20 @@ export const MAINTENANCE = operations({
     role: "admin",
     summary: "Drop the addresses of the cells before a time",
     input: { before: Instant, dryRun: DryRun },
-    output: Struct("Expiry", { before: Time, cells: Int }),
+    output: Expiry,
+  },
+  retention: {
+    route: "GET /retention",
+    role: "read",
+    summary: "How long cells keep their addresses",
+    output: Struct("Retention", { addresses: OrNull(Str) }),
+  },
+  setRetention: {
+    route: "PUT /retention",
+    role: "admin",
+    summary: "Keep addresses for an age such as 90d from now on, or with null for ever",
+    input: { addresses: field(OrNull(Str)), dryRun: DryRun },
+    output: Struct("RetentionChange", { addresses: OrNull(Str), expiry: OrNull(Expiry) }),
   },
   listTokens: {
     route: "GET /tokens",

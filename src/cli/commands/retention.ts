@@ -1,19 +1,27 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DAY, HOUR, parseInstant } from "../../cube/calendar.js";
-import { formatAmount } from "../../cube/units.js";
-import { WirecubeError } from "../../errors.js";
-import { formatTime, print } from "../../output/print.js";
-import { tableOfRecords } from "../../output/tables/tables.js";
+import { AGE_EXAMPLES, parseAge } from "../../cube/age.js";
+import { parseInstant } from "../../cube/calendar.js";
+import { printExpiry, printRetention } from "../../output/printers/retention.js";
 import { withWarehouse } from "../connection.js";
 
-/** There is no m, which could be minutes or months. */
-const UNITS: Readonly<Record<string, number>> = { h: HOUR, d: DAY, w: 7 * DAY, y: 365 * DAY };
+const FOREVER = "forever";
+
+interface Flags {
+  readonly olderThan?: Date;
+  readonly before?: Date;
+  readonly keep?: string;
+  readonly dryRun?: boolean;
+}
 
 function ago(text: string): Date {
-  const [, count, unit = ""] = /^(\d{1,5}) ?([a-z])$/.exec(text) ?? [];
-  const seconds = Number(count) * (UNITS[unit] ?? NaN);
-  if (Number.isNaN(seconds)) throw new InvalidArgumentError("Give an age such as 48h, 90d, 12w or 1y.");
+  const seconds = parseAge(text);
+  if (seconds === undefined) throw new InvalidArgumentError(`Give ${AGE_EXAMPLES}.`);
   return new Date(Date.now() - seconds * 1000);
+}
+
+function ageOrForever(text: string): string {
+  if (text === FOREVER || parseAge(text) !== undefined) return text;
+  throw new InvalidArgumentError(`Give ${AGE_EXAMPLES}, or ${FOREVER}.`);
 }
 
 function instant(text: string): Date {
@@ -25,29 +33,24 @@ function instant(text: string): Date {
 export function addRetention(program: Command): void {
   program
     .command("retention")
-    .summary("drop the addresses of old cells")
+    .summary("drop the addresses of old cells, once or as a rule")
     .description(
-      "Drop the source and destination of old cells, for good. Every total and count of cells stays. It is refused if a scenario's edit needs those addresses.",
+      "Drop the source and destination of old cells, for good. Every total and count of cells stays. It is refused if a scenario's edit needs those addresses. With no options, show the rule.",
     )
-    .addOption(new Option("--older-than <age>", "such as 90d").argParser(ago).conflicts("before"))
-    .option("--before <time>", "such as 2026-01-01, in UTC", instant)
+    .addOption(new Option("--older-than <age>", "once, such as 90d").argParser(ago).conflicts("before"))
+    .option("--before <time>", "once, such as 2026-01-01, in UTC", instant)
+    .addOption(
+      new Option("--keep <age>", `now, and as a rule that a server applies by itself; ${FOREVER} ends the rule`)
+        .argParser(ageOrForever)
+        .conflicts(["before", "olderThan"]),
+    )
     .option("--dry-run", "report what would happen, and change nothing")
-    .action(
-      (
-        { olderThan, before = olderThan, dryRun }: { olderThan?: Date; before?: Date; dryRun?: boolean },
-        command: Command,
-      ) => {
-        if (before === undefined)
-          throw new WirecubeError("invalid_argument", "Say how old, as in: wirecube retention --older-than 90d");
-        return withWarehouse(command, async (warehouse, { format }) => {
-          const expiry = await warehouse.expireAddresses({ before, dryRun });
-          const cells = `${formatAmount(expiry.cells, "count")} cells before ${formatTime(expiry.before)} UTC`;
-          await print(format, {
-            json: expiry,
-            rows: () => tableOfRecords([expiry], ["before", "cells"]),
-            text: () => `${dryRun ? "This would drop" : "Dropped"} the addresses of ${cells}.\n`,
-          });
-        });
-      },
+    .action(({ olderThan, before = olderThan, keep, dryRun }: Flags, command: Command) =>
+      withWarehouse(command, async (warehouse, { format }) => {
+        if (before) return printExpiry(format, await warehouse.expireAddresses({ before, dryRun }), dryRun);
+        if (keep === undefined) return printRetention(format, await warehouse.retention({}));
+        const addresses = keep === FOREVER ? null : keep;
+        return printRetention(format, await warehouse.setRetention({ addresses, dryRun }), dryRun);
+      }),
     );
 }

@@ -110,8 +110,12 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
     const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload, sources });
     warn = server.warn;
     process.stdout.write(`Listening on ${server.url}\n`);
+    const stopRetention = warehouse.enforceRetention({
+      applied: ({ cells, before }) => server.inform(`dropped the addresses of ${cells} cells before ${before}`),
+      failed: server.warn,
+    });
     await signals.stopped;
-    await server.stop(signals.hurry);
+    await Promise.all([stopRetention(), server.stop(signals.hurry)]);
   } finally {
     await warehouse.close();
   }

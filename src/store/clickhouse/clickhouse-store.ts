@@ -7,7 +7,7 @@ import { messageOf, WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
 import type { EarlierLoad, LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
-import type { Contents, StoredToken } from "../contents.js";
+import type { Contents, Properties, StoredToken } from "../contents.js";
 import { checkFormatVersion } from "../format-version.js";
 import { loadCatalog, readCatalog } from "../sql/catalog.js";
 import { HeadIndex } from "../sql/head-index.js";
@@ -186,6 +186,11 @@ export class ClickHouseStore implements Store {
     });
   }
 
+  /** The shards rewrite their parts as soon as they have the order. */
+  async reclaimSpace(): Promise<void> {
+    this.changes.sweeper.start();
+  }
+
   async scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
     return this.#events();
   }
@@ -211,6 +216,14 @@ export class ClickHouseStore implements Store {
     );
   }
 
+  async properties(): Promise<Properties> {
+    return this.journal.state.properties;
+  }
+
+  async setProperties(properties: Properties): Promise<void> {
+    await this.journal.append({ kind: "properties", properties });
+  }
+
   async tokens(): Promise<StoredToken[]> {
     return [...this.journal.state.tokens.values()];
   }
@@ -224,11 +237,12 @@ export class ClickHouseStore implements Store {
   }
 
   withContents(use: (contents: Contents) => Promise<void>, signal?: AbortSignal): Promise<void> {
-    const { lastLoad, tokens, capacities } = this.journal.state;
+    const { lastLoad, tokens, capacities, properties } = this.journal.state;
     const pieces = piecesOf(this.cluster, this.changes.tables.dialect, signal);
     const contents = {
       lastLoad,
       pieces,
+      properties,
       events: this.#events(),
       tokens: [...tokens.values()],
       capacities: [...capacities.values()],

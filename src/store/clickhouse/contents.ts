@@ -35,7 +35,7 @@ export async function* piecesOf(cluster: Cluster, dialect: Dialect, signal?: Abo
 export async function fill(
   cluster: Cluster,
   write: Write,
-  { pieces, events, tokens, capacities }: Contents,
+  { pieces, events, tokens, capacities, properties }: Contents,
 ): Promise<Entry[]> {
   for await (const { table, columns } of pieces) {
     // A shared bucket may have its cells on any shard.
@@ -43,6 +43,7 @@ export async function fill(
       await write.insertColumns(table, columns, defined(columns[0]).length, shard);
   }
   return [
+    { kind: "properties", properties },
     ...[...events].flatMap(([scenario, own]) => own.map((event) => eventEntry(scenario, event))),
     ...tokens.map((token): Entry => ({ kind: "token", token })),
     ...capacities.map(

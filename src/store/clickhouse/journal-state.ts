@@ -1,5 +1,5 @@
 import type { WarehouseSettings } from "../../cube/settings.js";
-import type { Capacity, StoredToken } from "../contents.js";
+import type { Capacity, Properties, StoredToken } from "../contents.js";
 import type { Deletion } from "./dialect.js";
 
 export interface Header {
@@ -7,6 +7,17 @@ export interface Header {
   readonly settings: WarehouseSettings;
   readonly cluster?: string;
   readonly shards: number;
+}
+
+interface Checkpoint
+  extends Pick<
+    JournalState,
+    "header" | "lastWrite" | "lastLoad" | "orderedThrough" | "sweptThrough" | "deletions" | "properties"
+  > {
+  readonly uncommitted: readonly number[];
+  readonly events: readonly [string, string[]][];
+  readonly tokens: readonly [string, StoredToken][];
+  readonly capacities: readonly [string, Capacity][];
 }
 
 /** What the journal holds, as JSON. */
@@ -27,6 +38,9 @@ export type Entry =
   | { readonly kind: "nothing" }
   | { readonly kind: "event"; readonly scenario: string; readonly event: string }
   | { readonly kind: "drop"; readonly scenario: string }
+  | { readonly kind: "properties"; readonly properties: Properties }
+  /** What all entries before it come to, so that those need not be read. */
+  | { readonly kind: "checkpoint"; readonly state: Checkpoint }
   | { readonly kind: "token"; readonly token: StoredToken }
   | {
       readonly kind: "capacity";
@@ -42,11 +56,23 @@ export class JournalState {
   orderedThrough = 0;
   sweptThrough = 0;
   /** An id stays here for good, since an insert that was on its way may land at any time. */
-  readonly uncommitted = new Set<number>();
+  uncommitted = new Set<number>();
   deletions: readonly Deletion[] = [];
-  readonly events = new Map<string, string[]>();
-  readonly tokens = new Map<string, StoredToken>();
-  readonly capacities = new Map<string, Capacity>();
+  properties: Properties = {};
+  events = new Map<string, string[]>();
+  tokens = new Map<string, StoredToken>();
+  capacities = new Map<string, Capacity>();
+
+  checkpoint(): Entry {
+    const { uncommitted, events, tokens, capacities } = this;
+    const lists = {
+      uncommitted: [...uncommitted],
+      events: [...events],
+      tokens: [...tokens],
+      capacities: [...capacities],
+    };
+    return { kind: "checkpoint", state: { ...this, ...lists } };
+  }
 
   apply(entry: Entry, number: number): void {
     switch (entry.kind) {
@@ -75,6 +101,17 @@ export class JournalState {
         break;
       case "drop":
         this.events.delete(entry.scenario);
+        break;
+      case "properties":
+        this.properties = entry.properties;
+        break;
+      case "checkpoint":
+        Object.assign(this, entry.state, {
+          uncommitted: new Set(entry.state.uncommitted),
+          events: new Map(entry.state.events),
+          tokens: new Map(entry.state.tokens),
+          capacities: new Map(entry.state.capacities),
+        });
         break;
       case "token":
         this.tokens.set(entry.token.hash, entry.token);

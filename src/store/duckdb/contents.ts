@@ -40,7 +40,7 @@ export async function withContents(
   signal?: AbortSignal,
 ): Promise<void> {
   await session.transaction(async () => {
-    const lastLoad = (await readProperties(session)).last_load;
+    const { last_load: lastLoad, properties = {} } = await readProperties(session);
     const [sensors = [], links = [], speeds = []] = await session.numbers("FROM warehouse.capacities");
     const ids = lastIds(lastLoad, (await readSegments(session)).segments);
     async function* pieces() {
@@ -48,6 +48,7 @@ export async function withContents(
     }
     await use({
       lastLoad,
+      properties,
       events: await readEvents(session),
       tokens: await readTokens(session),
       capacities: sensors.map((sensor, i): Capacity => [Number(sensor), Number(links[i]), Number(speeds[i])]),
@@ -74,11 +75,12 @@ export function appendPiece(session: Session, piece: TablePiece): Promise<void> 
 
 export async function fill(
   session: Session,
-  { lastLoad, events, tokens, capacities, pieces }: Contents,
+  { lastLoad, events, tokens, capacities, properties, pieces }: Contents,
 ): Promise<void> {
   for await (const piece of pieces) await appendPiece(session, piece);
   for (const [scenario, own] of events) for (const event of own) await insertEvent(session, scenario, event);
   for (const token of tokens) await saveToken(session, token);
   await session.insert("capacities", capacities);
+  await setProperty(session, "properties", properties);
   await setProperty(session, "last_load", lastLoad);
 }

@@ -36,9 +36,6 @@ export async function* copyOf(database: Database, signal?: AbortSignal): AsyncGe
 
 /** Reads every stored value, so that the engine checks every block against its checksum. */
 export async function readEverything(session: Session): Promise<void> {
-  const tables = await session.rows<{ name: string }>(
-    "SELECT table_name AS name FROM duckdb_tables() WHERE database_name = 'warehouse'",
-  );
-  for (const { name } of tables)
+  for (const name of await session.tables())
     await session.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM warehouse."${name.replaceAll('"', '""')}"`);
 }

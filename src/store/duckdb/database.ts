@@ -78,7 +78,7 @@ export class Database {
           ${attachment(file, "warehouse")};
           SET GLOBAL TimeZone = 'UTC';
           SET enable_external_access = false;
-          SET allowed_configs = ['enable_optimistic_write', 'current_transaction_invalidation_policy'];
+          SET allowed_configs = ['enable_optimistic_write', 'experimental_metadata_reuse', 'current_transaction_invalidation_policy'];
           SET lock_configuration = true`),
       );
       claimed?.opened();

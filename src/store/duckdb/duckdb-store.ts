@@ -7,8 +7,9 @@ import { completeSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
 import type { EarlierLoad, LoadWriter } from "../../ingest/load-writer.js";
+import { ReadWriteLock } from "../../locks.js";
 import { Actuals, type Catalog } from "../actuals.js";
-import type { Contents, StoredToken } from "../contents.js";
+import type { Contents, Properties, StoredToken } from "../contents.js";
 import { IN_MEMORY } from "../location.js";
 import { type LoadCatalog, loadCatalog } from "../sql/catalog.js";
 import { HeadIndex } from "../sql/head-index.js";
@@ -22,20 +23,21 @@ import { LoadGroup, type LoadTarget } from "../sql/write/load-group.js";
 import { RecentLoads } from "../sql/write/recent-loads.js";
 import { sqlFile } from "../sql-files.js";
 import type { OpenOptions, Publisher, RowConsumer, SelectOptions, Store } from "../store.js";
+import { checkpoint } from "./checkpoint.js";
 import { appendPiece, fill, withContents } from "./contents.js";
 import { copyOf, readEverything } from "./copy-file.js";
 import { Database } from "./database.js";
 import { dialect } from "./dialect.js";
 import { explainOpenFailure, isDiskFull } from "./failures.js";
 import { DuckDbLoadTransaction } from "./load-transaction.js";
+import { readProperties, setProperty } from "./properties.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
 import { catalogOf, migrate } from "./schema.js";
-import type { Session } from "./session.js";
+import type { Session, Use } from "./session.js";
+import { shrinkFile } from "./shrink-file.js";
 import { readTokens, saveToken } from "./tokens.js";
-import { deleteUnfinished, settleReplay, withRowsInLog } from "./torn-commits.js";
+import { deleteUnfinished, withRowsInLog } from "./torn-commits.js";
 import { runUserSelect } from "./user-sql/user-select.js";
-
-type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
 
 const onDuckDb = (catalog: LoadCatalog): Catalog => ({ ...catalog, storage: { engine: "duckdb" } });
 
@@ -44,6 +46,8 @@ export class DuckDbStore implements Store {
   #isCleared = false;
   #isSettled: boolean;
   #macros: Promise<unknown> | undefined;
+  /** A write to a row that is being moved would fail. */
+  readonly #rowMoves = new ReadWriteLock();
 
   private constructor(
     private readonly database: Database,
@@ -140,6 +144,11 @@ export class DuckDbStore implements Store {
     });
   }
 
+  async reclaimSpace(): Promise<void> {
+    await this.#clear();
+    await shrinkFile((work) => this.#rowMoves.exclusive(() => this.database.use(work)));
+  }
+
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {
     return this.database.use(readEvents);
   }
@@ -169,6 +178,14 @@ export class DuckDbStore implements Store {
           ids.map((link) => [...link, bitsPerSecond]),
         );
     });
+  }
+
+  async properties(): Promise<Properties> {
+    return (await this.database.use(readProperties)).properties ?? {};
+  }
+
+  setProperties(properties: Properties): Promise<void> {
+    return this.#write((session) => setProperty(session, "properties", properties));
   }
 
   tokens(): Promise<StoredToken[]> {
@@ -206,7 +223,7 @@ export class DuckDbStore implements Store {
   /** Over the whole database, or within one session's transaction. */
   #actuals(catalog: Catalog, use: Use): Actuals {
     const { model } = this;
-    const change: Use = (work) => this.#settle().then(() => use(work));
+    const change: Use = (work) => this.#settle().then(() => this.#rowMoves.shared(() => use(work)));
     return new Actuals(model, catalog, dialect, {
       numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
       async saveAmounts(cube, amounts) {
@@ -239,12 +256,12 @@ export class DuckDbStore implements Store {
   }
 
   async #settle(): Promise<void> {
-    if (!this.#isSettled) await this.database.use(settleReplay);
+    if (!this.#isSettled) await this.database.use(checkpoint);
     this.#isSettled = true;
   }
 
   #write<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
-    return this.database.use((session) => session.transaction(() => work(session)));
+    return this.#rowMoves.shared(() => this.database.use((session) => session.transaction(() => work(session))));
   }
 
   /** Changes the rows of loads that are visible. Queries go on with the old rows until it is published. */

@@ -4,20 +4,19 @@ import { checkFormatVersion } from "../format-version.js";
 import { type LoadCatalog, readCatalog } from "../sql/catalog.js";
 import { upgradeRows } from "../sql/upgrades/index.js";
 import { migrations as migrationsOf } from "../sql-files.js";
+import { checkpoint } from "./checkpoint.js";
 import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
-import { settleReplay, withRowsInLog } from "./torn-commits.js";
+import { withRowsInLog } from "./torn-commits.js";
 
 export async function catalogOf(session: Session): Promise<LoadCatalog> {
   return readCatalog(session, (await readProperties(session)).last_load);
 }
 
 async function storedVersion(session: Session, path: string): Promise<number> {
-  const tables = await session.rows<{ name: string }>(
-    "SELECT table_name AS name FROM duckdb_tables() WHERE database_name = 'warehouse'",
-  );
+  const tables = await session.tables();
   if (tables.length === 0) return 0;
-  if (tables.some(({ name }) => name === "wirecube")) return (await readProperties(session)).format_version;
+  if (tables.includes("wirecube")) return (await readProperties(session)).format_version;
   throw new WirecubeError(
     "warehouse_unavailable",
     `${path} is a DuckDB file, but not a Wirecube warehouse. Name another file with --db.`,
@@ -37,7 +36,7 @@ export async function migrate(
   const settings = version === 0 ? completeSettings(chosen) : (await readProperties(session)).settings;
   checkSameSettings(settings, chosen);
   if (version === migrations.length) return settings;
-  if (version > 0 && wasKilled) await settleReplay(session);
+  if (version > 0 && wasKilled) await checkpoint(session);
   await withRowsInLog(session, () =>
     session.transaction(async () => {
       for (const sql of migrations.slice(version)) await session.run(sql);

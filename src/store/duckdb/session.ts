@@ -8,6 +8,9 @@ import { numberColumns } from "./number-columns.js";
 
 export type Parameter = string | number | null;
 
+/** Lends a session to some work. */
+export type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
+
 const INTERRUPT_EVERY_MS = 20;
 
 export interface SessionObserver {
@@ -66,6 +69,12 @@ export class Session implements Change {
     return (await (await this.run(sql, parameters)).getRowObjectsJS()) as Row[];
   }
 
+  /** The names of the warehouse's tables. */
+  async tables(): Promise<string[]> {
+    const sql = "SELECT table_name AS name FROM duckdb_tables() WHERE database_name = 'warehouse'";
+    return (await this.rows<{ name: string }>(sql)).map(({ name }) => name);
+  }
+
   async insert(table: string, rows: readonly (readonly StoredValue[])[]): Promise<void> {
     if (rows.length === 0) return;
     await this.append(table, (appender) => {
@@ -110,6 +119,16 @@ export class Session implements Change {
       return result;
     } finally {
       await this.rollBack();
+    }
+  }
+
+  /** Turns one of the engine's settings off meanwhile. */
+  async without<Result>(setting: string, work: () => Promise<Result>): Promise<Result> {
+    await this.run(`SET GLOBAL ${setting} = false`);
+    try {
+      return await work();
+    } finally {
+      await this.run(`SET GLOBAL ${setting} = true`);
     }
   }
 

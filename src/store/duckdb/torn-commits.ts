@@ -1,17 +1,10 @@
 // DuckDB writes a large append straight to the file, and its log only names those row groups. When it replays a log
-// that a kill has cut short, it takes them in although their transaction never committed.
+// that a kill has cut short, it takes them in although their transaction never committed. Until a checkpoint such
+// rows are only in memory, and after another kill a logged delete would hit other rows. So one follows every replay.
 import type { LoadCatalog } from "../sql/catalog.js";
 import { rolledThrough, type Segment } from "../sql/segments.js";
 import { LOAD_TABLES, SEGMENT_TABLES } from "../sql/tables.js";
-import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
-
-/** Until a checkpoint such rows are only in memory, so after another kill a logged delete would hit other rows. */
-export async function settleReplay(session: Session): Promise<void> {
-  // The engine skips a checkpoint when its log is empty.
-  await session.transaction(async () => setProperty(session, "last_load", (await readProperties(session)).last_load));
-  await session.run("CHECKPOINT warehouse");
-}
 
 /** By table, the last `load_id` that counts. */
 export function lastIds(lastLoad: number, segments: readonly Segment[]): Map<string, number> {
@@ -28,11 +21,6 @@ export async function deleteUnfinished(session: Session, { lastLoad, layout }: L
 }
 
 /** For a transaction that appends to loads that are already visible, which no id protects in that way. */
-export async function withRowsInLog<Result>(session: Session, work: () => Promise<Result>): Promise<Result> {
-  await session.run("SET GLOBAL enable_optimistic_write = false");
-  try {
-    return await work();
-  } finally {
-    await session.run("SET GLOBAL enable_optimistic_write = true");
-  }
+export function withRowsInLog<Result>(session: Session, work: () => Promise<Result>): Promise<Result> {
+  return session.without("enable_optimistic_write", work);
 }

@@ -1,13 +1,14 @@
 import { snapshotOf } from "../../allocation/history.js";
 import { defined, WirecubeError } from "../../errors.js";
+import { Mutex, ReadWriteLock, Semaphore, SequenceLock, WaitGroup } from "../../locks.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
 import type { Environment } from "../../mdx/query.js";
 import type { Actuals } from "../../store/actuals.js";
+import type { Properties } from "../../store/contents.js";
 import type { Store } from "../../store/store.js";
 import type { QueryLimits } from "../options.js";
 import type { ScenarioRegistry } from "../scenarios/scenario-registry.js";
 import { type ExecutionContext, evaluate, type ReadView } from "./context.js";
-import { ReadWriteLock, Semaphore, SequenceLock, WaitGroup } from "./locks.js";
 import { TaskThreads } from "./task-thread.js";
 import { runTask, type Task, type TaskName, type TaskResult } from "./tasks.js";
 
@@ -20,6 +21,7 @@ export class Instance {
   readonly #threads: TaskThreads | undefined;
   readonly #open = new ReadWriteLock();
   readonly #reads = new WaitGroup();
+  readonly #properties = new Mutex();
   #closing: Promise<void> | undefined;
 
   constructor(
@@ -57,6 +59,14 @@ export class Instance {
       await Promise.all([alsoClose(), this.#threads?.close()]).finally(() => this.store.close());
     });
     return this.#closing;
+  }
+
+  /** Changes those that are named. */
+  changeProperties(changed: Properties): Promise<void> {
+    const { store } = this;
+    return this.whileOpen(() =>
+      this.#properties.run(async () => store.setProperties({ ...(await store.properties()), ...changed })),
+    );
   }
 
   /** The named scenario as it stands, or else today's actuals. */

@@ -1,7 +1,7 @@
 import { parseShorthand } from "../../allocation/shorthand.js";
 import { WirecubeError } from "../../errors.js";
+import { Mutex } from "../../locks.js";
 import type { Instance } from "../execution/instance.js";
-import { Mutex } from "../execution/locks.js";
 import type { LinkCapacity } from "../reports/links.js";
 
 /** Takes bits per second as a number, or as text such as `10G` or `2.5 Gbit/s`. */

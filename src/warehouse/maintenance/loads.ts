@@ -1,15 +1,18 @@
-import { WirecubeError } from "../../errors.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, WirecubeError } from "../../errors.js";
 import type { IngestRequest, IngestSource } from "../../ingest/ingest.js";
 import type { Load, LoadReport } from "../../ingest/load.js";
 import { LoadQueue } from "../../ingest/load-queue.js";
+import { Mutex } from "../../locks.js";
 import type { LoadPage } from "../../store/sql/load-records.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import type { Instance } from "../execution/instance.js";
-import { Mutex } from "../execution/locks.js";
 import type { ScenarioManager } from "../scenarios/scenario-manager.js";
 import { Merger } from "./merger.js";
 import { loadNumbered, type Removal, type RemovalOptions, removeLoad } from "./remove-load.js";
 import { type Expiry, type ExpiryOptions, expireAddresses } from "./retention.js";
+
+const READS_PATIENCE_MS = 2000;
 
 /** Changes the loads, one change at a time. */
 export class Loads {
@@ -58,21 +61,34 @@ export class Loads {
   }
 
   expireAddresses(before: Date, options: ExpiryOptions): Promise<Expiry> {
-    return this.#rewriting(() => expireAddresses(this.instance, before, options));
+    return this.#rewriting(() => expireAddresses(this.instance, before, options), options.dryRun);
   }
 
   async close(): Promise<void> {
     await Promise.all([this.#queue.close(), this.merger.settled()]);
   }
 
-  #rewriting<Result>(work: () => Promise<Result>): Promise<Result> {
+  #rewriting<Result>(work: () => Promise<Result>, isDryRun = false): Promise<Result> {
     return this.instance.whileOpen(() =>
-      this.#mutex.run(() =>
-        this.manager.paused(work).finally(() => {
+      this.#mutex.run(async () => {
+        const result = await this.manager.paused(work).finally(() => {
           this.#queue.discardDecoded();
           this.merger.wake();
-        }),
-      ),
+        });
+        if (!isDryRun) await this.#reclaimSpace();
+        return result;
+      }),
     );
+  }
+
+  /** The change stands, whatever becomes of this. Rows take their room for as long as a read may see them. */
+  async #reclaimSpace(): Promise<void> {
+    const { instance } = this;
+    await Promise.race([instance.readsEnded(), sleep(READS_PATIENCE_MS, undefined, { ref: false })]);
+    await instance.store
+      .reclaimSpace()
+      .catch((error) =>
+        instance.warn(`The file was not made smaller, but later loads use the room. ${messageOf(error)}`),
+      );
   }
 }

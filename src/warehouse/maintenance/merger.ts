@@ -1,8 +1,8 @@
 import { messageOf } from "../../errors.js";
+import type { Mutex } from "../../locks.js";
 import type { LoadStats } from "../../store/sql/load-stats.js";
 import { dueMerge, dueRollUp, type MergeState, type MergeStep, sizeOf } from "../../store/sql/merge/policy.js";
 import type { Instance } from "../execution/instance.js";
-import type { Mutex } from "../execution/locks.js";
 
 export interface MergerOptions {
   readonly tailRows: number;

@@ -2,9 +2,9 @@ import { createHash, randomBytes } from "node:crypto";
 import type { Output } from "../../api/index.js";
 import { ROLES, type Role } from "../../api/roles.js";
 import { WirecubeError } from "../../errors.js";
+import { Mutex } from "../../locks.js";
 import type { StoredToken } from "../../store/contents.js";
 import type { Instance } from "../execution/instance.js";
-import { Mutex } from "../execution/locks.js";
 
 type Token = Output<"revokeToken">;
 

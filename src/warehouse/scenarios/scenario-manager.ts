@@ -10,10 +10,10 @@ import {
 } from "../../allocation/history.js";
 import { currentUser } from "../../api/current-user.js";
 import { defined, inContext, WirecubeError } from "../../errors.js";
+import { Mutex, ReadWriteLock } from "../../locks.js";
 import type { Actuals } from "../../store/actuals.js";
 import type { Publisher } from "../../store/store.js";
 import type { Instance } from "../execution/instance.js";
-import { Mutex, ReadWriteLock } from "../execution/locks.js";
 import type { ActionOptions, ChangeReport, EditOptions, ScenarioSummary } from "./changes.js";
 import type { ChangeRequest } from "./prepare-change.js";
 

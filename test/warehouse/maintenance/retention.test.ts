@@ -1,12 +1,14 @@
+import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { POLICIES } from "../../../src/allocation/policy.js";
 import { parseInstant } from "../../../src/cube/calendar.js";
+import { copyWarehouse } from "../../../src/warehouse/maintenance/copy.js";
 import { anyTuple, csvOf, memberNames, overlappingFiles, someCells, storedCells, under } from "../../support/cells.js";
 import { flowPacket } from "../../support/flows.js";
 import { pcap } from "../../support/frames.js";
 import { thinned } from "../../support/runs.js";
-import { rowsOf, valuesOf, warehouseWith } from "../../support/warehouse.js";
+import { lastingLocation, rowsOf, tempFolder, valuesOf, warehouseWith } from "../../support/warehouse.js";
 
 const FEBRUARY = new Date("2026-02-01Z");
 const HOSTS = `time,port,protocol,src,dst,packets,bytes
@@ -205,4 +207,47 @@ test("a time is read in UTC unless it has a zone, and nothing else is taken for 
     { seed: 7 },
   );
   expect(["2026-02-29", "2026-13-01", "1", ""].map(parseInstant)).toEqual(Array(4).fill(undefined));
+});
+
+const SOURCES = "SELECT DISTINCT src FROM traffic WHERE src IS NOT NULL ORDER BY src";
+
+function clockAt(time) {
+  vi.useFakeTimers({ now: new Date(time), toFake: ["Date", "setInterval", "clearInterval"] });
+  onTestFinished(() => vi.useRealTimers());
+}
+
+test("a rule is applied at once, by whole days, and is kept by a restart and a copy", async () => {
+  const location = lastingLocation();
+  const warehouse = await warehouseWith([HOSTS], {}, location);
+  clockAt("2026-02-15T23:00Z");
+  const change = { addresses: "10d", expiry: { before: "2026-02-05T00:00:00Z", cells: 3 } };
+  expect(await warehouse.setRetention({ addresses: "10d" }, { dryRun: true })).toEqual(change);
+  expect(await warehouse.retention()).toEqual({ addresses: null });
+  expect(await warehouse.setRetention({ addresses: "10d" })).toEqual(change);
+  vi.useRealTimers();
+  await warehouse.close();
+  const copy = join(tempFolder(), "copy.duckdb");
+  await copyWarehouse(location, copy);
+  for (const own of [location, copy])
+    expect(await (await warehouseWith([], {}, own)).retention()).toEqual({ addresses: "10d" });
+});
+
+test("a rule that a scenario stands against is refused, or warned of until the scenario is gone", async () => {
+  const warehouse = await warehouseWith([HOSTS]);
+  const plan = await warehouse.scenarios.create("host");
+  await plan.edit({ measure: "Bytes", members: ["[Source].[10.0.0.3]"], value: 1 });
+  clockAt("2026-02-15T23:30Z");
+  await expect(warehouse.setRetention({ addresses: "1d" })).rejects.toMatchObject({ code: "conflict" });
+  expect(await warehouse.retention()).toEqual({ addresses: null });
+  await warehouse.setRetention({ addresses: "10d" });
+
+  let told;
+  const next = () => new Promise((resolve) => (told = resolve));
+  const afterAnHour = () => Promise.all([next(), vi.advanceTimersByTime(3_600_000)]).then(([news]) => news);
+  onTestFinished(warehouse.service.enforceRetention({ applied: (news) => told(news), failed: (news) => told(news) }));
+  expect(await afterAnHour()).toMatch(/not applied.*change 1 in the scenario "host"/);
+  expect(await rowsOf(warehouse, SOURCES)).toHaveLength(3);
+  await warehouse.scenarios.drop("host");
+  expect(await afterAnHour()).toEqual({ before: "2026-02-06T00:00:00Z", cells: 2 });
+  expect(await rowsOf(warehouse, SOURCES)).toEqual([["(expired)"]]);
 });

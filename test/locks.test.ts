@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Semaphore, SequenceLock } from "../../../src/warehouse/execution/locks.js";
+import { Semaphore, SequenceLock } from "../src/locks.js";
 
 test("a read that a commit overtakes runs again, whether it gave an answer or failed", async () => {
   const rewrites = new SequenceLock();

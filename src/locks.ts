@@ -1,4 +1,4 @@
-import { WirecubeError } from "../../errors.js";
+import { WirecubeError } from "./errors.js";
 
 /** Runs work one piece at a time, in the order asked. Work under different keys does not wait for each other. */
 export class Mutex {
