@@ -87,7 +87,7 @@ export async function editsAtScale() {
 }
 
 /** Edits over every mix of a month, an interface and a port, by all four policies, in a fixed order. */
-async function mixedEdits(warehouse, count) {
+export async function mixedEdits(warehouse, count) {
   const membersOf = async (level) =>
     (await warehouse.mdx(`SELECT NON EMPTY ${level}.Members ON 0 FROM [Traffic]`)).axes[0].positions.map(
       ([member]) => member.uniqueName,

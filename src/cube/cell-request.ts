@@ -63,9 +63,21 @@ export interface CellRows {
   readonly values: readonly (readonly (Amount | null)[])[];
 }
 
+/** A link's covered buckets, in order. */
+export interface RateSeries {
+  readonly link: Key;
+  readonly starts: Float64Array;
+  /** For how long each is covered. */
+  readonly seconds: Float64Array;
+  /** By direction, where it has rows: each bucket's bits per second, or NaN for one that has none. */
+  readonly rates: (Float64Array | undefined)[];
+}
+
 /** The cubes as they stand in actuals or in one scenario. */
 export interface CellSource {
   read(request: CellRequest, signal?: AbortSignal): Promise<CellRows>;
+  /** Each link that is covered within the selections, for a report that ranks the same buckets in several ways. */
+  series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries>;
   /** Bits per second by the interface's key, where they are known. */
   capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, number>>;
 }

@@ -4,7 +4,7 @@ import type { Key } from "../cube/keys.js";
 import type { CubeName, Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
 import type { LoadCatalog } from "./sql/catalog.js";
-import type { Dialect, Engine } from "./sql/engine.js";
+import type { Dialect, ReadingEngine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
 import { FactTables } from "./sql/fact-tables.js";
 import { SampleReader } from "./sql/read/sample-reader.js";
@@ -18,7 +18,7 @@ export interface Catalog extends LoadCatalog {
 }
 
 /** All that reading and editing ask of an engine. It takes and gives plain data, so another thread can call it. */
-export interface EngineAccess extends Pick<Engine, "numbers"> {
+export interface EngineAccess extends Pick<ReadingEngine, "numbers" | "doubles"> {
   /** Stores amounts for a step, and gives their id. They show only in snapshots that have that step. */
   saveAmounts(cube: CubeName, amounts: CellAmounts): Promise<number>;
   deleteAmounts(ids: readonly number[]): Promise<void>;
@@ -26,7 +26,7 @@ export interface EngineAccess extends Pick<Engine, "numbers"> {
 
 /** The loads as they stand at one moment. */
 export class Actuals {
-  readonly #engine: Engine;
+  readonly #engine: ReadingEngine;
 
   constructor(
     readonly model: Model,
@@ -34,7 +34,7 @@ export class Actuals {
     dialect: Dialect,
     readonly access: EngineAccess,
   ) {
-    this.#engine = { dialect, numbers: (sql, signal) => access.numbers(sql, signal) };
+    this.#engine = { dialect, numbers: access.numbers, doubles: access.doubles };
   }
 
   get lastLoad(): number {

@@ -1,6 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { DuckDbStore } from "../../src/store/duckdb/duckdb-store.js";
 import { range } from "../support/statistics.js";
 import { rowsOf, tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
@@ -30,7 +31,7 @@ async function packetsOf(warehouse) {
 test("nothing of a load whose commit was cut short joins the next one, even after another kill", async () => {
   const path = join(tempFolder(), "w.duckdb");
   await (await warehouseWith([], {}, path)).close();
-  await warehouseWith([fileOf(1)], {}, path);
+  await warehouseWith([fileOf(1)], { tailRows: Infinity }, path);
   const copy = killedCopy(path);
   const torn = await warehouseWith([], {}, copy);
   expect(await torn.loads()).toEqual([]);
@@ -39,10 +40,24 @@ test("nothing of a load whose commit was cut short joins the next one, even afte
   expect(await packetsOf(await warehouseWith([], {}, killedCopy(copy, 0)))).toEqual([7, 1, 7]);
 });
 
+test("a roll-up whose commit was cut short is made again, and counts once", async () => {
+  const path = join(tempFolder(), "w.duckdb");
+  await (await warehouseWith([fileOf(1)], { tailRows: Infinity }, path)).close();
+  await warehouseWith([], {}, path);
+  const torn = await warehouseWith([], {}, killedCopy(path));
+  expect([torn.service.segments().length, await packetsOf(torn)]).toEqual([1, [CELLS, CELLS, CELLS]]);
+});
+
 test("a removal whose commit was cut short leaves both loads as they were", async () => {
   const path = join(tempFolder(), "w.duckdb");
   await (await warehouseWith([fileOf(1), fileOf(2)], {}, path)).close();
-  await (await warehouseWith([], {}, path)).removeLoad(1);
-  const torn = await warehouseWith([], {}, killedCopy(path));
+  let copy;
+  // The kill comes before the checkpoint that follows a removal.
+  const kill = vi.spyOn(DuckDbStore.prototype, "reclaimSpace").mockImplementation(async () => {
+    copy = killedCopy(path);
+  });
+  onTestFinished(() => kill.mockRestore());
+  await (await warehouseWith([], { tailRows: Infinity }, path)).removeLoad(1);
+  const torn = await warehouseWith([], {}, copy);
   expect([(await torn.loads()).length, await packetsOf(torn)]).toEqual([2, [3 * CELLS, CELLS, 3 * CELLS]]);
 });

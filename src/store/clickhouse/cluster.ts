@@ -104,6 +104,10 @@ export class Cluster {
     return this.first.numbers(sql, signal).catch(explainLoss);
   }
 
+  doubles(sql: string, signal?: AbortSignal): Promise<Float64Array> {
+    return this.first.doubles(sql, signal).catch(explainLoss);
+  }
+
   rows<Row>(sql: string): Promise<Row[]> {
     return this.first.rows<Row>(sql).catch(explainLoss);
   }

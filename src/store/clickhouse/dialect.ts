@@ -85,6 +85,7 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     quotient: (value, divisor) => `intDiv(${value}, ${divisor})`,
     unsigned: (value) => `toUInt64(${value})`,
     signed: (value) => `toInt64(${value})`,
+    notANumber: "nan",
     series: (count) => `arrayJoin(range(toUInt64(${count})))`,
     real: (value) => `toFloat64(${value})`,
     exactSum,

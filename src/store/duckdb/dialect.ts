@@ -19,6 +19,7 @@ export const dialect: Dialect = {
   unsigned: (value) => value,
   signed: (value) => value,
   real: (value) => `(${value})::DOUBLE`,
+  notANumber: "'nan'::DOUBLE",
   series: (count) => `unnest(range(${count}))`,
   exactSum: (value) => `sum(${value})`,
   storedSum: (value) => `sum(${value})`,

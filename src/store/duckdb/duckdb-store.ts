@@ -30,6 +30,7 @@ import { Database } from "./database.js";
 import { dialect } from "./dialect.js";
 import { explainOpenFailure, isDiskFull } from "./failures.js";
 import { DuckDbLoadTransaction } from "./load-transaction.js";
+import { doubleRows } from "./number-columns.js";
 import { readProperties, setProperty } from "./properties.js";
 import { insertEvent, readEvents } from "./scenario-events.js";
 import { catalogOf, migrate } from "./schema.js";
@@ -226,6 +227,7 @@ export class DuckDbStore implements Store {
     const change: Use = (work) => this.#settle().then(() => this.#rowMoves.shared(() => use(work)));
     return new Actuals(model, catalog, dialect, {
       numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
+      doubles: (sql, signal) => use(async (session) => doubleRows(await session.run(sql, undefined, signal))),
       async saveAmounts(cube, amounts) {
         const piece = amountColumns(model, cube, amounts);
         await change((session) => appendPiece(session, piece));

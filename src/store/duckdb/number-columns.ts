@@ -56,3 +56,19 @@ export function numberColumns(result: DuckDBMaterializedResult): NumberColumns {
     return values;
   });
 }
+
+/** Reads a result of doubles, one row after the other. */
+export function doubleRows(result: DuckDBMaterializedResult): Float64Array {
+  const width = result.columnCount;
+  const rows = new Float64Array(result.rowCount * width);
+  for (let i = 0, first = 0; i < result.chunkCount; i++) {
+    const { chunk, rowCount } = result.getChunk(i);
+    for (let column = 0; column < width; column++) {
+      const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk, column), rowCount * 8);
+      const values = new Float64Array(data.buffer, data.byteOffset, rowCount);
+      for (let row = 0; row < rowCount; row++) rows[first + row * width + column] = values[row] ?? 0;
+    }
+    first += rowCount * width;
+  }
+  return rows;
+}

@@ -32,6 +32,7 @@ export interface Dialect {
   unsigned(value: string): string;
   signed(value: string): string;
   real(value: string): string;
+  readonly notANumber: string;
   /** An aggregate over integers that cannot overflow. */
   exactSum(value: string): string;
   /** The same in a stored measure's type. It fails where that cannot hold it. */
@@ -56,6 +57,11 @@ export interface Engine {
   readonly dialect: Dialect;
   /** Runs a query whose columns are all numbers. */
   numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns>;
+}
+
+export interface ReadingEngine extends Engine {
+  /** Runs a query whose columns are all doubles that cannot be NULL, and gives one row after the other. It suits millions. */
+  doubles(sql: string, signal?: AbortSignal): Promise<Float64Array>;
 }
 
 export interface Tables extends Engine {

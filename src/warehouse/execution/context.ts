@@ -38,6 +38,9 @@ function cellsOf(context: ExecutionContext, scenario: string): CellSource {
   };
   return {
     read: async (request, signal) => (await source()).read(request, signal),
+    async *series(request, signal) {
+      yield* (await source()).series(request, signal);
+    },
     capacities: async (signal) => (await source()).capacities(signal),
   };
 }

@@ -44,6 +44,7 @@ export class TaskThread {
     const services: MainThreadCalls = {
       ...actuals.access,
       numbers: (sql) => actuals.access.numbers(sql, stop.signal),
+      doubles: (sql) => actuals.access.doubles(sql, stop.signal),
       snapshotOf: context.snapshotOf,
     };
     let timer: NodeJS.Timeout | undefined;
@@ -103,11 +104,14 @@ export class TaskThread {
 
   async #answer(services: MainThreadCalls, { id, service, given }: FromThread & { kind: "ask" }): Promise<void> {
     const serve = services[service] as (...given: unknown[]) => Promise<unknown>;
-    this.#send({ kind: "answer", id, outcome: await settle(() => serve(...given)) });
+    const outcome = await settle(() => serve(...given));
+    const large =
+      "value" in outcome && outcome.value instanceof Float64Array ? [outcome.value.buffer as ArrayBuffer] : [];
+    this.#send({ kind: "answer", id, outcome }, large);
   }
 
-  #send(message: ToThread): void {
-    this.#worker.postMessage(message);
+  #send(message: ToThread, transfer?: ArrayBuffer[]): void {
+    this.#worker.postMessage(message, transfer);
   }
 }
 

@@ -42,6 +42,7 @@ async function start({ task, view, settings, scenarioNames, timeLimit, ...messag
   cancellation = new AbortController();
   const actuals = new Actuals(model, catalog, dialectFor(catalog), {
     numbers: (sql) => ask("numbers", sql),
+    doubles: (sql) => ask("doubles", sql),
     saveAmounts: (cube, amounts) => ask("saveAmounts", cube, amounts),
     deleteAmounts: (ids) => ask("deleteAmounts", ids),
   });

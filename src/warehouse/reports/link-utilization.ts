@@ -1,11 +1,9 @@
 import { isThin } from "../../coverage/fullest-month.js";
-import type { CellRequest, CellSource, Selection } from "../../cube/cell-request.js";
-import type { Level } from "../../cube/dimension.js";
+import { bitsIn, coveredSecondsIn, type Part, p95Of, periodsOf } from "../../coverage/rate-series.js";
+import { type CellSource, type RateSeries, type Selection, withoutNoise } from "../../cube/cell-request.js";
 import type { Key } from "../../cube/keys.js";
-import { DIRECTION, LINK_LEVEL } from "../../cube/model.js";
 import { periodOf } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
-import { LIMITS } from "../../mdx/limits.js";
 import type { Environment } from "../../mdx/query.js";
 import { DIRECTIONS } from "../../pcap/records.js";
 
@@ -27,74 +25,61 @@ export interface LinkLoad extends LinkFigures {
 }
 
 interface Busiest {
-  /** 0 for the whole period. */
-  readonly start: Key;
   readonly coveredSeconds: number;
-  p95: number;
-  mean: number;
-  direction: LinkFigures["direction"];
+  readonly p95: number;
+  readonly direction: LinkFigures["direction"];
+}
+
+interface Month extends Busiest {
+  readonly start: number;
 }
 
 /** A few hours' P95 is somewhat above a month's by chance. */
 const MUCH_FULLER = 1.5;
-const DIRECTION_LEVEL = defined(DIRECTION.levels[0]);
 
 /** 0 for rates that were only added up in another order, so that a tie always goes the same way. */
 export const difference = (a: number, b: number) => (Math.abs(a - b) <= 1e-12 * Math.abs(a) ? 0 : a - b);
 
-/** By link, each covered period with its busiest direction. */
-async function busiest(
-  cells: CellSource,
-  request: Pick<CellRequest, "cube" | "where">,
-  periods: readonly Level[],
-  signal: AbortSignal,
-): Promise<(link: Key) => Busiest[]> {
-  const read = (reading: CellRequest["reading"], ...levels: Level[]) =>
-    cells.read({ ...request, groupBy: [LINK_LEVEL, ...periods, ...levels], reading, limit: LIMITS.positions }, signal);
-  const startIn = (keys: readonly (readonly Key[])[], row: number) =>
-    periods.length > 0 ? defined(keys[1]?.[row]) : 0n;
-  const byLink = new Map<string, Map<Key, Busiest>>();
-  const covered = await read({ kind: "coverage" });
-  for (const [row, link] of defined(covered.keys[0]).entries()) {
-    const start = startIn(covered.keys, row);
-    const own = { start, coveredSeconds: Number(covered.values[0]?.[row]), p95: 0, mean: 0, direction: null };
-    byLink.set(`${link}`, (byLink.get(`${link}`) ?? new Map<Key, Busiest>()).set(start, own));
-  }
-  const rates = await read({ kind: "rates", statistics: ["p95", "mean"] }, DIRECTION_LEVEL);
-  for (const [row, link] of defined(rates.keys[0]).entries()) {
-    const own = defined(byLink.get(`${link}`)?.get(startIn(rates.keys, row)));
-    const [p95 = 0, mean = 0] = rates.values.map((column) => Number(column[row]));
-    const direction = defined(DIRECTIONS[Number(rates.keys.at(-1)?.[row])]);
-    // The rows come in no order, so even a tie has a rule.
-    const ahead =
-      own.direction === null
-        ? 1
-        : difference(p95, own.p95) || difference(mean, own.mean) || Number(direction < own.direction);
-    if (ahead > 0) Object.assign(own, { p95, mean, direction });
-  }
-  return (link) => [...(byLink.get(`${link}`)?.values() ?? [])];
+/** A tie goes by the mean, and then to the earlier direction. */
+function busiest(series: RateSeries, part: Part): Busiest {
+  const [first] = DIRECTIONS.flatMap((direction, i) => {
+    const rates = series.rates[i];
+    const own = rates?.subarray(part.from, part.to);
+    if (rates === undefined || own === undefined || own.every(Number.isNaN)) return [];
+    return { direction, p95: p95Of(own), bits: () => bitsIn(series, rates, part) };
+  }).sort((a, b) => difference(b.p95, a.p95) || difference(b.bits(), a.bits()));
+  return {
+    coveredSeconds: withoutNoise(coveredSecondsIn(series, part)),
+    p95: withoutNoise(first?.p95 ?? 0),
+    direction: first?.direction ?? null,
+  };
 }
 
 /** A thin month counts only where there is no better one. Of equally full ones, the latest is taken. */
-function fullest(months: readonly Busiest[]): Busiest | undefined {
+function fullest(months: readonly Month[]): Month | undefined {
   const candidates = months.every(isThin) ? months : months.filter((month) => !isThin(month));
-  return candidates.toSorted((a, b) => difference(b.p95, a.p95) || Number(b.start - a.start))[0];
+  return candidates.toSorted((a, b) => difference(b.p95, a.p95) || b.start - a.start)[0];
 }
 
 /** Gives each link's load within a period. */
 export async function linkUtilizations(
-  { model, names, signal }: Environment,
+  { model, names, signal, checkTime }: Environment,
   cells: CellSource,
   period: Selection,
 ): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
   const request = { cube: model.cubes.Traffic, where: [period] };
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
   const capacities = await cells.capacities(signal);
-  const [wholes, months] = await Promise.all([
-    busiest(cells, request, [], signal),
-    busiest(cells, request, [monthLevel], signal),
-  ]);
-  const nameOf = (month: Busiest) => `${monthLevel.label(month.start, names)}`;
+  const byLink = new Map<string, { whole: Busiest; months: Month[] }>();
+  for await (const series of cells.series(request, signal)) {
+    checkTime();
+    byLink.set(`${series.link}`, {
+      whole: busiest(series, { from: 0, to: series.starts.length }),
+      months: periodsOf(series, "month").map((part) => ({ ...busiest(series, part), start: part.start })),
+    });
+  }
+  const months = (link: Key) => byLink.get(`${link}`)?.months ?? [];
+  const nameOf = (month: Month) => `${monthLevel.label(BigInt(month.start), names)}`;
   const fullerThinMonth = (link: Key) => {
     const own = months(link);
     const fuller = own.find(({ p95 }) => p95 > MUCH_FULLER * (fullest(own)?.p95 ?? 0));
@@ -111,7 +96,7 @@ export async function linkUtilizations(
     });
     const month = fullest(months(link));
     return {
-      ...figures(wholes(link)[0]),
+      ...figures(byLink.get(`${link}`)?.whole),
       fullestMonth: month ? { period: nameOf(month), ...figures(month) } : null,
     };
   };

@@ -106,11 +106,18 @@ export class Server {
     return this.#known.has(setting);
   }
 
+  pieces(sql: string, query: Query = {}): AsyncGenerator<Piece> {
+    return this.#read(sql, query, (result) =>
+      piecesIn(result.setEncoding("utf8"), this.isUtc, query.leastRows ?? Infinity),
+    );
+  }
+
   /** When the signal aborts, the server stops and this throws the signal's reason. */
-  async *pieces(
+  async *#read<Part>(
     query: string,
-    { signal, settings, database, leastRows = Infinity }: Query = {},
-  ): AsyncGenerator<Piece> {
+    { signal, settings, database }: Query,
+    partsOf: (result: Readable) => AsyncIterable<Part>,
+  ): AsyncGenerator<Part> {
     signal?.throwIfAborted();
     const id = randomUUID();
     const stop = () => this.#kill(id);
@@ -119,9 +126,9 @@ export class Server {
     try {
       const clickhouse_settings = { ...this.#settings(settings), ...(database && { database }) };
       result = (await this.#client.exec({ query, query_id: id, clickhouse_settings, abort_signal: signal })).stream;
-      for await (const piece of piecesIn(result.setEncoding("utf8"), this.isUtc, leastRows)) {
+      for await (const part of partsOf(result)) {
         signal?.throwIfAborted();
-        yield piece;
+        yield part;
       }
     } catch (error) {
       signal?.throwIfAborted();
@@ -140,6 +147,14 @@ export class Server {
 
   async numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
     return defined(await this.run(sql, { signal })).columns as NumberColumns;
+  }
+
+  async doubles(sql: string, signal?: AbortSignal): Promise<Float64Array> {
+    const parts: Buffer[] = [];
+    for await (const part of this.#read<Buffer>(`${sql} FORMAT RowBinary`, { signal }, (result) => result))
+      parts.push(part);
+    // A copy, which starts at a whole double.
+    return new Float64Array(new Uint8Array(Buffer.concat(parts)).buffer);
   }
 
   /** Reads a system table. Old releases fail to list tables or columns while one is dropped, as idle views are. */

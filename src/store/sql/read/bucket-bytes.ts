@@ -1,3 +1,4 @@
+import { CoveredGroups } from "../../../coverage/covered-groups.js";
 import { HOUR } from "../../../cube/calendar.js";
 import type { CellRequest, Selection } from "../../../cube/cell-request.js";
 import type { KeyRange } from "../../../cube/keys.js";
@@ -26,6 +27,13 @@ export interface BucketBytes {
   readonly from: string;
   /** The bytes of each bucket in a row, as doubles: of the one at its time, or of all in its hour. */
   readonly slots: readonly string[];
+}
+
+type Grouping = Pick<CellRequest, "cube" | "where" | "groupBy">;
+
+export async function coveredGroups(source: SnapshotRows, request: Grouping, signal?: AbortSignal) {
+  const { links, reach } = await source.tables.coverage(source.engine, signal);
+  return { covered: new CoveredGroups(links, source.layers(request.cube), request), reach };
 }
 
 const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => periodOf(level)));
@@ -84,7 +92,7 @@ async function spreadRows(
 /** The request's bytes, with each row's time in the bucket that they passed in. */
 export async function bucketBytes(
   source: SnapshotRows,
-  { cube, where, groupBy }: CellRequest,
+  { cube, where, groupBy }: Grouping,
   buckets: Buckets,
   signal?: AbortSignal,
 ): Promise<BucketBytes> {

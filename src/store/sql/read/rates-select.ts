@@ -1,12 +1,12 @@
 import { type SlotRun, slotRuns } from "../../../coverage/bucket-runs.js";
-import { CoveredGroups } from "../../../coverage/covered-groups.js";
+import type { CoveredGroups } from "../../../coverage/covered-groups.js";
 import type { CellRequest, CellRows } from "../../../cube/cell-request.js";
 import { unpackKey } from "../../../cube/keys.js";
 import type { RateStatistic } from "../../../cube/measures.js";
 import { INTERFACE } from "../../../cube/model.js";
 import { defined } from "../../../errors.js";
 import type { ConstantColumn, Dialect } from "../engine.js";
-import { type BucketBytes, bucketBytes } from "./bucket-bytes.js";
+import { type BucketBytes, bucketBytes, coveredGroups } from "./bucket-bytes.js";
 import { GroupKeys } from "./group-keys.js";
 import type { SnapshotRows } from "./snapshot-rows.js";
 
@@ -115,11 +115,6 @@ function bitsOf(dialect: Dialect, { sets, bucket }: CoveredGroups): { sum: strin
     sum: `sum(rate * CASE WHEN seconds > 0 THEN seconds ELSE ${bucket} END)`,
     join: `LEFT JOIN (${seconds}) AS partial USING (link_set, bucket)`,
   };
-}
-
-async function coveredGroups(source: SnapshotRows, request: CellRequest, signal?: AbortSignal) {
-  const { links, reach } = await source.tables.coverage(source.engine, signal);
-  return { covered: new CoveredGroups(links, source.layers(request.cube), request), reach };
 }
 
 /** Each group's covered seconds. It groups only by time and by sensor or interface. */

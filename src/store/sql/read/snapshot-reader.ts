@@ -1,6 +1,13 @@
 import { Family } from "../../../cube/addresses.js";
 import { DAY, periodGrain } from "../../../cube/calendar.js";
-import { CELLS, type CellRequest, type CellRows, type CellSource, withoutNoise } from "../../../cube/cell-request.js";
+import {
+  CELLS,
+  type CellRequest,
+  type CellRows,
+  type CellSource,
+  type RateSeries,
+  withoutNoise,
+} from "../../../cube/cell-request.js";
 import type { Level } from "../../../cube/dimension.js";
 import type { Key } from "../../../cube/keys.js";
 import { INTERFACE, keyColumnNames } from "../../../cube/model.js";
@@ -12,6 +19,7 @@ import { foldGroups } from "./fold-groups.js";
 import { GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan, ScanRequest } from "./layer-scan.js";
 import { coveredSeconds, ratesSelect } from "./rates-select.js";
+import { readSeries } from "./read-series.js";
 import type { Rows, SnapshotRows } from "./snapshot-rows.js";
 
 function hasFewMembers({ grouping }: Level): boolean {
@@ -43,6 +51,10 @@ export class SnapshotReader implements CellSource {
     // Of all steps, only a copy changes which cells there are.
     const hasOwnCells = this.source.snapshot.steps?.some(({ kind }) => kind === "copy");
     return isMemberList && !hasOwnCells ? this.source.tables.members(cube, level, read) : read();
+  }
+
+  series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries> {
+    return readSeries(this.source, request, signal);
   }
 
   async capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, number>> {

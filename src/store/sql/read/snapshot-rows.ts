@@ -5,7 +5,7 @@ import type { KeyRange } from "../../../cube/keys.js";
 import { type Cube, keyColumnNames, leafLevels } from "../../../cube/model.js";
 import { boundingRegion, intersect, shiftRegion } from "../../../cube/region.js";
 import { TIME } from "../../../cube/time-dimension.js";
-import type { Engine } from "../engine.js";
+import type { ReadingEngine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { FALSE, KeyExpressions } from "../key-expressions.js";
 import { LayerScan, rowKeys, type ScanRequest } from "./layer-scan.js";
@@ -23,7 +23,7 @@ export class SnapshotRows {
   readonly #layers = new Map<Cube, Layer[]>();
 
   constructor(
-    readonly engine: Engine,
+    readonly engine: ReadingEngine,
     readonly tables: FactTables,
     readonly snapshot: Snapshot,
   ) {}

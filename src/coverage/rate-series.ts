@@ -1,0 +1,117 @@
+import { type Period, periodIndex, periodStart } from "../cube/calendar.js";
+import type { RateSeries } from "../cube/cell-request.js";
+import type { BucketRun } from "./bucket-runs.js";
+
+/** Some buckets of a series, from one position up to another. */
+export interface Part {
+  readonly from: number;
+  readonly to: number;
+}
+
+const SAMPLE = 128;
+let scratch = new Float64Array(0);
+
+export const bucketCount = (runs: readonly BucketRun[], bucket: number) =>
+  runs.reduce((count, { start, end }) => count + (end - start) / bucket, 0);
+
+export function bucketsOf(runs: readonly BucketRun[], bucket: number): Pick<RateSeries, "starts" | "seconds"> {
+  const length = bucketCount(runs, bucket);
+  const [starts, seconds] = [new Float64Array(length), new Float64Array(length)];
+  let next = 0;
+  for (const run of runs) {
+    const from = next;
+    for (let time = run.start; time < run.end; time += bucket) starts[next++] = time;
+    seconds.fill(run.seconds, from, next);
+  }
+  return { starts, seconds };
+}
+
+/** The position of the first bucket that starts at the time or later. */
+export function positionOf({ starts }: RateSeries, time: number): number {
+  let low = 0;
+  let high = starts.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((starts[middle] ?? 0) < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Each period that has a covered bucket. */
+export function periodsOf(series: RateSeries, period: Period): (Part & { readonly start: number })[] {
+  const parts = [];
+  for (let from = 0; from < series.starts.length; ) {
+    const index = periodIndex(period, series.starts[from] ?? 0);
+    const to = positionOf(series, periodStart(period, index + 1));
+    parts.push({ start: periodStart(period, index), from, to });
+    from = to;
+  }
+  return parts;
+}
+
+export function coveredSecondsIn({ seconds }: RateSeries, { from, to }: Part): number {
+  let whole = 0;
+  let fraction = 0;
+  // Apart, so that a long time does not round the fractions away.
+  for (let at = from; at < to; at++) {
+    const own = seconds[at] ?? 0;
+    whole += Math.floor(own);
+    fraction += own - Math.floor(own);
+  }
+  return whole + Math.round(fraction * 1e6) / 1e6;
+}
+
+/** The value that sorting would put at `rank`, counted from 0. It reorders the values (Hoare's selection). */
+function select(values: Float64Array, rank: number): number {
+  for (let low = 0, high = values.length - 1; low < high; ) {
+    // By chance, so that no order of the values is slow.
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))] ?? 0;
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while ((values[left] ?? 0) < pivot) left++;
+      while ((values[right] ?? 0) > pivot) right--;
+      if (left > right) break;
+      const value = values[left] ?? 0;
+      values[left++] = values[right] ?? 0;
+      values[right--] = value;
+    }
+    if (rank <= right) high = right;
+    else if (rank >= left) low = left;
+    else break;
+  }
+  return values[rank] ?? 0;
+}
+
+/** About a tenth of the rates, going by a sample: all from some rate up. */
+function highRates(rates: Float64Array): Float64Array {
+  const sample = new Float64Array(SAMPLE);
+  for (let i = 0; i < SAMPLE; i++) sample[i] = rates[Math.floor(Math.random() * rates.length)] || 0;
+  const least = Math.max(Number.MIN_VALUE, select(sample, Math.floor(0.88 * SAMPLE)));
+  if (scratch.length < rates.length) scratch = new Float64Array(rates.length);
+  const high = scratch;
+  let count = 0;
+  for (let at = 0; at < rates.length; at++) {
+    const rate = rates[at] as number;
+    // Written either way, since a branch on chance costs more.
+    high[count] = rate;
+    count += +(rate >= least);
+  }
+  return high.subarray(0, count);
+}
+
+/** The rate of rank ceil(0.95 n) from the bottom, which has floor(n / 20) above it. NaN counts as 0. */
+export function p95Of(rates: Float64Array): number {
+  const above = Math.floor(rates.length / 20);
+  const high = rates.length > 4 * SAMPLE ? highRates(rates) : undefined;
+  const ranked = high && high.length > above ? high : rates.map((rate) => rate || 0);
+  return select(ranked, ranked.length - 1 - above);
+}
+
+/** The bits that passed in the part. */
+export function bitsIn({ seconds }: RateSeries, rates: Float64Array, { from, to }: Part): number {
+  let bits = 0;
+  for (let at = from; at < to; at++) bits += (rates[at] || 0) * (seconds[at] ?? 0);
+  return bits;
+}
