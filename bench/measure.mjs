@@ -5,7 +5,10 @@ import { join, resolve } from "node:path";
 
 export const TOOLS = resolve(process.env.BENCH_TOOLS ?? "../shared/tools");
 export const FOLDER = resolve(process.env.BENCH_FOLDER ?? join(tmpdir(), "wirecube-bench"));
-export const WIRECUBE = [process.execPath, resolve("dist/cli/bin.cjs")];
+export const commandIn = (checkout) => [process.execPath, resolve(checkout, "dist/cli/bin.cjs")];
+export const WIRECUBE = commandIn(".");
+/** Another built checkout, to compare this one with. */
+export const BASELINE = process.env.BENCH_BASELINE && commandIn(process.env.BENCH_BASELINE);
 
 export function run([program, ...args], options = {}) {
   mkdirSync(FOLDER, { recursive: true });

@@ -15,6 +15,7 @@ import {
   TOOLS,
   WIRECUBE,
 } from "./measure.mjs";
+import { serving } from "./served.mjs";
 
 export const ROWS = 10_000_000;
 const ROUNDS = 9;
@@ -94,12 +95,21 @@ export function printRatios(title, header, times, first, second) {
 
 export async function queries() {
   const [warehouse, flat] = [await openWarehouse(ROWS), await openFlat(ROWS)];
-  const times = await timeQueries({
-    mdx: ({ mdx }) => warehouse.mdx(mdx),
-    sql: async ({ sql }) => (await flat.runAndReadAll(sql)).getRows(),
-  });
-  printRatios("MDX beside plain SQL, 10 million rows", ["MDX, ms", "SQL, ms", "times as fast"], times, "mdx", "sql");
+  const compare = async (how, ask) => {
+    const times = await timeQueries({ mdx: ask, sql: async ({ sql }) => (await flat.runAndReadAll(sql)).getRows() });
+    printRatios(
+      `MDX ${how} beside plain SQL, 10 million rows`,
+      ["MDX, ms", "SQL, ms", "times as fast"],
+      times,
+      "mdx",
+      "sql",
+    );
+  };
+  await compare("in process", ({ mdx }) => warehouse.mdx(mdx));
   await warehouse.close();
+  await serving(join(FOLDER, `cells-${ROWS}.duckdb`), ({ json }) =>
+    compare("over HTTP", ({ mdx }) => json("/mdx", { statement: mdx })),
+  );
 }
 
 export async function mondrian() {

@@ -3,10 +3,13 @@ import { once } from "node:events";
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { capture, FOLDER, percentile, printTable, remove, WIRECUBE } from "./measure.mjs";
+import { BASELINE, capture, cells, FOLDER, percentile, printTable, remove, run, WIRECUBE } from "./measure.mjs";
 import { milliseconds, openWarehouse, QUERIES, ROWS } from "./queries.mjs";
+import { serving } from "./served.mjs";
 
-const CLIENTS = 32;
+const CLIENTS = [32, 200];
+const HEAVY = /talkers|distinct/;
+const HEAVY_MDX = "MDX over a month's addresses or more";
 const SECONDS = { warmUp: 10, measured: 40 };
 const UPLOAD_PACKETS = 10_000;
 const SQL = "SELECT service, sum(bytes) FROM traffic WHERE time >= '2026-02-10' AND time < '2026-02-11' GROUP BY 1";
@@ -19,59 +22,50 @@ async function withServer(work) {
   remove("served.duckdb");
   const db = join(FOLDER, "served.duckdb");
   copyFileSync(join(FOLDER, `cells-${ROWS}.duckdb`), db);
-  const [program, ...start] = WIRECUBE;
-  const child = spawn(program, [...start, "serve", "--db", db, "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
-  const base = `${/http\S+/.exec(await once(child.stdout, "data"))[0]}/api/v1`;
-  const send = async (path, body, headers = { "content-type": "application/json" }) => {
-    const reply = await fetch(
-      base + path,
-      body && { method: "POST", headers, body: body.buffer ? body : JSON.stringify(body) },
-    );
-    if (!reply.ok) throw new Error(`${path}: ${reply.status} ${await reply.text()}`);
-    let bytes = 0;
-    for await (const chunk of reply.body) bytes += chunk.length;
-    return bytes;
-  };
-  const peakMegabytes = () =>
-    (/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))[1] * 1024) / 1e6;
-  try {
-    await work({ send, db, peakMegabytes });
-  } finally {
-    child.kill();
-    await once(child, "exit");
-    remove("served.duckdb");
-  }
+  await serving(db, work).finally(() => remove("served.duckdb"));
 }
 
-async function manyClients({ send, peakMegabytes }) {
+async function withBaseline(work) {
+  remove("served.duckdb");
+  run([...BASELINE, "ingest", cells(ROWS), "--db", "served.duckdb"]);
+  console.log("\nThe baseline:");
+  await serving(join(FOLDER, "served.duckdb"), work, BASELINE).finally(() => remove("served.duckdb"));
+}
+
+async function manyClients({ send, peakMegabytes }, clients) {
   const file = readFileSync(capture("office", UPLOAD_PACKETS));
-  let uploads = 0;
-  const mdx = (turn, scenario) => send("/mdx", { statement: QUERIES[turn % QUERIES.length].mdx, scenario });
+  let [uploads, refused] = [0, 0];
+  const queryAt = (turn) => QUERIES[turn % QUERIES.length];
+  const mdx = (turn, scenario) => send("/mdx", { statement: queryAt(turn).mdx, scenario });
   const edits = [{ measure: "Bytes", members: ["[Protocol].[TCP]"], value: "+1%" }];
   const mix = [
-    ["MDX on actuals", 8, (turn) => mdx(turn)],
-    ["MDX on a scenario", 5, mdx],
+    ["MDX, other, on actuals", 8, (turn) => mdx(turn)],
+    ["MDX, other, on a scenario", 5, mdx],
     ["SQL over a day", 3, () => send("/sql", { statement: SQL })],
     ["edit", 3, (_, scenario) => send(`/scenarios/${scenario}/edits`, { edits })],
     ["upload", 1, () => send(`/loads?sensor=s${uploads++}`, file, {})],
   ];
   const turns = mix.flatMap((kind) => Array(kind[1]).fill(kind));
-  const times = new Map(mix.map(([name]) => [name, []]));
+  const times = new Map([HEAVY_MDX, ...mix.map(([name]) => name)].map((name) => [name, []]));
   const from = performance.now() + SECONDS.warmUp * 1000;
   const to = from + SECONDS.measured * 1000;
   const client = async (_, number) => {
     await send("/scenarios", { name: `plan${number}` });
     for (let turn = number; performance.now() < to; turn++) {
       // A stride that shares no factor with the number of turns spreads each kind out.
-      const [name, , request] = turns[(turn * 7) % turns.length];
-      const time = await milliseconds(() => request(turn + number, `plan${number}`));
-      if (performance.now() >= from && performance.now() < to) times.get(name).push(time);
+      const [kind, , request] = turns[(turn * 7) % turns.length];
+      const name = kind.startsWith("MDX") && HEAVY.test(queryAt(turn + number).name) ? HEAVY_MDX : kind;
+      const time = await milliseconds(() => request(turn + number, `plan${number}`)).catch((error) => {
+        if (error.status !== 429) throw error;
+        refused++;
+      });
+      if (time && performance.now() >= from && performance.now() < to) times.get(name).push(time);
     }
   };
-  await Promise.all(Array.from({ length: CLIENTS }, client));
+  await Promise.all(Array.from({ length: clients }, client));
   times.set("all", [...times.values()].flat());
   printTable(
-    `${CLIENTS} clients with no pauses; the server's peak was ${peakMegabytes().toFixed(0)} MB`,
+    `${clients} clients with no pauses, ${refused} refused as too many; the server's peak was ${peakMegabytes().toFixed(0)} MB`,
     ["Request", "A second", "Median, ms", "99th percentile", "Longest"],
     [...times].map(([name, each]) => [name, (each.length / SECONDS.measured).toFixed(1), ...figures(each)]),
   );
@@ -122,5 +116,7 @@ async function streams({ send, peakMegabytes }) {
 }
 
 export async function server() {
-  for (const measure of [manyClients, besideHeavyWork, streams]) await withServer(measure);
+  if (BASELINE) await withBaseline((served) => manyClients(served, CLIENTS[0]));
+  for (const clients of CLIENTS) await withServer((served) => manyClients(served, clients));
+  for (const measure of [besideHeavyWork, streams]) await withServer(measure);
 }

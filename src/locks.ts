@@ -46,10 +46,20 @@ export class ReadWriteLock {
   }
 }
 
-/** Lets so much work run at once, and so much more wait. Past that it is refused. */
+/** Some work that has limits of its own, within those of a semaphore. */
+export interface Lane {
+  readonly atOnce: number;
+  /** So much of it may be in its first milliseconds. More would only share the cores, and all of it end later. */
+  readonly pace?: { readonly atOnce: number; readonly milliseconds: number };
+}
+
+const ANY: Lane = { atOnce: Infinity };
+
+/** Lets so much work run at once, and so much more wait. Past that it is refused. Work waits only behind that of its lane. */
 export class Semaphore {
   running = 0;
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Map<() => void, Lane>();
+  readonly #counts = new Map<Lane, { running: number; young: number }>();
 
   constructor(
     private readonly what: string,
@@ -61,20 +71,48 @@ export class Semaphore {
     return this.#waiting.size;
   }
 
-  async run<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+  async run<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>, lane = ANY): Promise<Result> {
     signal?.throwIfAborted();
-    if (this.running < this.atOnce) this.running++;
-    else await this.#wait(signal);
+    if (!this.#take(lane)) await this.#wait(signal, lane);
+    const count = this.#countOf(lane);
+    let isYoung = true;
+    const age = () => {
+      if (isYoung) count.young--;
+      isYoung = false;
+      this.#admit();
+    };
+    const timer = lane.pace && setTimeout(age, lane.pace.milliseconds);
     try {
       return await work();
     } finally {
-      const [next] = this.#waiting;
-      if (next) next();
-      else this.running--;
+      clearTimeout(timer);
+      this.running--;
+      count.running--;
+      age();
     }
   }
 
-  #wait(signal: AbortSignal | undefined): Promise<void> {
+  #countOf(lane: Lane): { running: number; young: number } {
+    const count = this.#counts.get(lane) ?? { running: 0, young: 0 };
+    this.#counts.set(lane, count);
+    return count;
+  }
+
+  #take(lane: Lane): boolean {
+    const count = this.#countOf(lane);
+    if (this.running >= this.atOnce || count.running >= lane.atOnce || count.young >= (lane.pace?.atOnce ?? Infinity))
+      return false;
+    this.running++;
+    count.running++;
+    count.young++;
+    return true;
+  }
+
+  #admit(): void {
+    for (const [start, lane] of this.#waiting) if (this.#take(lane)) start();
+  }
+
+  #wait(signal: AbortSignal | undefined, lane: Lane): Promise<void> {
     if (this.waiting >= this.mostWaiting) {
       const waiting = this.waiting > 0 ? `, and ${this.waiting} more are waiting` : "";
       throw new WirecubeError(
@@ -89,7 +127,7 @@ export class Semaphore {
         if (signal?.aborted) reject(signal.reason);
         else resolve();
       };
-      this.#waiting.add(leave);
+      this.#waiting.set(leave, lane);
       signal?.addEventListener("abort", leave);
     });
   }

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Semaphore, SequenceLock } from "../src/locks.js";
 
 test("a read that a commit overtakes runs again, whether it gave an answer or failed", async () => {
@@ -43,4 +43,26 @@ test("work that is cancelled while it waits gives up its turn and takes no slot"
   await expect(second).rejects.toThrow("left");
   release("first");
   expect([await first, await third, slots.running, slots.waiting]).toEqual(["first", "third", 0, 0]);
+});
+
+test("work waits only for its own lane, whose pace lets more in once the first have run for a while", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const slots = new Semaphore("things", 4, 9);
+  const [heavy, light] = [{ atOnce: 2, pace: { atOnce: 1, milliseconds: 100 } }, { atOnce: 4 }];
+  const ends = new Map();
+  const start = (name, lane) => slots.run(undefined, () => new Promise((end) => ends.set(name, end)), lane);
+  const startedAfter = async (milliseconds) => {
+    await vi.advanceTimersByTimeAsync(milliseconds);
+    return [...ends.keys()].join("");
+  };
+  for (const name of "ABC") start(name, heavy);
+  start("a", light);
+  expect([await startedAfter(99), await startedAfter(1), await startedAfter(1000)]).toEqual(["Aa", "AaB", "AaB"]);
+  for (const name of "bc") start(name, light);
+  expect(await startedAfter(0)).toBe("AaBb");
+  ends.get("a")();
+  expect(await startedAfter(0)).toBe("AaBbc");
+  ends.get("A")();
+  expect([await startedAfter(0), slots.running, slots.waiting]).toEqual(["AaBbcC", 4, 0]);
 });

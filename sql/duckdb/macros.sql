@@ -27,5 +27,6 @@ CREATE MACRO address_text(family, high, low) AS CASE
   WHEN family = 3 THEN NULL
   WHEN high = 0 AND low >> 32 = 65535 THEN '::ffff:' || ipv4_text(low)
   WHEN high = 0 AND low BETWEEN 65536 AND 4294967295 THEN '::' || ipv4_text(low)
-  ELSE shorten_zeros(concat(':', hex_groups(high), ':', hex_groups(low), ':'))
+  -- Through a list, since a macro's argument is bound anew at each of its uses.
+  ELSE list_transform([concat(':', hex_groups(high), ':', hex_groups(low), ':')], lambda g: shorten_zeros(g))[1]
 END;

@@ -1,5 +1,4 @@
 import { type Amount, CELLS, type LinearForm } from "../cube/cell-request.js";
-import { defined } from "../errors.js";
 
 /** What a run of rules does to a group of cells: each column becomes a linear form of the stored columns. */
 export class Transform {
@@ -26,12 +25,15 @@ export class Transform {
   set(effect: { readonly column: string; readonly form: LinearForm }): void {
     const target = this.columns.indexOf(effect.column);
     if (target < 0) return;
-    const row = this.columns.map(() => 0);
+    const row: number[] = [];
+    for (let i = 0; i < this.columns.length; i++) row.push(0);
     for (const name in effect.form) {
-      const given = defined(effect.form[name]);
+      const given = effect.form[name] ?? 0;
       const factor = this.absolute ? Math.abs(given) : given;
-      const source = this.factors(this.columns.indexOf(name));
-      for (let i = 0; i < row.length; i++) row[i] = defined(row[i]) + factor * defined(source[i]);
+      const column = this.columns.indexOf(name);
+      const source = this.#rows[column];
+      for (let i = 0; i < row.length; i++)
+        row[i] = (row[i] ?? 0) + factor * (source ? (source[i] ?? 0) : +(i === column));
     }
     this.#rows[target] = row;
   }
@@ -43,7 +45,8 @@ export class Transform {
     let total = 0;
     let known = false;
     let unknown = false;
-    for (const [i, factor] of row.entries()) {
+    for (let i = 0; i < row.length; i++) {
+      const factor = row[i] ?? 0;
       const sum = sums[i] ?? null;
       if (factor === 0) continue;
       if (sum === null) unknown = true;

@@ -13,12 +13,12 @@ class Track {
   /** By sensor and start, the latest end. */
   readonly ends = new Map<number, Map<number, number>>();
   readonly firsts = new Map<LinkIds, number>();
-  #latest = { link: undefined as LinkIds | undefined, from: 0, to: 0 };
+  readonly #latest = new Map<LinkIds, { from: number; to: number }>();
 
   add(link: LinkIds, from: number, to: number): void {
-    const latest = this.#latest;
-    if (link === latest.link && from === latest.from && to === latest.to) return;
-    [latest.link, latest.from, latest.to] = [link, from, to];
+    const latest = this.#latest.get(link);
+    if (from === latest?.from && to === latest.to) return;
+    this.#latest.set(link, { from, to });
     const ends = this.ends.get(link.sensor) ?? new Map<number, number>();
     if (ends.size === 0) this.ends.set(link.sensor, ends);
     if ((ends.get(from) ?? -Infinity) < to) ends.set(from, to);

@@ -12,20 +12,28 @@ export const END_OF_TIME = Date.UTC(10_000, 0) / 1000;
 
 const MONTHS = { year: 12, quarter: 3, month: 1 };
 
-/** Dates are slow to take apart, and neighbouring members mostly lie in one day. */
-let latest = { day: 0, month: 0, text: "1970-01-01" };
+const TWO_DIGITS = Array.from({ length: 60 }, (_, i) => `${i}`.padStart(2, "0"));
 
-function dateOf(seconds: number): typeof latest {
+interface Day {
+  readonly day: number;
+  readonly month: number;
+  readonly text: string;
+}
+
+/** Dates are slow to take apart, and a query's members mostly lie within a few years. */
+const knownDays = new Array<Day | undefined>(1024).fill(undefined);
+
+function dateOf(seconds: number): Day {
   const day = Math.floor(seconds / DAY);
-  if (day !== latest.day) {
+  const slot = day & (knownDays.length - 1);
+  let known = knownDays[slot];
+  if (known?.day !== day) {
     const date = new Date(day * DAY * 1000);
-    latest = {
-      day,
-      month: (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth(),
-      text: date.toISOString().slice(0, -14),
-    };
+    const month = (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
+    known = { day, month, text: date.toISOString().slice(0, -14) };
+    knownDays[slot] = known;
   }
-  return latest;
+  return known;
 }
 
 /** Counts periods from the start of 1970. */
@@ -46,8 +54,8 @@ export function periodGrain(period: Period): number {
 export function isoTime(seconds: number): string {
   if (!Number.isInteger(seconds)) return new Date(Math.round(seconds * 1000)).toISOString();
   const { day, text } = dateOf(seconds);
-  const part = (unit: number) => `${Math.floor((seconds - day * DAY) / unit) % 60}`.padStart(2, "0");
-  return `${text}T${part(HOUR)}:${part(MINUTE)}:${part(1)}Z`;
+  const time = seconds - day * DAY;
+  return `${text}T${TWO_DIGITS[Math.floor(time / HOUR)]}:${TWO_DIGITS[Math.floor(time / MINUTE) % 60]}:${TWO_DIGITS[time % 60]}Z`;
 }
 
 /** Reads a date or a time in ISO 8601, which is in UTC unless it names a zone. Undefined for anything else. */

@@ -39,5 +39,6 @@ export function compareKeys(a: Key, b: Key): number {
 
 /** A key for a `Map`. V8 hashes only the low 64 bits of a BigInt, which all IPv6 subnets share. */
 export function mapKey(key: Key): number | string {
-  return key <= Number.MAX_SAFE_INTEGER ? Number(key) : key.toString(32);
+  const number = Number(key);
+  return number <= Number.MAX_SAFE_INTEGER ? number : key.toString(32);
 }

@@ -19,7 +19,8 @@ function formatted(kind: "whole" | "decimals" | "digits", value: Amount): string
 /** Three digits and a decimal prefix, as network equipment has it: 1 kB is 1000 bytes. */
 function withPrefix(value: number, symbol: string): string {
   if (Math.abs(value) < 1) return `${formatted("decimals", value)} ${symbol}`;
-  let [scaled, power] = [Math.abs(value), 0];
+  let scaled = Math.abs(value);
+  let power = 0;
   for (; scaled >= 999.5 && power < PREFIXES.length - 1; power++) scaled /= 1000;
   const steps = scaled < 10 ? 100 : scaled < 100 ? 10 : 1;
   return `${(Math.sign(value) * Math.round(scaled * steps)) / steps} ${PREFIXES[power]}${symbol}`;

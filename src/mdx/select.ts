@@ -70,7 +70,8 @@ function contextsOver(
   return (ordinal) => {
     let rest = Math.floor(ordinal / columns.length);
     if (rest !== rowNumber) {
-      [rowNumber, row] = [rest, context];
+      rowNumber = rest;
+      row = context;
       for (const tuples of others) {
         row = row.with(defined(tuples[rest % tuples.length]));
         rest = Math.floor(rest / tuples.length);

@@ -33,6 +33,7 @@ export class Actuals {
     readonly catalog: Catalog,
     dialect: Dialect,
     readonly access: EngineAccess,
+    readonly mostRows = Infinity,
   ) {
     this.#engine = { dialect, numbers: access.numbers, doubles: access.doubles };
   }
@@ -47,7 +48,7 @@ export class Actuals {
 
   rows(snapshot: Snapshot): SnapshotRows {
     const tables = new FactTables(this.#engine.dialect, snapshot.lastLoad, this.catalog);
-    return new SnapshotRows(this.#engine, tables, snapshot);
+    return new SnapshotRows(this.#engine, tables, snapshot, this.mostRows);
   }
 
   cells(snapshot: Snapshot): CellSource {
@@ -59,6 +60,11 @@ export class Actuals {
     const { tables } = this.rows({ lastLoad: this.lastLoad });
     const sql = `SELECT sum(${CELLS}) FROM ${tables.rows(this.model.cubes.Traffic, expiring(this.#engine.dialect, before))}`;
     return Number((await this.access.numbers(sql, signal))[0]?.[0] ?? 0);
+  }
+
+  /** The same loads, of which a request for more stored rows than this throws `TooManyRows`. */
+  upTo(mostRows: number | undefined): Actuals {
+    return new Actuals(this.model, this.catalog, this.#engine.dialect, this.access, mostRows);
   }
 
   /** The same loads, read as if their addresses before the time had expired. */

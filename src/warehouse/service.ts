@@ -139,7 +139,7 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
     merged: () => loads.merger.settled(),
     enforceRetention: retention.enforce.bind(retention),
     identify: (secret: string) => tokens.identify(secret),
-    activity: { queries: instance.queries, streams: instance.streams },
+    activity: { queries: instance.queries.slots, streams: instance.streams },
   };
 }
 

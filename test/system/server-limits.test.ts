@@ -98,6 +98,32 @@ test("past the queries that may run or wait, one more is refused at once", async
   expect((await waiting).status).toBe(200);
 });
 
+test("light queries and edits pass heavy ones that wait, which are then answered", async () => {
+  const { send, must, values, service } = await apiWith([pcap(manyPackets(510_000))], {
+    timeLimit: 1000,
+    limits: { queriesAtOnce: 4 },
+  });
+  await must("POST", "/scenarios", { name: "plan" });
+  const client = new AbortController();
+  for (const _ of [1, 2, 3]) send("POST", "/sql", { statement: ENDLESS_SQL }, {}, client.signal).catch(() => {});
+  const { queries } = service.activity;
+  await until(() => queries.running === 3);
+  const heavy = values("SELECT FROM [Traffic] WHERE [Flows]");
+  const heavyEdit = must("POST", "/scenarios", { name: "heavy" }).then(() =>
+    must("POST", "/scenarios/heavy/edits", {
+      edits: [
+        { measure: "Bytes", value: 1 },
+        { measure: "Packets", members: ["[Source].[10.1.0.0/16]", "[Network].[IPv4]"], value: 5 },
+      ],
+    }),
+  );
+  await until(() => queries.running === 3 && queries.waiting === 2);
+  await must("POST", "/scenarios/plan/edits", { edits: [{ measure: "Packets", value: 7 }] });
+  expect([await values(TOTAL), await values(TOTAL, "plan"), queries.waiting]).toEqual([[510_000], [7], 2]);
+  client.abort();
+  expect([(await heavy)[0] / 510_000, (await heavyEdit).edits[1].after]).toEqual([expect.closeTo(1, 1), 5]);
+});
+
 test("a body or an upload past its limit is refused, if it can be before it is sent", async () => {
   const { send, base, must } = await apiWith([], { maxUpload: 1e6 });
   expect(await failure(await send("POST", "/sql", { statement: " ".repeat(9e6) }))).toEqual([

@@ -49,6 +49,14 @@ CREATE TABLE IF NOT EXISTS {database}.wc_link_hours (
 CREATE TABLE IF NOT EXISTS {database}.wc_link_hours_all AS {database}.wc_link_hours
 ENGINE = Distributed({cluster}, {database}, wc_link_hours, intHash64(time + interface));
 
+CREATE TABLE IF NOT EXISTS {database}.wc_port_days (
+  load_id UInt32, time Int64, sensor UInt32, interface UInt32, queue UInt64, direction UInt8,
+  protocol UInt16, port UInt32, packets Int64, bytes Int64, captured_bytes Int64, cells Int64,
+  write_id UInt64
+) ENGINE = MergeTree PARTITION BY intDiv(time, 2592000) ORDER BY (time, sensor, interface) {durable};
+CREATE TABLE IF NOT EXISTS {database}.wc_port_days_all AS {database}.wc_port_days
+ENGINE = Distributed({cluster}, {database}, wc_port_days, intHash64(time + interface));
+
 CREATE TABLE IF NOT EXISTS {database}.wc_source_months (
   load_id UInt32, time Int64, sensor UInt32, interface UInt32, queue UInt64, direction UInt8,
   protocol UInt16, port UInt32, src_family UInt8, src_high UInt64, src_low UInt64,

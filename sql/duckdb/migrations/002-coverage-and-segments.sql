@@ -39,6 +39,7 @@ CREATE TABLE warehouse.port_hours (
   cells_6 BIGINT, cells_7 BIGINT, cells_8 BIGINT, cells_9 BIGINT, cells_10 BIGINT, cells_11 BIGINT
 );
 CREATE TABLE warehouse.link_hours AS SELECT * EXCLUDE (protocol, port) FROM warehouse.port_hours;
+CREATE TABLE warehouse.port_days AS SELECT * EXCLUDE (vlan, network) FROM warehouse.traffic_days LIMIT 0;
 
 CREATE TABLE warehouse.source_months AS
 SELECT * EXCLUDE (vlan, network, dst_family, dst_high, dst_low, cells, timing), cells::BIGINT AS cells

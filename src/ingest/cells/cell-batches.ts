@@ -56,21 +56,22 @@ export class CellBatches {
       this.bytes += columnSum(columns.bytes);
       this.capturedBytes += columnSum(columns.captured_bytes);
       this.rows += length;
-      const { time, timing } = this.#times(rows, start, length);
+      const [time, timing] = [new Float64Array(length), new BigUint64Array(length)];
+      this.#fillTimes(rows, start, time, timing);
       this.send({ kind: "cells", length, time, columns: { ...columns, [TIMING]: timing } });
     }
   }
 
-  #times({ words }: CellRows, start: number, length: number) {
-    const times = new Float64Array(length);
-    const timings = new BigUint64Array(length);
-    let [previous, previousClient, timing] = [-1, 0, 0n];
-    for (let row = 0, at = start * 16; row < length; row++, at += 16) {
+  #fillTimes({ words }: CellRows, start: number, times: Float64Array, timings: BigUint64Array): void {
+    let previous = -1;
+    let previousClient = 0;
+    let timing: bigint | undefined;
+    for (let row = 0, at = start * 16; row < times.length; row++, at += 16) {
       const bucket = bucketAt(words, at);
       const client = words[at + 14] ?? 0;
       const time = bucket * this.grain;
       if (bucket !== previous || client !== previousClient) {
-        timing = this.#enter(bucket, client);
+        timing = this.#enter(bucket, client) || undefined;
         previous = bucket;
         previousClient = client;
       }
@@ -78,9 +79,8 @@ export class CellBatches {
       if (time < link.firstBucket) link.firstBucket = time;
       if (time > link.lastBucket) link.lastBucket = time;
       times[row] = time;
-      if (timing) timings[row] = timing;
+      if (timing !== undefined) timings[row] = timing;
     }
-    return { time: times, timing: timings };
   }
 
   /** Gives the timing of the rows that follow. */

@@ -23,7 +23,7 @@ function shapeOf(levels: readonly { readonly level: Level }[], restrictions: rea
 export class CellCache {
   readonly #segments = new Map<string, Segment[]>();
   readonly #rankings = new Map<string, { partitions: Set<string>; segment: Segment }[]>();
-
+  #latest: { members: Tuple; restrictions?: readonly Restriction[]; shape: string } = { members: [], shape: "" };
   #capacities: ReadonlyMap<Key, number> | undefined;
 
   constructor(
@@ -33,19 +33,19 @@ export class CellCache {
   ) {}
 
   value(context: Context, measure: Measure): Amount | null {
-    const members = context.members.filter((member) => member.key !== undefined);
+    const members: Member[] = [];
+    for (let i = 0; i < context.members.length; i++) {
+      const member = context.members[i];
+      if (member?.key !== undefined) members.push(member);
+    }
     const { restrictions } = context;
-    const shape = shapeOf(members, restrictions);
-    const segments = this.#segments.get(shape);
-    if (segments) {
-      const key = tupleKey(members);
-      for (const segment of segments) {
-        const value = segment.value(members, key, measure);
-        if (value !== undefined) return value;
-      }
+    const shape = this.#shapeOf(members, restrictions);
+    for (const segment of this.#segments.get(shape) ?? []) {
+      const value = segment.value(members, measure);
+      if (value !== undefined) return value;
     }
     const batch = this.#batch(shape, members, restrictions, measure);
-    for (const [i, member] of members.entries()) batch[i]?.roots.add(member);
+    for (let i = 0; i < members.length; i++) batch[i]?.roots.add(defined(members[i]));
     return null;
   }
 
@@ -105,6 +105,15 @@ export class CellCache {
     batch.partitions.add(tupleKey(partition));
     for (const [i, { roots }] of whole.entries()) for (const root of roots) batch.scopes[i]?.roots.add(root);
     return [];
+  }
+
+  /** Most cells have the shape of the one before. */
+  #shapeOf(members: Tuple, restrictions: readonly Restriction[]): string {
+    const latest = this.#latest;
+    let isSame = restrictions === latest.restrictions && members.length === latest.members.length;
+    for (let i = 0; isSame && i < members.length; i++) isSame = members[i]?.level === latest.members[i]?.level;
+    if (!isSame) this.#latest = { members, restrictions, shape: shapeOf(members, restrictions) };
+    return this.#latest.shape;
   }
 
   /** A scope for each hierarchy that is below All: the box's own, or else the context's member. */

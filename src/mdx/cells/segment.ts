@@ -1,6 +1,7 @@
 import type { Amount } from "../../cube/cell-request.js";
 import type { Measure } from "../../cube/measures.js";
 import { defined } from "../../errors.js";
+import { Numbering } from "../../numbering.js";
 import { type Level, type Member, type Tuple, tupleKey } from "../members/member.js";
 import { product } from "../sets/combined-sets.js";
 import type { Box } from "../sets/tuple-set.js";
@@ -20,7 +21,7 @@ function holds(roots: ReadonlySet<Member>, member: Member): boolean {
 
 /** The answer to one store request: the groups that hold cells, at one level of each of some hierarchies. */
 export class Segment {
-  readonly #rowNumbers = new Map<string, number>();
+  readonly #rowNumbers = new Numbering<Member>();
   /** By the depths of the ancestors that the rows are sorted under. */
   readonly #indexes = new Map<string, Map<string, Tuple[]>>();
 
@@ -31,14 +32,15 @@ export class Segment {
     readonly rows: readonly Tuple[],
     private readonly values: readonly (readonly (Amount | null)[])[],
   ) {
-    for (const [row, members] of rows.entries()) this.#rowNumbers.set(tupleKey(members), row);
+    for (const members of rows) this.#rowNumbers.add(members);
+    if (this.#rowNumbers.count < rows.length) throw new Error("The store gave a group twice");
   }
 
   /** Undefined where the segment cannot tell. */
-  value(members: Tuple, key: string, measure: Measure): Amount | null | undefined {
+  value(members: Tuple, measure: Measure): Amount | null | undefined {
     const column = this.values[this.measures.indexOf(measure)];
     if (column === undefined) return undefined;
-    const row = this.#rowNumbers.get(key);
+    const row = this.#rowNumbers.find(members);
     if (row !== undefined) return column[row];
     return this.scopes?.every(({ roots }, i) => holds(roots, defined(members[i]))) ? null : undefined;
   }
@@ -49,6 +51,9 @@ export class Segment {
 
   /** The rows in the box, and perhaps others that differ from it only where it has several roots. */
   rowsIn(box: Box): readonly Tuple[] {
+    const isAsked = ({ roots }: OpenScope, i: number) =>
+      roots.size === box[i]?.roots.length && box[i].roots.every((root) => roots.has(root));
+    if (this.scopes?.every(isAsked)) return this.rows;
     let combinations = 1;
     const roots = box.map(({ level, roots }) => {
       if (combinations * roots.length > MAX_LOOKUPS) return [[level.hierarchy.defaultMember]];

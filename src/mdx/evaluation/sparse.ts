@@ -97,9 +97,10 @@ function occupied(
   const boxesBySet = sets.map((set) => set.boxes());
   if (boxesBySet.reduce((count, { length }) => count * length, probes.size) > MAX_REQUESTS) return undefined;
   const boxes = product(boxesBySet);
-  return [...probes.values()].flatMap(({ context: at, measure }) =>
-    boxes.flatMap((box) => evaluator.query.cells(at).occupied(at, box, measure)),
+  const lists = [...probes.values()].flatMap(({ context: at, measure }) =>
+    boxes.map((box) => evaluator.query.cells(at).occupied(at, box, measure)),
   );
+  return ([] as Tuple[]).concat(...lists);
 }
 
 /** The tuples of a set whose cells are not empty in a context. It is listed only when it has to be. */

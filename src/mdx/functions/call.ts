@@ -102,10 +102,12 @@ export class Call {
     const analyse: Analysis = this.has(index)
       ? (analysis, context) => analysis.ofValue(this.#node(index), context)
       : ofCell;
-    return candidates(this.evaluator, set, this.context, analyse).flatMap((tuple) => {
+    const filled = [];
+    for (const tuple of candidates(this.evaluator, set, this.context, analyse)) {
       const value = this.at(index, tuple);
-      return value === null ? [] : { tuple, value };
-    });
+      if (value !== null) filled.push({ tuple, value });
+    }
+    return filled;
   }
 
   /** Places an error at an argument. */

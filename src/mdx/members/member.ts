@@ -36,6 +36,8 @@ export abstract class Member {
   readonly key: Key | undefined = undefined;
   readonly measure: Measure | undefined = undefined;
   readonly calculation: Calculation | undefined = undefined;
+  /** What navigation gives where there is no member. A set leaves it out, and its cells are empty. */
+  isNull = false;
 
   #uniqueName: string | undefined;
 
@@ -53,11 +55,6 @@ export abstract class Member {
 
   get depth(): number {
     return this.level.depth;
-  }
-
-  /** What navigation gives where there is no member. A set leaves it out, and its cells are empty. */
-  get isNull(): boolean {
-    return this === this.hierarchy.nullMember;
   }
 
   get uniqueName(): string {
@@ -124,7 +121,7 @@ export abstract class Hierarchy {
   }
 
   get nullMember(): Member {
-    this.#nullMember ??= new DeclaredMember(this.defaultMember.level, "#null");
+    this.#nullMember ??= Object.assign(new DeclaredMember(this.defaultMember.level, "#null"), { isNull: true });
     return this.#nullMember;
   }
 

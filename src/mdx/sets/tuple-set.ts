@@ -118,9 +118,10 @@ export class ListSet extends TupleSet {
   }
 
   specialMembers(): readonly Member[] {
-    return [
-      ...new Set(this.listed.flatMap((tuple) => tuple.filter((member) => member.calculation || !isStored(member)))),
-    ];
+    const special = new Set<Member>();
+    for (const tuple of this.listed)
+      for (const member of tuple) if (member.calculation || !isStored(member)) special.add(member);
+    return [...special];
   }
 
   protected list(): readonly Tuple[] {
@@ -145,6 +146,7 @@ export class ListSet extends TupleSet {
 
 export function inScope({ level, roots }: { level: Level; roots: ReadonlySet<Member> }, member: Member): boolean {
   if (member.level !== level) return false;
+  if (member.key !== undefined && roots.has(level.hierarchy.defaultMember)) return true;
   for (let ancestor: Member | undefined = member; ancestor; ancestor = ancestor.parent)
     if (roots.has(ancestor)) return true;
   return false;
@@ -170,8 +172,11 @@ export class ScopeSet extends TupleSet {
   }
 
   within(tree: TupleTree): Match[] {
-    const found = [...tree.branches].filter(([member]) => this.#rootSets.some((scope) => inScope(scope, member)));
-    return found.sort(([a], [b]) => compareMembers(a, b)).map(([member, rest]) => ({ tuple: [member], rest }));
+    const { branches } = tree;
+    return [...branches.keys()]
+      .filter((member) => this.#rootSets.some((scope) => inScope(scope, member)))
+      .sort((a, b) => compareMembers(a, b))
+      .map((member) => ({ tuple: [member], rest: defined(branches.get(member)) }));
   }
 
   specialMembers(): readonly Member[] {

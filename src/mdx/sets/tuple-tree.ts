@@ -1,14 +1,24 @@
 import type { Member, Tuple } from "../members/member.js";
 
+const NO_BRANCHES = new Map<Member, TupleTree>();
+
 /** The tuples that hold data, with common beginnings shared. */
 export class TupleTree {
-  readonly branches = new Map<Member, TupleTree>();
+  #branches: Map<Member, TupleTree> | undefined;
+
+  get branches(): ReadonlyMap<Member, TupleTree> {
+    return this.#branches ?? NO_BRANCHES;
+  }
 
   add(path: Tuple): void {
     let node: TupleTree = this;
     for (const member of path) {
-      const next: TupleTree = node.branches.get(member) ?? new TupleTree();
-      node.branches.set(member, next);
+      node.#branches ??= new Map();
+      let next: TupleTree | undefined = node.#branches.get(member);
+      if (next === undefined) {
+        next = new TupleTree();
+        node.#branches.set(member, next);
+      }
       node = next;
     }
   }

@@ -43,12 +43,14 @@ export const onOneShard = (sql: string) => sql.replace(/(`\.wc_\w+)_all WHERE /g
 export const deleted = ({ condition, write }: Deletion) => `write_id < ${write} AND (${condition})`;
 
 /** As literals, since the engine reads a double from text less exactly. */
-function constants(columns: readonly ConstantColumn[]): string {
+function list({ type, values }: Omit<ConstantColumn, "name">): string {
   const literal = (value: number) => (Math.abs(value) < LEAST_NORMAL ? 0 : value).toExponential();
-  const lists = columns.map(({ name, type, values }) => {
-    const items = type === "double" ? values.map(Number).map(literal) : values;
-    return `${items.length === 0 ? `emptyArray${TYPES[type]}()` : `CAST([${items}] AS Array(${TYPES[type]}))`} AS ${name}`;
-  });
+  const items = type === "double" ? values.map(Number).map(literal) : values;
+  return items.length === 0 ? `emptyArray${TYPES[type]}()` : `CAST([${items}] AS Array(${TYPES[type]}))`;
+}
+
+function constants(columns: readonly ConstantColumn[]): string {
+  const lists = columns.map((column) => `${list(column)} AS ${column.name}`);
   return `SELECT ${columns.map(({ name }) => name)} FROM system.one ARRAY JOIN ${lists}`;
 }
 
@@ -98,6 +100,7 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     descendingList: (value) => `arrayReverseSort(groupArray(${value}))`,
     firstOfEach: (select, partition, order, count) =>
       `SELECT * FROM (${select}) ORDER BY ${order} LIMIT ${count} BY ${partition}`,
+    list,
     constants,
   };
 }

@@ -18,6 +18,7 @@ const STORAGE_VERSION = "v1.4.0";
 /** A thread with less than this fails on a large join, where it should spill to disk. */
 const THREAD_MEMORY = 128 * 2 ** 20;
 
+const IDLE_SESSIONS = 8;
 const PATIENCE = { tries: 250, milliseconds: 20 };
 
 function withinMemory(bytes: number): Record<string, string> {
@@ -45,6 +46,7 @@ export function attachment(file: string, name: string): string {
  */
 export class Database {
   readonly spillFolder: string | undefined;
+  readonly #idle: Session[] = [];
   #sessions = 0;
   /** A checkpoint that fails, as on a full disk, leaves the file whole but of no use until it is attached again. */
   #isInvalid = false;
@@ -56,6 +58,7 @@ export class Database {
     private readonly claimed: Claim | undefined,
     /** Whether the process that last had the file open did not close it. */
     readonly wasKilled: boolean,
+    readonly memoryLimit: number | undefined,
   ) {
     this.spillFolder = spillFolderOf(file);
   }
@@ -72,7 +75,7 @@ export class Database {
         temp_directory: spillFolderOf(file) ?? "",
         ...(memoryLimit ? withinMemory(memoryLimit) : {}),
       });
-      const database = new Database(instance, file, claimed, wasKilled);
+      const database = new Database(instance, file, claimed, wasKilled, memoryLimit);
       await database.use((session) =>
         session.run(`
           ${attachment(file, "warehouse")};
@@ -101,6 +104,7 @@ export class Database {
       closed: () => this.#sessions--,
       invalidated: () => {
         this.#isInvalid = true;
+        this.#closeIdle();
       },
     });
   }
@@ -115,8 +119,23 @@ export class Database {
     }
   }
 
+  /** The same for work that leaves its connection as it found it. That is kept for the next, which saves a wait. */
+  async borrow<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const session = this.#idle.pop() ?? (await this.connect());
+    let isSound = false;
+    try {
+      const result = await work(session);
+      isSound = true;
+      return result;
+    } finally {
+      if (isSound && !this.#isInvalid && this.#idle.length < IDLE_SESSIONS) this.#idle.push(session);
+      else session.close();
+    }
+  }
+
   /** Results that await garbage collection keep the instance alive, so the file is let go of first. */
   async close(): Promise<void> {
+    this.#closeIdle();
     try {
       await this.#runAlone("DETACH DATABASE IF EXISTS warehouse");
     } catch (error) {
@@ -128,6 +147,10 @@ export class Database {
       if (this.spillFolder) await rmdir(this.spillFolder).catch(() => {});
       this.claimed?.release();
     }
+  }
+
+  #closeIdle(): void {
+    for (const session of this.#idle.splice(0)) session.close();
   }
 
   /** With the lock held, whatever is in the spill folder was left by a process that was killed. */

@@ -4,6 +4,9 @@ const MICROSECONDS = 1_000_000n;
 
 const TYPES = { integer: "UBIGINT", signed: "BIGINT", double: "DOUBLE" };
 
+/** One string, since the parser takes far longer over as many separate literals. */
+const list: Dialect["list"] = ({ type, values }) => `('[${values.join()}]'::${TYPES[type]}[])`;
+
 export const dialect: Dialect = {
   isDistributed: false,
   from: (table, condition = "true") => `warehouse.${table} WHERE ${condition}`,
@@ -31,9 +34,6 @@ export const dialect: Dialect = {
     `SELECT ${[...kept, ...Object.entries(lists).map(([name, values]) => `unnest([${values}]) AS ${name}`)]} FROM ${from}`,
   firstOfEach: (select, partition, order, count) =>
     `SELECT * FROM (${select}) QUALIFY row_number() OVER (PARTITION BY ${partition} ORDER BY ${order}) <= ${count}`,
-  // One string per column: the parser takes far longer over as many separate literals.
-  constants: (columns) =>
-    `SELECT ${columns
-      .map(({ name, type, values }) => `unnest('[${values.join()}]'::${TYPES[type]}[]) AS ${name}`)
-      .join(", ")}`,
+  list,
+  constants: (columns) => `SELECT ${columns.map((column) => `unnest(${list(column)}) AS ${column.name}`).join(", ")}`,
 };

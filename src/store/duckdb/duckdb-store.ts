@@ -85,7 +85,7 @@ export class DuckDbStore implements Store {
   }
 
   actuals(): Actuals {
-    return this.#actuals(this.catalog, (work) => this.database.use(work));
+    return this.#actuals(this.catalog, (work) => this.database.borrow(work));
   }
 
   async select(statement: string, snapshot: Snapshot, consume: RowConsumer, options: SelectOptions): Promise<void> {
@@ -94,7 +94,12 @@ export class DuckDbStore implements Store {
       this.#macros ??= session.run(sqlFile("duckdb", "macros.sql"));
       await this.#macros;
       const rows = this.#actuals(catalog, (work) => work(session)).rows(snapshot);
-      const source = { cubes: Object.values(this.model.cubes), names: catalog.names, rows };
+      const source = {
+        cubes: Object.values(this.model.cubes),
+        names: catalog.names,
+        rows,
+        memoryLimit: this.database.memoryLimit,
+      };
       return runUserSelect(session, statement, source, consume, options);
     });
   }

@@ -47,6 +47,8 @@ export interface Dialect {
   unnest(kept: readonly string[], lists: Readonly<Record<string, readonly string[]>>, from: string): string;
   /** The first rows of a SELECT, by `order`, for each value of the `partition` columns. */
   firstOfEach(select: string, partition: string, order: string, count: number): string;
+  /** A constant list, indexed from 1. */
+  list(column: Omit<ConstantColumn, "name">): string;
   /** A SELECT that gives these columns.  */
   constants(columns: readonly ConstantColumn[]): string;
 }

@@ -4,7 +4,9 @@ import { CELLS, type CellRows } from "../../cube/cell-request.js";
 import type { Level } from "../../cube/dimension.js";
 import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
+import { intersect } from "../../cube/region.js";
 import { TIMING } from "../../cube/row-timing.js";
+import { TIME } from "../../cube/time-dimension.js";
 import type { CounterRun } from "../../ingest/load-writer.js";
 import { readCoverage, type StoredCoverage } from "./coverage-table.js";
 import type { Dialect, Engine } from "./engine.js";
@@ -101,7 +103,19 @@ export class FactTables {
     return [`(${both.map((from) => `SELECT ${keys}, ${values} FROM ${from}`).join(" UNION ALL ")}) WHERE ${TRUE}`];
   }
 
-  /** The same for a step's amounts. They change cells that exist, so they count none. */
+  /** How many rows those relations have, if the facts are spread evenly over time. With no detail, the facts. */
+  roughRows(cube: Cube, detail: Detail | undefined, times?: KeyRange): number {
+    const extent = this.extent(cube);
+    if (extent === undefined) return 0;
+    const { first, last } = intersect({ [TIME]: extent }, times ? { [TIME]: times } : {})?.[TIME] ?? {
+      first: 1n,
+      last: 0n,
+    };
+    const share = Number(last - first + 1n) / Number(extent.last - extent.first + 1n);
+    return (this.catalog.stats.rows * share) / ((detail && rollUpFor(detail)?.factsPerRow) ?? 1);
+  }
+
+  /** What follows FROM to reach a step's amounts. They change cells that exist, so they count none. */
   amounts(cube: Cube, { id, column }: NonNullable<Layer["amounts"]>, condition = TRUE): string {
     const values = cube.stored.map(
       (name) => `${name === column ? "amount" : cube.hasUnknowns ? "nullif(amount, amount)" : 0} AS ${name}`,

@@ -18,6 +18,8 @@ export interface RollUp {
   readonly address?: "Source" | "Destination";
   /** The table that it is summed from. */
   readonly from: string;
+  /** A rough guess, by which a server tells heavy queries from light ones. */
+  readonly factsPerRow: number;
 }
 
 export const FACTS = "traffic_facts";
@@ -31,15 +33,17 @@ const byAddress = (table: string, address: "Source" | "Destination"): RollUp => 
   dimensions: [...PORTS, address],
   address,
   from: FACTS,
+  factsPerRow: 4,
 });
 
 /** The smallest first. Each is summed from a later one, or from the facts. */
 export const ROLL_UPS: readonly RollUp[] = [
-  { table: "traffic_months", period: "month", dimensions: NO_ADDRESSES, from: "traffic_days" },
-  { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: FACTS },
-  { table: "link_hours", period: HOUR, dimensions: LINKS, hasSlots: true, from: "port_hours" },
-  { table: "port_hours", period: HOUR, dimensions: PORTS, hasSlots: true, from: FACTS },
-  { table: "link_buckets", period: RATE_BUCKET, dimensions: LINKS, isTimed: true, from: FACTS },
+  { table: "traffic_months", period: "month", dimensions: NO_ADDRESSES, from: "traffic_days", factsPerRow: 2048 },
+  { table: "port_days", period: DAY, dimensions: PORTS, from: "port_hours", factsPerRow: 256 },
+  { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: FACTS, factsPerRow: 64 },
+  { table: "link_hours", period: HOUR, dimensions: LINKS, hasSlots: true, from: "port_hours", factsPerRow: 32 },
+  { table: "port_hours", period: HOUR, dimensions: PORTS, hasSlots: true, from: FACTS, factsPerRow: 24 },
+  { table: "link_buckets", period: RATE_BUCKET, dimensions: LINKS, isTimed: true, from: FACTS, factsPerRow: 16 },
   byAddress("source_months", "Source"),
   byAddress("destination_months", "Destination"),
 ];

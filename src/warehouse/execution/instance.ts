@@ -9,13 +9,14 @@ import type { Store } from "../../store/store.js";
 import type { QueryLimits } from "../options.js";
 import type { ScenarioRegistry } from "../scenarios/scenario-registry.js";
 import { type ExecutionContext, evaluate, type ReadView } from "./context.js";
+import { QueryLanes } from "./query-lanes.js";
 import { TaskThreads } from "./task-thread.js";
 import { runTask, type Task, type TaskName, type TaskResult } from "./tasks.js";
 
 /** One open warehouse: its store and its scenarios, and the locks and threads that its work runs under. */
 export class Instance {
   readonly rewrites = new SequenceLock();
-  readonly queries: Semaphore;
+  readonly queries: QueryLanes;
   /** Apart from other queries, since a stream lasts as long as its client takes to read it. */
   readonly streams: Semaphore;
   readonly #threads: TaskThreads | undefined;
@@ -32,7 +33,7 @@ export class Instance {
     limits?: QueryLimits,
   ) {
     const { queriesAtOnce = Infinity, queriesWaiting = 0 } = limits ?? {};
-    this.queries = new Semaphore("queries", queriesAtOnce, queriesWaiting);
+    this.queries = new QueryLanes(limits);
     this.streams = new Semaphore("streamed results", queriesAtOnce, queriesWaiting);
     this.#threads = limits && new TaskThreads(limits.queryMemory);
   }
@@ -84,9 +85,7 @@ export class Instance {
     signal: AbortSignal | undefined,
     task: Task<Name>,
   ): Promise<TaskResult<Name>> {
-    return this.#reading(signal, () =>
-      this.#dispatch(this.#context(this.store.actuals(), signal), this.view(name), task),
-    );
+    return this.#reading(signal, (context) => this.#dispatch(context, this.view(name), task));
   }
 
   /** The same on this thread, for work whose result is no plain data. */
@@ -95,7 +94,7 @@ export class Instance {
     signal: AbortSignal | undefined,
     work: (environment: Environment) => Promise<Result>,
   ): Promise<Result> {
-    return this.#reading(signal, () => evaluate(this.#context(this.store.actuals(), signal), this.view(name), work));
+    return this.#reading(signal, (context) => evaluate(context, this.view(name), work));
   }
 
   /** Runs a task on any view. The caller sees to it that no load is rewritten meanwhile. */
@@ -105,11 +104,18 @@ export class Instance {
     signal: AbortSignal | undefined,
     task: Task<Name>,
   ): Promise<TaskResult<Name>> {
-    return this.queries.run(signal, () => this.#dispatch(this.#context(actuals, signal), view, task));
+    return this.queries.run(signal, (mostRows) =>
+      this.#dispatch(this.#context(actuals.upTo(mostRows), signal), view, task),
+    );
   }
 
-  #reading<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
-    return this.whileReading(() => this.queries.run(signal, () => this.rewrites.read(work)));
+  #reading<Result>(
+    signal: AbortSignal | undefined,
+    work: (context: ExecutionContext) => Promise<Result>,
+  ): Promise<Result> {
+    const read = (mostRows?: number) =>
+      this.rewrites.read(() => work(this.#context(this.store.actuals().upTo(mostRows), signal)));
+    return this.whileReading(() => this.queries.run(signal, read));
   }
 
   #dispatch<Name extends TaskName>(

@@ -2,6 +2,7 @@ import type { Snapshot } from "../../allocation/step.js";
 import type { WarehouseSettings } from "../../cube/settings.js";
 import { type ErrorCode, type Place, WirecubeError } from "../../errors.js";
 import type { Catalog, EngineAccess } from "../../store/actuals.js";
+import { TooManyRows } from "../../store/sql/read/snapshot-rows.js";
 import type { ReadView } from "./context.js";
 import type { Task, TaskName } from "./tasks.js";
 
@@ -14,6 +15,7 @@ export interface MainThreadCalls extends EngineAccess {
 export type Outcome =
   | { readonly value: unknown }
   | { readonly refusal: { readonly code: ErrorCode; readonly message: string; readonly place?: Place } }
+  | { readonly hasTooManyRows: true }
   | { readonly failure: unknown };
 
 export interface Start {
@@ -25,6 +27,7 @@ export interface Start {
   readonly catalog?: Catalog;
   readonly scenarioNames: readonly string[];
   readonly timeLimit: number;
+  readonly mostRows: number;
 }
 
 export type ToThread =
@@ -40,6 +43,7 @@ export async function settle(work: () => Promise<unknown>): Promise<Outcome> {
   try {
     return { value: await work() };
   } catch (error) {
+    if (error instanceof TooManyRows) return { hasTooManyRows: true };
     if (!(error instanceof WirecubeError)) return { failure: error instanceof Error ? error : new Error(`${error}`) };
     return { refusal: { code: error.code, message: error.message, place: error.place } };
   }
@@ -47,6 +51,7 @@ export async function settle(work: () => Promise<unknown>): Promise<Outcome> {
 
 export function unwrap(outcome: Outcome): unknown {
   if ("value" in outcome) return outcome.value;
+  if ("hasTooManyRows" in outcome) throw new TooManyRows();
   if ("failure" in outcome) throw outcome.failure;
   throw new WirecubeError(outcome.refusal.code, outcome.refusal.message, outcome.refusal.place);
 }

@@ -108,8 +108,10 @@ export class QueryRunner {
           enough: isStreamed ? undefined : MAX_SQL_ROWS + 1,
         });
       });
-    const slots = isStreamed ? instance.streams : instance.queries;
-    return instance.whileOpen(() => slots.run(outer, () => instance.rewrites.read(select)));
+    const read = () => instance.rewrites.read(select);
+    return instance.whileOpen(() =>
+      isStreamed ? instance.streams.run(outer, read) : instance.queries.heavy(outer, read),
+    );
   }
 }
 

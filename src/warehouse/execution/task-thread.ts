@@ -80,6 +80,7 @@ export class TaskThread {
         catalog,
         scenarioNames,
         timeLimit,
+        mostRows: actuals.mostRows,
       });
       this.#catalog = actuals.catalog;
       startClock();

@@ -36,7 +36,7 @@ async function ask<Name extends keyof MainThreadCalls>(
   return unwrap(outcome) as Awaited<ReturnType<MainThreadCalls[Name]>>;
 }
 
-async function start({ task, view, settings, scenarioNames, timeLimit, ...message }: Start): Promise<void> {
+async function start({ task, view, settings, scenarioNames, timeLimit, mostRows, ...message }: Start): Promise<void> {
   model ??= createModel(settings);
   catalog = message.catalog ?? defined(catalog);
   cancellation = new AbortController();
@@ -47,7 +47,7 @@ async function start({ task, view, settings, scenarioNames, timeLimit, ...messag
     deleteAmounts: (ids) => ask("deleteAmounts", ids),
   });
   const context = {
-    actuals,
+    actuals: actuals.upTo(mostRows),
     scenarioNames,
     timeLimit,
     signal: cancellation.signal,

@@ -1,4 +1,3 @@
-import { defined } from "../../errors.js";
 import type { Member } from "../../mdx/members/member.js";
 import type { Grid } from "../../mdx/select.js";
 import { AXIS_NAMES } from "../../mdx/syntax/statement-parser.js";
@@ -27,8 +26,12 @@ export function describeMember({ uniqueName, name, caption, level }: Member): Ce
 export function axesOf({ axes }: Grid): CellSetAxis[] {
   const described = new Map<Member, CellSetMember>();
   const describe = (member: Member) => {
-    if (!described.has(member)) described.set(member, describeMember(member));
-    return defined(described.get(member));
+    let description = described.get(member);
+    if (description === undefined) {
+      description = describeMember(member);
+      described.set(member, description);
+    }
+    return description;
   };
   return axes.map((tuples, i) => ({
     name: AXIS_NAMES[i] ?? `AXIS(${i})`,

@@ -36,21 +36,10 @@ export class CsvSplitter {
     const pending = this.#pending.writeBytes(chunk);
     const bytes = Buffer.from(pending.view.buffer, 0, pending.writerIndex);
     if (this.#atStart && bytes[0] === 0xef && bytes.length < 3) return;
-    let at = this.#atStart && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
+    const start = this.#atStart && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
     this.#atStart &&= bytes.length === 0;
-    this.fields.bytes = bytes;
-    while (at < bytes.length) {
-      if (this.#afterCarriageReturn && bytes[at] === LF) at++;
-      this.#afterCarriageReturn = false;
-      const isSkipped = this.#line < this.firstLine;
-      const end = isSkipped ? lineEnd(bytes, at) : this.#split(bytes, at);
-      if (end === UNFINISHED) break;
-      this.#afterCarriageReturn = bytes[end] === CR;
-      this.#line++;
-      at = end + 1;
-      if (!isSkipped) this.onRow(this.fields);
-    }
-    pending.skip(at).discardReadBytes();
+    this.fields.useBytes(bytes);
+    pending.skip(this.#takeRows(bytes, start)).discardReadBytes();
     if (pending.readableBytes > MAX_ROW_BYTES)
       throw badInput(`line ${this.#line}: a row is over 1 MiB long. Look there for a quote that is never closed.`);
   }
@@ -63,10 +52,54 @@ export class CsvSplitter {
       throw badInput(`line ${this.#line}: a quote is never closed. Close it, or double it if it is part of the text.`);
   }
 
+  /** Gives where the first unfinished row starts. Apart from `push`, which V8 would compile anew for each chunk. */
+  #takeRows(bytes: Buffer, start: number): number {
+    let at = start;
+    while (at < bytes.length) {
+      if (this.#afterCarriageReturn && bytes[at] === LF) at++;
+      this.#afterCarriageReturn = false;
+      const isSkipped = this.#line < this.firstLine;
+      const end = isSkipped ? lineEnd(bytes, at) : (this.#splitPlain(bytes, at) ?? this.#split(bytes, at));
+      if (end === UNFINISHED) break;
+      this.#afterCarriageReturn = bytes[end] === CR;
+      this.#line++;
+      at = end + 1;
+      if (!isSkipped) this.onRow(this.fields);
+    }
+    return at;
+  }
+
+  /** `#split` for most rows; undefined for one with a quote or padding. Its loop does not branch on a field's length. */
+  #splitPlain(bytes: Buffer, start: number): number | undefined {
+    const { fields } = this;
+    const { starts, ends } = fields;
+    const delimiter = this.#delimiter;
+    const length = bytes.length;
+    let count = 0;
+    let at = start;
+    for (; at < length; at++) {
+      const byte = bytes[at] ?? LF;
+      ends[count] = at;
+      count += +(byte === delimiter);
+      if (byte > QUOTE || byte === delimiter) continue;
+      if (byte === LF || byte === CR) break;
+      const isWithin =
+        at > start && bytes[at - 1] !== delimiter && (bytes[at + 1] ?? 0) > QUOTE && bytes[at + 1] !== delimiter;
+      if (byte === QUOTE || !isWithin) return undefined;
+    }
+    if (at === length) return UNFINISHED;
+    if (count >= ends.length) return undefined;
+    starts[0] = start;
+    for (let column = 1; column <= count; column++) starts[column] = (ends[column - 1] ?? 0) + 1;
+    fields.count = count + 1;
+    fields.position = this.#line;
+    fields.hasDoubledQuotes = false;
+    return at;
+  }
+
   /** Fills the fields from the row at `start`, and returns where its line break is. */
   #split(bytes: Buffer, start: number): number {
     const { fields } = this;
-    const { starts, ends } = fields;
     const delimiter = this.#delimiter;
     const length = bytes.length;
     let quotedLines = 0;
@@ -96,8 +129,7 @@ export class CsvSplitter {
       while (last > after && bytes[last - 1] === SPACE) last--;
       // Text after a closing quote means that the quotes were not the field's own.
       if (to !== UNFINISHED && last > after) from--;
-      starts[count] = from;
-      ends[count++] = to === UNFINISHED || last > after ? last : to;
+      fields.setRange(count++, from, to === UNFINISHED || last > after ? last : to);
       if (byte !== delimiter) {
         fields.count = count;
         fields.position = this.#line;

@@ -79,7 +79,8 @@ export class OuterHeaders {
   }
 
   #hasBothVersions(fields: Fields): boolean {
-    const [ipv4, ipv6] = [this.#ipv4First.src[0] ?? NO_COLUMN, this.#ipv6First.src[0] ?? NO_COLUMN];
+    const ipv4 = this.#ipv4First.src[0] ?? NO_COLUMN;
+    const ipv6 = this.#ipv6First.src[0] ?? NO_COLUMN;
     return (
       ipv4 !== ipv6 &&
       !fields.isEmpty(ipv4) &&

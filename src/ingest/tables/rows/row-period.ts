@@ -17,6 +17,8 @@ export class RowPeriod {
   /** The length that a row without an end states. */
   seconds: number | undefined;
   readonly #otherTime: FieldMemo<number | undefined>;
+  readonly #mayEnd: boolean;
+  readonly #secondsColumns: readonly number[];
 
   constructor(
     private readonly columns: Columns,
@@ -24,6 +26,8 @@ export class RowPeriod {
     private readonly parsers: Parsers,
     private readonly flowTimes: FlowTimes,
   ) {
+    this.#mayEnd = context.hasTime && (columns.has("end") || columns.has("duration"));
+    this.#secondsColumns = columns.of("seconds");
     const ownTime = (text: string) =>
       isMissing(text) || text.startsWith("0000-") ? undefined : parsers.times.parse(text);
     this.#otherTime = new FieldMemo(
@@ -36,7 +40,7 @@ export class RowPeriod {
     const { columns, context } = this;
     const isFlow = columns.layout.rows === "flows";
     this.start = isFlow ? (context.flowTime(fields) ?? Number.NaN) : context.time(fields);
-    this.end = context.hasTime ? this.#end(fields) : undefined;
+    this.end = this.#mayEnd ? this.#end(fields) : undefined;
     this.seconds = this.end === undefined ? this.#length(fields) : undefined;
     if (!isFlow && (this.end ?? Infinity) < this.start)
       throw badInput("the row ends before it starts. Correct its times.");
@@ -80,7 +84,7 @@ export class RowPeriod {
   }
 
   #length(fields: Fields): number | undefined {
-    const column = fields.firstFilled(this.columns.of("seconds"));
+    const column = fields.firstFilled(this.#secondsColumns);
     if (column === NO_COLUMN || (fields.digits(column) < 0 && isMissing(fields.text(column)))) return undefined;
     const plain = fields.digits(column);
     const seconds = plain >= 0 ? plain : Math.round(this.parsers.numbers.parse(fields.text(column), "seconds"));

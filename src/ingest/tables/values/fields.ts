@@ -3,18 +3,22 @@ import { TextDecoding } from "../readers/text-decoding.js";
 /** Stands for a column that the table does not have. */
 export const NO_COLUMN = -1;
 
-const MEMO_SLOTS = 1 << 12;
+const MEMO_BITS = 12;
+const FIRST_COLUMNS = 64;
+/** By how many of a word's bytes count. */
+const MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1);
 
 /** One row of any table, as ranges of bytes. The same object serves every row, and text is made only on demand. */
 export class Fields {
-  bytes: Buffer = Buffer.alloc(1024);
-  readonly starts: number[] = [];
-  readonly ends: number[] = [];
+  bytes: Buffer = Buffer.alloc(0);
+  starts = new Int32Array(FIRST_COLUMNS);
+  ends = new Int32Array(FIRST_COLUMNS);
   count = 0;
   /** Where the row is, for messages. */
   position = 0;
   /** Whether quotes within the row's fields are still doubled. */
   hasDoubledQuotes = false;
+  #view: DataView = new DataView(new ArrayBuffer(0));
 
   constructor(
     readonly unit: "line" | "row",
@@ -23,6 +27,27 @@ export class Fields {
 
   get place(): string {
     return `${this.unit} ${this.position}`;
+  }
+
+  useBytes(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  setRange(column: number, start: number, end: number): void {
+    if (column >= this.starts.length) {
+      const longer = (old: Int32Array) => Int32Array.from({ length: 2 * column }, (_, i) => old[i] ?? 0);
+      [this.starts, this.ends] = [longer(this.starts), longer(this.ends)];
+    }
+    this.starts[column] = start;
+    this.ends[column] = end;
+  }
+
+  /** The four bytes from `at`, with zeros for those from `end` on. */
+  word(at: number, end: number): number {
+    const count = Math.min(end - at, 4);
+    if (at + 4 > this.bytes.length) return this.bytes.readUIntLE(at, count);
+    return this.#view.getInt32(at, true) & (MASKS[count] ?? 0);
   }
 
   isEmpty(column: number): boolean {
@@ -48,7 +73,9 @@ export class Fields {
   /** The value of a field of up to 15 digits and nothing else; otherwise -1. */
   digits(column: number): number {
     if (this.isEmpty(column)) return -1;
-    const [bytes, start, end] = [this.bytes, this.starts[column] ?? 0, this.ends[column] ?? 0];
+    const { bytes } = this;
+    const start = this.starts[column] ?? 0;
+    const end = this.ends[column] ?? 0;
     if (end - start > 15) return -1;
     let value = 0;
     for (let at = start; at < end; at++) {
@@ -61,8 +88,8 @@ export class Fields {
 
   /** Joins a field with the next, where a separator within a value has split it. */
   join(column: number): void {
-    this.starts.splice(column + 1, 1);
-    this.ends.splice(column, 1);
+    this.starts.copyWithin(column + 1, column + 2, this.count);
+    this.ends.copyWithin(column, column + 1, this.count);
     this.count--;
   }
 
@@ -70,13 +97,13 @@ export class Fields {
   assign(texts: readonly string[], position: number): this {
     const joined = texts.join("");
     const length = Buffer.byteLength(joined);
-    if (length > this.bytes.length) this.bytes = Buffer.alloc(2 * length);
+    if (length > this.bytes.length) this.useBytes(Buffer.alloc(2 * length));
     this.bytes.write(joined);
     let at = 0;
     for (const [column, text] of texts.entries()) {
-      this.starts[column] = at;
+      const start = at;
       at += length === joined.length ? text.length : Buffer.byteLength(text);
-      this.ends[column] = at;
+      this.setRange(column, start, at);
     }
     this.count = texts.length;
     this.position = position;
@@ -84,33 +111,42 @@ export class Fields {
   }
 }
 
+interface Remembered<Value> {
+  readonly length: number;
+  readonly words: readonly number[];
+  readonly value: Value;
+}
+
 /** Remembers what recent field values came to, so that a value that repeats is decoded and parsed only once. */
 export class FieldMemo<Value> {
-  readonly #entries = new Array<{ bytes: Uint8Array; value: Value } | undefined>(MEMO_SLOTS).fill(undefined);
-  #latest: { bytes: Uint8Array; value: Value } | undefined;
+  readonly #entries = new Array<Remembered<Value> | undefined>(1 << MEMO_BITS).fill(undefined);
 
   constructor(private readonly parse: (text: string) => Value) {}
 
   read(fields: Fields, column: number): Value {
-    const { bytes } = fields;
-    const isEmpty = fields.isEmpty(column);
-    const start = isEmpty ? 0 : (fields.starts[column] ?? 0);
-    const end = isEmpty ? 0 : (fields.ends[column] ?? 0);
-    if (this.#latest !== undefined && equals(this.#latest.bytes, bytes, start, end)) return this.#latest.value;
+    const isAbsent = column === NO_COLUMN || column >= fields.count;
+    const start = isAbsent ? 0 : (fields.starts[column] ?? 0);
+    const end = isAbsent ? 0 : (fields.ends[column] ?? 0);
     let hash = 0;
-    for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + (bytes[at] ?? 0)) | 0;
-    let entry = this.#entries[hash & (MEMO_SLOTS - 1)];
-    if (entry === undefined || !equals(entry.bytes, bytes, start, end)) {
-      entry = { bytes: new Uint8Array(bytes.subarray(start, end)), value: this.parse(fields.text(column)) };
-      this.#entries[hash & (MEMO_SLOTS - 1)] = entry;
-    }
-    this.#latest = entry;
-    return entry.value;
+    for (let at = start; at < end; at += 4) hash = Math.imul((hash >>> 15) ^ hash ^ fields.word(at, end), 0x9e3779b1);
+    const slot = hash >>> (32 - MEMO_BITS);
+    const entry = this.#entries[slot];
+    return entry !== undefined && isSame(entry, fields, start, end)
+      ? entry.value
+      : this.#add(slot, fields, column, start, end);
+  }
+
+  #add(slot: number, fields: Fields, column: number, start: number, end: number): Value {
+    const words = [];
+    for (let at = start; at < end; at += 4) words.push(fields.word(at, end));
+    const value = this.parse(fields.text(column));
+    this.#entries[slot] = { length: end - start, words, value };
+    return value;
   }
 }
 
-function equals(known: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean {
-  if (known.length !== end - start) return false;
-  for (let i = known.length - 1; i >= 0; i--) if (known[i] !== bytes[start + i]) return false;
+function isSame({ length, words }: Remembered<unknown>, fields: Fields, start: number, end: number): boolean {
+  if (length !== end - start) return false;
+  for (let i = 0; i < words.length; i++) if (words[i] !== fields.word(start + 4 * i, end)) return false;
   return true;
 }

@@ -1,8 +1,9 @@
-import { DAY, END_OF_TIME, HOUR, MINUTE } from "../../../cube/calendar.js";
+import { DAY, END_OF_TIME, HOUR, isoTime, MINUTE } from "../../../cube/calendar.js";
 import { badInput, quoted } from "../../bad-input.js";
 import type { Convention, DateOrder } from "./convention.js";
 import { fixedOffset, timesAt, type Zone, zoneNamed } from "./zones.js";
 
+const PLAIN_LENGTH = "2026-03-02T14:05:00Z".length;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/i;
 const CLOCK = /(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)$/i;
@@ -30,6 +31,8 @@ export class TimeParser {
   }
 
   parse(text: string): number {
+    const plain = text.length === PLAIN_LENGTH && text.endsWith("Z") ? Date.parse(text) / 1000 : -1;
+    if (plain >= 0 && isoTime(plain) === text) return plain;
     const written = text
       .replace(/^\d{4}-\d\d$/, "$&-01")
       .replace(

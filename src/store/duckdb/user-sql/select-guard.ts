@@ -1,6 +1,7 @@
 import { defined } from "../../../errors.js";
 import { ONE_SELECT, wrongQuery } from "../../sql/read/user-views.js";
 import type { Session } from "../session.js";
+import { type Calls, sizeGuards } from "./size-guards.js";
 
 const TABLE_FUNCTIONS = new Set(["range", "generate_series", "unnest"]);
 /** Scalar functions that change state, run other SQL, or tell of the engine's settings and catalog. */
@@ -45,12 +46,31 @@ function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet
     return "A statement takes no parameters. Write the value into it.";
   } else if (node.class === "FUNCTION" && BARRED_FUNCTIONS.test(lower(node.function_name))) {
     return `${node.function_name}() is not available. ${onlyViews}.`;
+  } else if (node.class === "FUNCTION" && [node.catalog, node.schema].some((name) => lower(name) === "system")) {
+    if (sizeGuards().has(lower(node.function_name))) return `Write ${node.function_name}() without system.`;
   }
   return undefined;
 }
 
-/** Refuses all but one SELECT over the views, going by the engine's own parse. Returns the views that it names. */
-export async function checkSelect(session: Session, statement: string, views: readonly string[]): Promise<Set<string>> {
+/** The widths that a call of printf or format pads to, as far as they are written out. */
+function widthsIn(node: Node): number[] {
+  if (node.class !== "FUNCTION" || !/^(printf|format)$/.test(lower(node.function_name))) return [];
+  const [format, ...values] = (node.children as Node[]).map((child) => (child.value as Node | undefined)?.value);
+  const fields = `${format}`.match(/%[^a-zA-Z%]*|\{[^{}]*(\{\d*\}[^{}]*)*\}/g)?.join(" ") ?? "";
+  const isGiven = /\*|\{[^{}]*\{/.test(fields);
+  return [...(fields.match(/\d+/g) ?? []), ...(isGiven ? values : [])].map((width) => Math.abs(Number(width)) || 0);
+}
+
+export interface CheckedSelect extends Calls {
+  readonly views: ReadonlySet<string>;
+}
+
+/** Refuses all but one SELECT over the views, going by the engine's own parse. Tells what it names. */
+export async function checkSelect(
+  session: Session,
+  statement: string,
+  views: readonly string[],
+): Promise<CheckedSelect> {
   const refuse = (message: string, position?: number): never => {
     throw wrongQuery(statement, message, position);
   };
@@ -78,5 +98,14 @@ export async function checkSelect(session: Session, statement: string, views: re
     const message = refusal(node, views, commonTables);
     if (message) refuse(message);
   }
-  return new Set(nodes.filter((node) => node.type === "BASE_TABLE").map((node) => lower(node.table_name)));
+  const ofTables = new Set(nodes.map((node) => node.type === "TABLE_FUNCTION" && node.function));
+  const calls = nodes.filter((node) => node.class === "FUNCTION" && !ofTables.has(node));
+  return {
+    views: new Set(nodes.filter((node) => node.type === "BASE_TABLE").map((node) => lower(node.table_name))),
+    functions: new Set(calls.map((node) => lower(node.function_name))),
+    hasVaryingSeries: calls
+      .filter((node) => /^(range|generate_series)$/.test(lower(node.function_name)))
+      .some((node) => nodesOf(node).some((inner) => inner.class === "COLUMN_REF")),
+    widest: calls.flatMap(widthsIn).reduce((a, b) => Math.max(a, b), 0),
+  };
 }

@@ -11,6 +11,7 @@ import { explainFailure } from "../failures.js";
 import type { Session } from "../session.js";
 import { toSqlValue } from "../sql-values.js";
 import { checkSelect } from "./select-guard.js";
+import { guardSizes, largestValue, TOO_LARGE, tooLarge } from "./size-guards.js";
 import { statementFailure } from "./statement-failure.js";
 import { canBeStreamed } from "./stream-hazard.js";
 
@@ -21,6 +22,8 @@ export interface SelectSource {
   readonly cubes: readonly Cube[];
   readonly names: Names;
   readonly rows: SnapshotRows;
+  /** In bytes. Without one, no value is too large. */
+  readonly memoryLimit?: number;
 }
 
 /** The lists that the views index. */
@@ -105,8 +108,13 @@ export async function runUserSelect(
     statement,
     source.cubes.map((cube) => cube.view),
   );
-  await setLookups(session, source.names);
-  for (const cube of source.cubes) if (named.has(cube.view)) await createView(session, cube, source, signal);
+  const largest = largestValue(source.memoryLimit ?? Infinity);
+  if (named.widest > largest) throw tooLarge(largest);
+  if (largest < Infinity) await guardSizes(session, named, largest);
+  if (named.views.size > 0) await setLookups(session, source.names);
+  for (const cube of source.cubes) if (named.views.has(cube.view)) await createView(session, cube, source, signal);
   await session.run(READ_ONLY);
-  await session.interruptible(signal, () => streamRows(session, statement, consume, enough));
+  await session
+    .interruptible(signal, () => streamRows(session, statement, consume, enough))
+    .catch((error) => Promise.reject(TOO_LARGE.test(messageOf(error)) ? tooLarge(largest) : error));
 }

@@ -1,3 +1,4 @@
+import { ADDRESS_COLUMNS } from "../../../cube/addresses.js";
 import { periodIndex, periodStart } from "../../../cube/calendar.js";
 import { CELLS } from "../../../cube/cell-request.js";
 import { type Cube, keyColumnNames } from "../../../cube/model.js";
@@ -25,7 +26,10 @@ export function wholePeriods({ period }: RollUp, { first, last }: Extent): Exten
   };
 }
 
-/** A segment's rows of a roll-up, summed from a table's. Time order lets the engine skip those outside a query's period. */
+/**
+ * A segment's rows of a roll-up, summed from a table's. Time order lets the engine skip those outside a query's period, and
+ * the other keys' order puts rows that the same rules apply to side by side.
+ */
 export function summedRows(
   dialect: Dialect,
   cube: Cube,
@@ -44,7 +48,7 @@ export function summedRows(
   return {
     values: [`${through}`, start, ...keys, ...summed.map(sum), ...timing, ...slots],
     from: `${makesSlots ? withSlot(dialect, [time, ...keys, ...summed], rows) : rows} GROUP BY ${[start, ...keys, ...timing]}`,
-    order: start,
+    order: `${[start, ...keys.filter((name) => !ADDRESS_COLUMNS.test(name))]}`,
   };
 }
 

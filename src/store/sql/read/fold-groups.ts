@@ -1,6 +1,7 @@
 import type { Transform } from "../../../allocation/transform.js";
 import { type Amount, addAmounts } from "../../../cube/cell-request.js";
 import { defined } from "../../../errors.js";
+import { Numbering } from "../../../numbering.js";
 import type { Engine, NumberColumns } from "../engine.js";
 import { type GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan } from "./layer-scan.js";
@@ -22,7 +23,7 @@ export async function foldGroups(
 ): Promise<NumberColumns> {
   const keys: NumberColumns = groups.names.map(() => []);
   const totals: NumberColumns = wanted.map(() => []);
-  const rowsByGroup = new Map<string, number>();
+  const groupNumbers = new Numbering<Amount | null>();
 
   for (const [scan, from] of scans.flatMap((scan) => scan.relations.map((from) => [scan, from] as const))) {
     const sums = scan.classes.columns.map((column) => scan.sumOf(column));
@@ -30,25 +31,30 @@ export async function foldGroups(
     const result = await engine.numbers(groupedSelect(by, sums, from), signal);
     const [groupColumns, classColumns] = [result.slice(0, keys.length), result.slice(keys.length, by.length)];
     const sumColumns = result.slice(by.length);
-    const transformsByClass = new Map<string, Transform[] | false>();
+    const classNumbers = new Numbering<Amount | null>();
+    const transformsByClass: (Transform[] | undefined)[] = [];
+    const [own, group, stored]: [(Amount | null)[], (Amount | null)[], (Amount | null)[]] = [[], [], []];
 
     for (let row = 0; row < defined(sumColumns[0]).length; row++) {
-      const classes = classColumns.map((column) => Number(column[row]));
-      const transforms = remember(transformsByClass, classes.join(), () => {
+      const number = classNumbers.add(readRow(classColumns, row, own));
+      if (number === transformsByClass.length) {
+        const classes = own.map(Number);
         const transform = scan.classes.transform(classes);
-        return transform
-          ? wanted.map(({ absolute }) => (absolute && scan.classes.transform(classes, true)) || transform)
-          : false;
-      });
-      if (!transforms) continue;
-      const group = groupColumns.map((column) => column[row] ?? null);
-      const target = remember(rowsByGroup, group.join(), () => {
+        transformsByClass.push(
+          transform && wanted.map(({ absolute }) => (absolute && scan.classes.transform(classes, true)) || transform),
+        );
+      }
+      const transforms = transformsByClass[number];
+      if (transforms === undefined) continue;
+      const known = groupNumbers.count;
+      const target = groupNumbers.add(readRow(groupColumns, row, group));
+      if (target === known) {
         for (const [i, column] of keys.entries()) column.push(group[i] ?? null);
         for (const column of totals) column.push(null);
-        return rowsByGroup.size;
-      });
-      const stored = sumColumns.map((column) => column[row] ?? null);
-      for (const [i, { column, absolute }] of wanted.entries()) {
+      }
+      readRow(sumColumns, row, stored);
+      for (let i = 0; i < wanted.length; i++) {
+        const { column, absolute } = defined(wanted[i]);
         const value = defined(transforms[i]).apply(column, absolute ? stored.map(size) : stored);
         const total = defined(totals[i]);
         if (value !== null) total[target] = addAmounts(total[target] ?? 0, value);
@@ -57,15 +63,14 @@ export async function foldGroups(
   }
   const result = [...keys, ...totals];
   // As in `groupedSelect`, a result needs a column to have a length.
-  return result.length > 0 ? result : [[...rowsByGroup.values()]];
+  return result.length > 0 ? result : [Array<number>(groupNumbers.count).fill(0)];
 }
 
 function size(value: Amount | null): number | null {
   return value === null ? null : Math.abs(Number(value));
 }
 
-function remember<T>(known: Map<string, T>, key: string, make: () => T): T {
-  const value = known.get(key) ?? make();
-  known.set(key, value);
-  return value;
+function readRow(columns: NumberColumns, row: number, into: (Amount | null)[]): (Amount | null)[] {
+  for (let i = 0; i < columns.length; i++) into[i] = columns[i]?.[row] ?? null;
+  return into;
 }

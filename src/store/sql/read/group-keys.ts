@@ -39,7 +39,11 @@ export class GroupKeys {
       }));
       return defined(parts[0]).values.map((_, row) => {
         let key = 0n;
-        for (const { values, shift } of parts) if (values[row]) key |= BigInt(values[row]) << shift;
+        for (let i = 0; i < parts.length; i++) {
+          const { values, shift } = defined(parts[i]);
+          const value = values[row];
+          if (value) key = key === 0n && shift === 0n ? BigInt(value) : key | (BigInt(value) << shift);
+        }
         return key;
       });
     });

@@ -9,15 +9,13 @@ import { intersect, type Region, shiftRegion } from "../../../cube/region.js";
 import { TIMING } from "../../../cube/row-timing.js";
 import { TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
-import type { ConstantColumn, Engine } from "../engine.js";
+import type { Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { allOf, FALSE, KeyExpressions } from "../key-expressions.js";
 import { rollUpFor } from "../roll-ups.js";
 import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
+import { FactorTable } from "./factor-table.js";
 import { SelectionCondition } from "./selection-condition.js";
-
-/** Composing the rules for this many classes is quicker than a scan for those that have rows. */
-const FEW_CLASSES = 1024;
 
 export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "except" | "groupBy"> {
   /** The stored measures that are wanted, and `CELLS` if it is. */
@@ -58,6 +56,8 @@ export class LayerScan {
   readonly relations: readonly string[];
   /** Whether slots were asked for, and it can give them. */
   readonly hasSlots: boolean;
+  /** How many stored rows it reads, to an order of magnitude. */
+  readonly roughRows: number;
   readonly #keys: KeyExpressions;
 
   private constructor(
@@ -91,6 +91,7 @@ export class LayerScan {
       this.classes.columns.every((column) => SLOTTED.includes(column)) &&
       rollUpFor(detail) !== undefined;
     const { cube } = request;
+    this.roughRows = tables.roughRows(cube, request.isByLoad ? undefined : detail, bounds[TIME]);
     const amounts = layer.amounts && tables.amounts(cube, layer.amounts, condition);
     if (amounts)
       this.relations = [request.inSlots ? inSlots(engine.dialect, keyColumnNames(cube.dimensions), amounts) : amounts];
@@ -139,7 +140,7 @@ export class LayerScan {
 
   /**
    * For each relation, a SELECT of the rows as the scenario has them: the key columns of `dimensions`, and the wanted
-   * columns. The rules are composed once per class and joined to the rows, so the cost does not grow with their number.
+   * columns. The rules are composed once per class and put beside the rows, so the cost does not grow with their number.
    */
   async rows(
     dimensions: readonly Dimension[],
@@ -154,11 +155,16 @@ export class LayerScan {
       name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
     // Timed rows go on to be multiplied, so there should be few.
     const merges = mayMerge && (dialect.isDistributed || this.request.isTimed === true);
-    const selects = (values: readonly string[], read: readonly string[], classes: readonly string[], rest = "") => {
+    const selects = (
+      values: readonly string[],
+      read: readonly string[],
+      classes: readonly string[],
+      extend = (stored: string) => stored,
+    ) => {
       const list = [...keys.map((name) => `${shifted(name)} AS ${name}`), ...values].join(", ") || 1;
       const stored = read.flatMap((column) => suffixes.map((suffix) => column + suffix));
       return this.relations.map(
-        (from) => `SELECT ${list} FROM ${this.#stored(from, keys, stored, classes, merges)} ${rest}`,
+        (from) => `SELECT ${list} FROM ${extend(this.#stored(from, keys, stored, classes, merges))}`,
       );
     };
     const storedValue = (column: string) => (areReal ? dialect.real(`stored_${column}`) : `stored_${column}`);
@@ -166,37 +172,22 @@ export class LayerScan {
     if (this.classes.changesNothing) return selects(unchanged, columns, []);
 
     const { classExpressions } = this;
-    const classNames = classExpressions.map((_, i) => `c${i}`);
-    const present = (await this.#possibleClasses(signal)).flatMap((classes) => {
-      const transform = this.classes.transform(classes);
-      return transform ? { classes, transform } : [];
-    });
-    if (present.length === 0) return selects(unchanged, columns, [], `WHERE ${FALSE}`);
-
-    const constants = classNames.map(
-      (name, i): ConstantColumn => ({
-        name,
-        type: "integer",
-        values: present.map(({ classes }) => defined(classes[i])),
-      }),
-    );
+    const table = await FactorTable.of(dialect, this.classes, () => this.#presentClasses(signal));
+    if (table.isEmpty) return selects(unchanged, columns, [], (stored) => `${stored} WHERE ${FALSE}`);
     const read = new Set<string>();
     const values = columns.flatMap((column, target) => {
       const terms = this.classes.columns.flatMap((source, i) => {
-        const factors = present.map(({ transform }) => defined(transform.factors(target)[i]));
-        if (i !== target && factors.every((factor) => factor === 0)) return [];
-        constants.push({ name: `f${target}_${i}`, type: "double", values: factors });
+        const factor = table.column(target, i);
+        if (factor === undefined) return [];
         read.add(source);
-        return { factor: `f${target}_${i}`, source };
+        return { factor, source };
       });
       return suffixes.map((suffix) => {
         const own = terms.map(({ factor, source }) => ({ factor, source: storedValue(source + suffix) }));
         return `${linearSum(cube, own)} AS ${column}${suffix}`;
       });
     });
-    const factors = `(${dialect.constants(constants)}) AS factors`;
-    const join = classNames.length === 0 ? `CROSS JOIN ${factors}` : `JOIN ${factors} USING (${classNames.join(", ")})`;
-    return selects(values, [...read], classExpressions, `AS stored ${join}`);
+    return selects(values, [...read], classExpressions, (stored) => table.beside(stored));
   }
 
   /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */
@@ -222,15 +213,8 @@ export class LayerScan {
     return `(SELECT ${list.join(", ") || "count(*)"} FROM ${from} ${by.length > 0 ? `GROUP BY ${by}` : "HAVING count(*) > 0"})`;
   }
 
-  /** A list that holds the classes of every row. */
-  async #possibleClasses(signal?: AbortSignal): Promise<number[][]> {
-    const counts = this.classes.partitions.map(({ cuts }) => cuts.length + 1);
-    if (counts.reduce((a, b) => a * b, 1) <= FEW_CLASSES) {
-      return counts.reduce<number[][]>(
-        (lists, count) => lists.flatMap((list) => Array.from({ length: count }, (_, index) => [...list, index])),
-        [[]],
-      );
-    }
+  /** Those that have rows. */
+  async #presentClasses(signal?: AbortSignal): Promise<number[][]> {
     const lists = new Map<string, number[]>();
     for (const from of this.relations) {
       const found = await this.engine.numbers(`SELECT DISTINCT ${this.classExpressions} FROM ${from}`, signal);

@@ -18,6 +18,8 @@ export interface Rows {
   sum(column: string): string;
 }
 
+export class TooManyRows extends Error {}
+
 /** The rows of actuals or a scenario as SQL relations. */
 export class SnapshotRows {
   readonly #layers = new Map<Cube, Layer[]>();
@@ -26,6 +28,7 @@ export class SnapshotRows {
     readonly engine: ReadingEngine,
     readonly tables: FactTables,
     readonly snapshot: Snapshot,
+    private readonly mostRows: number,
   ) {}
 
   layers(cube: Cube): readonly Layer[] {
@@ -35,7 +38,9 @@ export class SnapshotRows {
   }
 
   plan(request: ScanRequest): LayerScan[] {
-    return LayerScan.plan(this.engine, this.tables, this.layers(request.cube), request);
+    const scans = LayerScan.plan(this.engine, this.tables, this.layers(request.cube), request);
+    if (scans.reduce((sum, { roughRows }) => sum + roughRows, 0) > this.mostRows) throw new TooManyRows();
+    return scans;
   }
 
   /** The times, in the scenario, that the scans' rows lie within. */
