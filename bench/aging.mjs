@@ -1,11 +1,14 @@
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { Warehouse } from "../dist/index.js";
+import { startCluster } from "../scripts/clickhouse-cluster.mjs";
 import { FOLDER, input, inTurns, measureProcess, median, printTable, remove, TOOLS, WIRECUBE } from "./measure.mjs";
 import { milliseconds } from "./queries.mjs";
 
 const DAYS = process.env.BENCH_DAYS ?? "14";
+const MAKER = join(TOOLS, "make-network");
 const ROUNDS = 9;
 const HTTPS = "protocol = 'TCP' AND port = 443";
 /** Of the buckets that have rows. In this network every bucket has some. */
@@ -39,28 +42,28 @@ const QUESTIONS = [
   },
 ];
 
-const megabytes = (name) => statSync(join(FOLDER, name)).size / 1e6;
-
-async function loaded(source, name) {
-  remove(name);
-  const { seconds } = measureProcess([...WIRECUBE, "ingest", source, "--db", name], "ignore");
-  const size = megabytes(name);
-  const warehouse = await Warehouse.open(join(FOLDER, name));
+async function loaded(source, db, sizeOf) {
+  const { seconds } = measureProcess([...WIRECUBE, "ingest", source, "--db", db], "ignore");
+  const size = await sizeOf(db);
+  const warehouse = await Warehouse.open(db);
   const plan = await warehouse.scenarios.create("growth");
   await plan.edit({ measure: "Bytes", members: ["[Protocol].[TCP].[443]"], value: "+40%" });
   return { warehouse, seconds, size };
 }
 
+export function network(days) {
+  return input(`network-${days}`, (path) => [MAKER, path, `${days}`]);
+}
+
 /** The same traffic as one file and as a file for every five minutes, beside SQL on one flat table. */
-export async function aging() {
-  const maker = join(TOOLS, "make-network");
-  const folder = input(`network-${DAYS}`, (path) => [maker, path, DAYS]);
+async function compare(locationOf, sizeOf) {
+  const folder = network(DAYS);
   // The maker tells a file from a folder by its ending.
   const file = input(`network-${DAYS}.csv`, (path) => [
     "sh",
     "-c",
     '"$0" "$1.csv" "$2" && mv "$1.csv" "$1"',
-    maker,
+    MAKER,
     path,
     DAYS,
   ]);
@@ -72,10 +75,11 @@ export async function aging() {
   ]);
   const flat = await (await DuckDBInstance.create(flatFile)).connect();
   await flat.run("SET TimeZone = 'UTC'");
-  const [one, many] = [await loaded(file, "aged-one.duckdb"), await loaded(folder, "aged-many.duckdb")];
+  const [one, many] = [await loaded(file, locationOf("one"), sizeOf), await loaded(folder, locationOf("many"), sizeOf)];
   const rows = [
     ["loading, s", one.seconds, many.seconds],
-    ["the file, MB", one.size, many.size, statSync(flatFile).size / 1e6],
+    ["on disk, MB", one.size.megabytes, many.size.megabytes, statSync(flatFile).size / 1e6],
+    ...(one.size.parts ? [["parts", one.size.parts, many.size.parts]] : []),
   ];
   for (const { name, ask, sql } of QUESTIONS) {
     const contenders = [
@@ -93,8 +97,35 @@ export async function aging() {
   printTable(
     `${DAYS} days of a network`,
     ["", "one file", "a file every 5 minutes", "times as much", "plain SQL"],
-    rows.map(([name, a, b, sql]) => [name, a.toFixed(0), b.toFixed(0), (b / a).toFixed(1), sql?.toFixed(0) ?? ""]),
+    rows.map(([name, a, b, sql]) => [name, a.toFixed(0), b.toFixed(0), (b / a).toFixed(2), sql?.toFixed(0) ?? ""]),
   );
   await Promise.all([one.warehouse.close(), many.warehouse.close()]);
-  remove("aged-one.duckdb", "aged-many.duckdb");
+}
+
+export async function aging() {
+  const clear = () => remove("aged-one.duckdb", "aged-many.duckdb");
+  clear();
+  await compare(
+    (name) => join(FOLDER, `aged-${name}.duckdb`),
+    (db) => ({ megabytes: statSync(db).size / 1e6 }),
+  ).finally(clear);
+}
+
+/** On one shard. Its size is taken once it has merged and mutated its parts. */
+export async function agingOnClickHouse() {
+  const { template, shards, stop } = await startCluster({ count: 1 });
+  const ask = async (sql) =>
+    (await (await fetch(`http://${shards[0].host}:${shards[0].httpPort}/`, { method: "POST", body: sql })).text())
+      .split("\t")
+      .map(Number);
+  const sizeOf = async (db) => {
+    const busy = ["system.merges", "system.mutations WHERE NOT is_done"];
+    while ((await Promise.all(busy.map((from) => ask(`SELECT count() FROM ${from}`)))).flat().some(Boolean))
+      await sleep(1000);
+    const [bytes, parts] = await ask(
+      `SELECT sum(bytes_on_disk), count() FROM system.parts WHERE active AND database = '${new URL(db).pathname.slice(1)}'`,
+    );
+    return { megabytes: bytes / 1e6, parts };
+  };
+  await compare((name) => template.replace("{}", name), sizeOf).finally(stop);
 }

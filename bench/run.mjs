@@ -1,7 +1,7 @@
 // npm run bench [-- NAME...]. docs/performance.md says what each benchmark needs.
 
 import { cpus } from "node:os";
-import { aging } from "./aging.mjs";
+import { aging, agingOnClickHouse } from "./aging.mjs";
 import { clickhouse } from "./clickhouse.mjs";
 import { captures, memory, tables } from "./ingest.mjs";
 import { live, replay } from "./live.mjs";
@@ -9,6 +9,7 @@ import { editedQueries, edits, editsAtScale } from "./planning.mjs";
 import { mondrian, queries, queriesAtScale } from "./queries.mjs";
 import { server } from "./server.mjs";
 import { tuples } from "./sketches.mjs";
+import { smallLoads } from "./small-loads.mjs";
 
 const BENCHMARKS = {
   captures,
@@ -16,6 +17,8 @@ const BENCHMARKS = {
   tables,
   queries,
   aging,
+  "aging-on-clickhouse": agingOnClickHouse,
+  "small-loads": smallLoads,
   memory,
   mondrian,
   server,

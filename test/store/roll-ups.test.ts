@@ -23,7 +23,8 @@ async function answer(source, statement) {
 
 test.each([
   ["[Time].[Quarter].Members * [VLAN].[VLAN].Members", "traffic_months"],
-  ["[Time].[Day].Members * [Protocol].[Port].Members", "traffic_days"],
+  ["[Time].[Day].Members * [Protocol].[Port].Members", "port_days"],
+  ["[Time].[Day].Members * [Network].[Network].Members", "traffic_days"],
   ["[Time].[Hour].Members * [Interface].[Queue].Members", "link_hours"],
   ["[Time].[Hour].Members * [Protocol].[Port].Members", "port_hours"],
   ["[Time].[Month].Members * [Source].[Block].Members", "source_months"],
@@ -43,6 +44,25 @@ test.each([
   expect(tables).toContain(table);
   expect(tables).not.toContain("traffic_facts");
 });
+
+test.each(["Month", "Day", "Hour"])(
+  "headroom and the page's rate charts by %s read no facts, in a plan too",
+  async (level) => {
+    const plan = await shared.warehouse.scenarios.create(`charts by ${level}`);
+    await plan.edit({ measure: "Bytes", members: ["[Protocol].[TCP].[443]"], value: "+40%" });
+    const steps = `Descendants([Time].[2026-Q1], [Time].[${level}])`;
+    const spy = vi.spyOn(FactTables.prototype, "relations");
+    await shared.warehouse.headroom({ scenario: plan });
+    await plan.mdx(`WITH SET [Top] AS TopCount([Protocol].[Port].Members, 2, [Bytes])
+    MEMBER [Protocol].[All].[Others] AS [Protocol].[All] - Sum([Top])
+    SELECT ${steps} ON 0, {[Top], [Protocol].[All].[Others]} ON 1 FROM [Traffic] WHERE [Bits per Second]`);
+    await plan.mdx(`WITH MEMBER [Busiest] AS Max([Direction].[Direction].Members, [P95 Bits per Second])
+    SELECT ${steps} ON 0, {[Scenario].[Actuals], [Scenario].DefaultMember} ON 1
+    FROM [Traffic] WHERE ([Busiest], [Interface].[edge])`);
+    const read = `${spy.mock.results.map(({ value }) => value)}`;
+    expect([read.includes("port_hours"), read.includes("traffic_facts")]).toEqual([true, false]);
+  },
+);
 
 test("answers are the same with and without roll-ups, in actuals and in scenarios", async () => {
   const levels = [
@@ -84,6 +104,8 @@ test("answers are the same with and without roll-ups, in actuals and in scenario
   );
   await fc.assert(property, { seed: 21, numRuns: Math.max(90, runsOf(150)), endOnFailure: true });
   expect([...served]).toEqual(
-    expect.arrayContaining(ROLL_UPS.filter(({ period }) => period !== 300).map(({ table }) => table)),
+    expect.arrayContaining(
+      ROLL_UPS.map(({ table }) => table).filter((table) => !/link_buckets|traffic_days/.test(table)),
+    ),
   );
 });
