@@ -30,7 +30,7 @@ export async function warehouseWith(files = [], options = {}, location = newLoca
 
 /** One warehouse for a whole file of tests. Unless options come first, every load is rolled up, however small. */
 export function sharedWarehouse(...files) {
-  const options = files[0]?.tailRows ? files.shift() : { tailRows: 1 };
+  const options = files[0]?.tailRows ? files.shift() : { tailRows: 128 };
   const shared = { warehouse: undefined };
   beforeAll(async () => {
     shared.warehouse = new Warehouse(await openService(newLocation(), options));
