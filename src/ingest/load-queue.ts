@@ -125,7 +125,8 @@ export class LoadQueue {
         await writer.commit();
       } finally {
         this.#writer = undefined;
-        await writer.close();
+        // Whether the loads count has been settled either way.
+        await writer.close().catch(() => {});
       }
       this.#remember(group.loads);
       if (group.loads.length > 0) await this.target.committed({ loads: group.loads.length, rows: group.rows });

@@ -2,6 +2,7 @@ import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { DuckDbStore } from "../../src/store/duckdb/duckdb-store.js";
+import { Session } from "../../src/store/duckdb/session.js";
 import { range } from "../support/statistics.js";
 import { rowsOf, tempFolder, valuesOf, warehouseWith } from "../support/warehouse.js";
 
@@ -52,11 +53,15 @@ test("a removal whose commit was cut short leaves both loads as they were", asyn
   const path = join(tempFolder(), "w.duckdb");
   await (await warehouseWith([fileOf(1), fileOf(2)], {}, path)).close();
   let copy;
-  // The kill comes before the checkpoint that follows a removal.
-  const kill = vi.spyOn(DuckDbStore.prototype, "reclaimSpace").mockImplementation(async () => {
+  // The kill comes before any checkpoint, which the engine makes by itself after a commit of this size.
+  const { run } = Session.prototype;
+  vi.spyOn(Session.prototype, "run").mockImplementation(function (sql, ...rest) {
+    return run.call(this, sql.replace("SET lock_configuration", "SET checkpoint_threshold = '1GB'; $&"), ...rest);
+  });
+  vi.spyOn(DuckDbStore.prototype, "reclaimSpace").mockImplementation(async () => {
     copy = killedCopy(path);
   });
-  onTestFinished(() => kill.mockRestore());
+  onTestFinished(() => vi.restoreAllMocks());
   await (await warehouseWith([], { tailRows: Infinity }, path)).removeLoad(1);
   const torn = await warehouseWith([], {}, copy);
   expect([(await torn.loads()).length, await packetsOf(torn)]).toEqual([2, [3 * CELLS, CELLS, 3 * CELLS]]);

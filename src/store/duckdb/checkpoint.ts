@@ -1,4 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../errors.js";
 import type { Session } from "./session.js";
+
+const PATIENCE = { tries: 40, milliseconds: 50 };
 
 /** The engine skips a checkpoint when its log is empty, and logs no update that changes nothing. */
 export async function checkpoint(session: Session): Promise<void> {
@@ -6,5 +10,13 @@ export async function checkpoint(session: Session): Promise<void> {
   await session.transaction(() =>
     session.derive("wirecube", { values: ["*"], from: session.dialect.from("wirecube", replaces), replaces }),
   );
-  await session.run("CHECKPOINT warehouse");
+  for (let tries = 1; ; tries++) {
+    try {
+      return void (await session.run("CHECKPOINT warehouse"));
+    } catch (error) {
+      // A read that began before the last change holds it up.
+      if (tries === PATIENCE.tries || !/transactions active/.test(messageOf(error))) throw error;
+      await sleep(PATIENCE.milliseconds);
+    }
+  }
 }

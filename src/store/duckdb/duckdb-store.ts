@@ -37,7 +37,7 @@ import { catalogOf, migrate } from "./schema.js";
 import type { Session, Use } from "./session.js";
 import { shrinkFile } from "./shrink-file.js";
 import { readTokens, saveToken } from "./tokens.js";
-import { deleteUnfinished, withRowsInLog } from "./torn-commits.js";
+import { deleteUnfinished } from "./torn-commits.js";
 import { runUserSelect } from "./user-sql/user-select.js";
 
 const onDuckDb = (catalog: LoadCatalog): Catalog => ({ ...catalog, storage: { engine: "duckdb" } });
@@ -275,7 +275,7 @@ export class DuckDbStore implements Store {
   async #rewrite(publish: Publisher, work: (session: Session) => Promise<LoadCatalog>): Promise<void> {
     await this.#settle();
     await this.database.use((session) =>
-      withRowsInLog(session, async () => {
+      session.rewriting(async () => {
         await session.run("BEGIN");
         try {
           const catalog = onDuckDb(await work(session));

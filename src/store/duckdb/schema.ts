@@ -7,7 +7,6 @@ import { migrations as migrationsOf } from "../sql-files.js";
 import { checkpoint } from "./checkpoint.js";
 import { readProperties, setProperty } from "./properties.js";
 import type { Session } from "./session.js";
-import { withRowsInLog } from "./torn-commits.js";
 
 export async function catalogOf(session: Session): Promise<LoadCatalog> {
   return readCatalog(session, (await readProperties(session)).last_load);
@@ -37,7 +36,7 @@ export async function migrate(
   checkSameSettings(settings, chosen);
   if (version === migrations.length) return settings;
   if (version > 0 && wasKilled) await checkpoint(session);
-  await withRowsInLog(session, () =>
+  await session.rewriting(() =>
     session.transaction(async () => {
       for (const sql of migrations.slice(version)) await session.run(sql);
       await setProperty(session, "format_version", migrations.length);

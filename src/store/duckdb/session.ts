@@ -12,6 +12,7 @@ export type Parameter = string | number | null;
 export type Use = <Result>(work: (session: Session) => Promise<Result>) => Promise<Result>;
 
 const INTERRUPT_EVERY_MS = 20;
+const FIRST_UNCOMMITTED_ROW = 36_028_797_018_960_000n;
 
 export interface SessionObserver {
   closed(): void;
@@ -28,6 +29,7 @@ export function appendValue(appender: DuckDBAppender, value: StoredValue): void 
 /** One connection. It runs one statement at a time. */
 export class Session implements Change {
   readonly dialect = dialect;
+  #isRewriting = false;
 
   constructor(
     readonly connection: DuckDBConnection,
@@ -99,12 +101,38 @@ export class Session implements Change {
     const [[lastOld] = []] = replaces
       ? await this.numbers(`SELECT coalesce(max(rowid), -1) FROM ${dialect.from(table, replaces)}`, signal)
       : [];
-    await this.run(
+    const { rowsChanged } = await this.run(
       `INSERT INTO warehouse.${table} SELECT ${values} FROM ${from} ${order ? `ORDER BY ${order}` : ""}`,
       undefined,
       signal,
     );
     if (replaces) await this.delete(table, `${replaces} AND rowid <= ${lastOld}`);
+    if (this.#isRewriting && rowsChanged > 0) await this.#hideUntilCommitted(table);
+  }
+
+  /**
+   * For transactions that append to loads that are already visible, which no id protects. Their rows go through the log
+   * (see torn-commits.ts), and no read sees them beside the rows that they replace.
+   */
+  async rewriting<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#isRewriting = true;
+    try {
+      return await this.without("enable_optimistic_write", work);
+    } finally {
+      this.#isRewriting = false;
+    }
+  }
+
+  /**
+   * A commit moves a large append into its table whole, where others see it before the commit's deletes. It copies the rows
+   * instead, and keeps them hidden, if one of them has been deleted (`LocalStorage::Flush`).
+   */
+  async #hideUntilCommitted(name: string): Promise<void> {
+    const table = `warehouse.${name}`;
+    const isOwn = `rowid >= ${FIRST_UNCOMMITTED_ROW}`;
+    const { rowsChanged } = await this.run(`INSERT INTO ${table} FROM ${table} WHERE ${isOwn} LIMIT 1;
+      DELETE FROM ${table} WHERE ${isOwn} AND rowid = (SELECT max(rowid) FROM ${table} WHERE ${isOwn})`);
+    if (rowsChanged !== 1) throw new Error(`The rows that were added to ${name} are not found`);
   }
 
   async delete(table: string, condition: string): Promise<void> {

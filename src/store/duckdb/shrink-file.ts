@@ -4,7 +4,6 @@
 import { defined } from "../../errors.js";
 import { checkpoint } from "./checkpoint.js";
 import type { Session, Use } from "./session.js";
-import { withRowsInLog } from "./torn-commits.js";
 
 /** A file is left as it is while it has at most so many blocks, for those in use. Later loads take up the rest. */
 const roomFor = (used: number) => Math.ceil(used * 1.1) + 8;
@@ -71,7 +70,7 @@ async function movePiece(session: Session): Promise<number | undefined> {
       await session.derive(table, { values: ["*"], from: session.dialect.from(table, replaces), replaces });
     }
   };
-  await withRowsInLog(session, () => session.transaction(move));
+  await session.rewriting(() => session.transaction(move));
   // Otherwise the engine's records of unchanged rows stay where they are.
   await session.without("experimental_metadata_reuse", () => checkpoint(session));
   return strays.reduce((sum, { rows }) => sum + rows, 0);

@@ -19,8 +19,3 @@ export async function deleteUnfinished(session: Session, { lastLoad, layout }: L
   const ids = [...lastIds(lastLoad, layout.segments)];
   await session.run(ids.map(([table, last]) => `DELETE FROM warehouse.${table} WHERE load_id > ${last}`).join(";"));
 }
-
-/** For a transaction that appends to loads that are already visible, which no id protects in that way. */
-export function withRowsInLog<Result>(session: Session, work: () => Promise<Result>): Promise<Result> {
-  return session.without("enable_optimistic_write", work);
-}

@@ -1,7 +1,7 @@
 import { defined } from "../../../errors.js";
 import { ONE_SELECT, wrongQuery } from "../../sql/read/user-views.js";
 import type { Session } from "../session.js";
-import { type Calls, sizeGuards } from "./size-guards.js";
+import { type Call, sizeGuards } from "./size-guards.js";
 
 const TABLE_FUNCTIONS = new Set(["range", "generate_series", "unnest"]);
 /** Scalar functions that change state, run other SQL, or tell of the engine's settings and catalog. */
@@ -52,17 +52,15 @@ function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet
   return undefined;
 }
 
-/** The widths that a call of printf or format pads to, as far as they are written out. */
-function widthsIn(node: Node): number[] {
-  if (node.class !== "FUNCTION" || !/^(printf|format)$/.test(lower(node.function_name))) return [];
-  const [format, ...values] = (node.children as Node[]).map((child) => (child.value as Node | undefined)?.value);
-  const fields = `${format}`.match(/%[^a-zA-Z%]*|\{[^{}]*(\{\d*\}[^{}]*)*\}/g)?.join(" ") ?? "";
-  const isGiven = /\*|\{[^{}]*\{/.test(fields);
-  return [...(fields.match(/\d+/g) ?? []), ...(isGiven ? values : [])].map((width) => Math.abs(Number(width)) || 0);
+export interface CheckedSelect {
+  readonly views: ReadonlySet<string>;
+  readonly calls: readonly Call[];
 }
 
-export interface CheckedSelect extends Calls {
-  readonly views: ReadonlySet<string>;
+function callOf(node: Node): Call {
+  const literalOf = (child: Node) => (child.class === "CONSTANT" ? (child.value as Node).value : undefined);
+  // In `a.f(b)`, what looks like a schema is the first argument.
+  return { name: lower(node.function_name), literals: node.schema ? [] : (node.children as Node[]).map(literalOf) };
 }
 
 /** Refuses all but one SELECT over the views, going by the engine's own parse. Tells what it names. */
@@ -102,10 +100,6 @@ export async function checkSelect(
   const calls = nodes.filter((node) => node.class === "FUNCTION" && !ofTables.has(node));
   return {
     views: new Set(nodes.filter((node) => node.type === "BASE_TABLE").map((node) => lower(node.table_name))),
-    functions: new Set(calls.map((node) => lower(node.function_name))),
-    hasVaryingSeries: calls
-      .filter((node) => /^(range|generate_series)$/.test(lower(node.function_name)))
-      .some((node) => nodesOf(node).some((inner) => inner.class === "COLUMN_REF")),
-    widest: calls.flatMap(widthsIn).reduce((a, b) => Math.max(a, b), 0),
+    calls: calls.map(callOf),
   };
 }

@@ -5,18 +5,17 @@ import type { Session } from "../session.js";
 
 /** The engine makes the values of 2,048 rows at a time, and copies them. */
 const VALUES_AT_ONCE = 4096;
-/** The bytes that a series counts for each item. One that is the same for every row is made only once. */
-const SERIES_COST = { varying: 8, constant: 8 / 64 };
-
-/** Of the functions that give a value, not a table. */
-export interface Calls {
-  readonly functions: ReadonlySet<string>;
-  readonly hasVaryingSeries: boolean;
-  /** The most that printf or format pads to. */
-  readonly widest: number;
-}
+/** A replacement of up to this length is let through. */
+const SHORT_TEXT = 8;
 
 export const TOO_LARGE = /^Invalid Input Error: The value is too large/;
+
+/** Of a function that gives a value, not a table. */
+export interface Call {
+  readonly name: string;
+  /** Undefined for each that is no literal. */
+  readonly literals: readonly unknown[];
+}
 
 /** By function. */
 export function sizeGuards(): Map<string, string> {
@@ -33,16 +32,30 @@ export function tooLarge(largest: number): WirecubeError {
   );
 }
 
-/** Guards those of the functions that need it. */
-export async function guardSizes(
-  session: Session,
-  { functions, hasVaryingSeries }: Calls,
-  largest: number,
-): Promise<void> {
-  const all = [...sizeGuards()];
-  if (!all.some(([name]) => functions.has(name))) return;
-  const wanted = all.filter(([name]) => name.startsWith("guarded") || functions.has(name));
-  const cost = SERIES_COST[hasVaryingSeries ? "varying" : "constant"];
-  await session.run(`SET VARIABLE largest_value = ${largest}; SET VARIABLE series_cost = ${cost}::DOUBLE;
-    ${wanted.map(([, sql]) => sql).join("\n")}`);
+const lengthOf = (literal: unknown) => (typeof literal === "string" ? literal.length : Infinity);
+
+/** Behind a guard, a literal has a type and a call is no constant. So a call that is plainly harmless goes without. */
+function isHarmless({ name, literals: [first, second, third] }: Call, largest: number): boolean {
+  if (name === "replace") return lengthOf(third) <= SHORT_TEXT;
+  if (name === "repeat") return lengthOf(first) * Number(second) <= largest;
+  if (name === "range" || name === "generate_series") return typeof first === "string";
+  return 8 * Number(second) <= largest;
+}
+
+/** Those that are written in the format of printf or format. */
+function widthsIn({ name, literals: [format] }: Call): number[] {
+  const fields = /^(printf|format)$/.test(name) ? `${format}`.match(/%%|%[^a-zA-Z%]*|\{[^{}]*\}/g) : null;
+  return `${fields}`.match(/\d+/g)?.map(Number) ?? [];
+}
+
+/** Guards those of the calls that need it. */
+export async function guardSizes(session: Session, calls: readonly Call[], largest: number): Promise<void> {
+  if (calls.flatMap(widthsIn).some((width) => width > largest)) throw tooLarge(largest);
+  const all = sizeGuards();
+  const names = new Set(
+    calls.filter((call) => all.has(call.name) && !isHarmless(call, largest)).map(({ name }) => name),
+  );
+  if (names.size === 0) return;
+  const wanted = [...all].filter(([name]) => name.startsWith("guarded") || names.has(name));
+  await session.run(`SET VARIABLE largest_value = ${largest}; ${wanted.map(([, sql]) => sql).join("\n")}`);
 }

@@ -109,8 +109,7 @@ export async function runUserSelect(
     source.cubes.map((cube) => cube.view),
   );
   const largest = largestValue(source.memoryLimit ?? Infinity);
-  if (named.widest > largest) throw tooLarge(largest);
-  if (largest < Infinity) await guardSizes(session, named, largest);
+  if (largest < Infinity) await guardSizes(session, named.calls, largest);
   if (named.views.size > 0) await setLookups(session, source.names);
   for (const cube of source.cubes) if (named.views.has(cube.view)) await createView(session, cube, source, signal);
   await session.run(READ_ONLY);
