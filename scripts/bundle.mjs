@@ -3,7 +3,11 @@ import { readdirSync, rmSync } from "node:fs";
 import { build } from "vite";
 
 const COMMAND = "dist/cli";
-const THREADS = { decoder: "dist/ingest/worker.js", tasks: "dist/warehouse/execution/thread.js" };
+const THREADS = {
+  decoder: "dist/ingest/worker.js",
+  collector: "dist/capture/collector/thread.js",
+  tasks: "dist/warehouse/execution/thread.js",
+};
 
 /** The source calls `require` through `createRequire`, which the bundler does not follow. */
 const followRequire = {

@@ -1,5 +1,3 @@
-import { once } from "node:events";
-import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Output } from "../api/index.js";
 import { isoTime } from "../cube/calendar.js";
@@ -10,6 +8,7 @@ import type { IngestOptions, LoadReport } from "../ingest/load.js";
 import { refuseWarehouseFile } from "../store/warehouse-files.js";
 import { checkOneLinkType } from "./files/capture-file.js";
 import { RotatingFiles } from "./files/rotating-files.js";
+import { contentOf, LAST_LOADS_SECONDS, STOPPED, timeIsUp, when } from "./live-loads.js";
 import { type CaptureOptions, checkCaptureOptions, labelsOf, USUAL_CAPTURE } from "./options.js";
 import { type Batch, now, PacketQueue } from "./packet-queue.js";
 import { withRetries } from "./retries.js";
@@ -23,9 +22,6 @@ import { notReady } from "./tool-failures.js";
 
 /** How long a tool has to start recording. */
 const READY_SECONDS = 15;
-/** How long the last loads wait for a warehouse that is away. */
-const LAST_LOADS_SECONDS = 30;
-const STOPPED = "It was stopped.";
 
 /** A stream may be read more than once. */
 export type Feed = (source: string | AsyncIterable<Uint8Array>, options: IngestOptions) => Promise<LoadReport>;
@@ -58,9 +54,6 @@ function* startTaps(options: CaptureOptions, queue: PacketQueue): Generator<Tap>
   else if (tool === "dpdk-dumpcap") yield new InterfaceTap(tool, names, options, queue);
   else for (const name of names) yield new InterfaceTap(tool, [name], options, queue);
 }
-
-const when = (signal: AbortSignal, over: AbortSignal) =>
-  signal.aborted ? Promise.resolve() : once(signal, "abort", { signal: over });
 
 /** One run of a capture, from its tools through the queue into the cube and the files. */
 export class LiveCapture {
@@ -159,15 +152,10 @@ export class LiveCapture {
   }
 
   #ending(end: number, stop: AbortSignal, over: AbortSignal): Promise<string | WirecubeError> {
-    const lasted = async () => {
-      // A timer holds no more than 24 days.
-      while (now() < end) await sleep(Math.min(end - now(), 86_400) * 1000, undefined, { signal: over });
-      return "Its time was up.";
-    };
     return Promise.race([
       ...this.#taps.map(({ ended }) => ended),
       ...[stop, this.#broken.signal].map((signal) => when(signal, over).then(() => STOPPED)),
-      lasted(),
+      timeIsUp(end, over),
     ]);
   }
 
@@ -218,9 +206,8 @@ export class LiveCapture {
     const { queue = USUAL_CAPTURE.queue } = this.options;
     const names = [...links.keys()].map(({ description }) => description.name);
     const name = `live ${names.length > 3 ? `${names.length} interfaces` : names.join("+")} ${isoTime(Math.floor(to))}`;
-    const content = { [Symbol.asyncIterator]: () => Readable.from(chunks)[Symbol.asyncIterator]() };
     const droppedBefore = this.#queue.ringFull;
-    const { warnings } = await withRetries(() => this.feed(content, { name, ...labelsOf(this.options) }), {
+    const { warnings } = await withRetries(() => this.feed(contentOf(chunks), { name, ...labelsOf(this.options) }), {
       giveUp: this.#giveUp.signal,
       meanwhile: `Up to ${formatAmount(queue, "bytes")} of packets wait (--queue), and any more count as dropped.`,
       onWarning: (warning) => this.listeners.onWarning?.(warning),

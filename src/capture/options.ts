@@ -51,6 +51,16 @@ export function checkInterfaceName(name: string): void {
     throw wrong(`${JSON.stringify(name)} is not an interface's name. List them with: ip link`);
 }
 
+export function checkSizes(options: CaptureOptions): void {
+  for (const [name, least] of Object.entries(LEAST)) {
+    if ((options[name as keyof typeof LEAST] ?? least) < least)
+      throw wrong(`${flag(name)} must be at least ${least.toLocaleString("en")}.`);
+  }
+  if ((options.snapLength ?? 0) > USUAL_CAPTURE.snapLength)
+    throw wrong(`--snap-length is at most ${USUAL_CAPTURE.snapLength}.`);
+  if ((options.every ?? 0) > MOST_SECONDS) throw wrong("--every is at most a day.");
+}
+
 export function checkCaptureOptions(options: CaptureOptions): void {
   const { interface: names = [], pdump = [], telemetry, tool } = options;
   const needs = (isMet: unknown, what: string, ...dependents: (keyof CaptureOptions)[]) => {
@@ -70,13 +80,7 @@ export function checkCaptureOptions(options: CaptureOptions): void {
   needs(!telemetry, "a source of packets", "write", "queue", "home", "excerpt");
   needs(options.write, "--write", "rotateSize", "rotateTime", "maxFiles");
   needs(options.rotateSize ?? options.rotateTime, "--rotate-size or --rotate-time", "maxFiles");
-  for (const [name, least] of Object.entries(LEAST)) {
-    if ((options[name as keyof typeof LEAST] ?? least) < least)
-      throw wrong(`${flag(name)} must be at least ${least.toLocaleString("en")}.`);
-  }
-  if ((options.snapLength ?? 0) > USUAL_CAPTURE.snapLength)
-    throw wrong(`--snap-length is at most ${USUAL_CAPTURE.snapLength}.`);
-  if ((options.every ?? 0) > MOST_SECONDS) throw wrong("--every is at most a day.");
+  checkSizes(options);
   if (options.filter?.includes("\0") || (options.filter?.length ?? 0) > 16_000)
     throw wrong("The filter is too long, or holds a NUL character.");
   if (options.filePrefix !== undefined && !/^[\w.][\w.-]*$/.test(options.filePrefix))

@@ -1,6 +1,9 @@
 import type { Output } from "../api/index.js";
 import { messageOf, WirecubeError } from "../errors.js";
 import type { IngestOptions } from "../ingest/load.js";
+import { IN_MEMORY } from "../store/location.js";
+import { Collector } from "./collector/collector.js";
+import { templateFile } from "./collector/template-file.js";
 import { FolderWatch } from "./folder-watch.js";
 import { type Feed, type Listeners, LiveCapture, type Progress } from "./live-capture.js";
 import { type CaptureOptions, labelsOf } from "./options.js";
@@ -10,6 +13,9 @@ export interface SourceSettings extends CaptureOptions, Pick<IngestOptions, "int
   readonly id: string;
   /** A folder to load from, instead of a capture. */
   readonly watch?: string;
+  /** Where to receive flows, instead of a capture. */
+  readonly collect?: string;
+  readonly allow?: readonly string[];
   /** Whether it starts with the server. */
   readonly start?: boolean;
 }
@@ -30,12 +36,13 @@ class Source {
     readonly settings: SourceSettings,
     private readonly feed: Feed,
     private readonly log: SourceLog,
+    private readonly db: string,
   ) {}
 
   get status(): SourceStatus {
-    const { id, watch, pdump, telemetry } = this.settings;
+    const { id, watch, collect, pdump, telemetry } = this.settings;
     const { interfaces = [], loads = 0, file = null } = this.#run?.progress ?? {};
-    const kind = watch ? "watch" : pdump ? "pdump" : telemetry ? "telemetry" : "interface";
+    const kind = watch ? "watch" : collect ? "collect" : pdump ? "pdump" : telemetry ? "telemetry" : "interface";
     return {
       id,
       kind,
@@ -61,7 +68,7 @@ class Source {
 
   #begin() {
     const { settings, feed, log } = this;
-    const { id, watch, interval, samplingRate, timezone } = settings;
+    const { id, watch, collect, interval, samplingRate, timezone } = settings;
     const stop = new AbortController();
     const note = (reason: string | null, failed = false) => {
       this.#state = { since: new Date().toISOString(), reason, failed };
@@ -75,7 +82,9 @@ class Source {
     const running = Promise.resolve().then(() => {
       const run = watch
         ? new FolderWatch(watch, { ...labelsOf(settings), interval, samplingRate, timezone }, feed, listeners)
-        : new LiveCapture(settings, feed, listeners);
+        : collect
+          ? new Collector({ ...settings, collect }, templateFile(this.db, collect), feed, listeners)
+          : new LiveCapture(settings, feed, listeners);
       this.#run = run;
       return run.run(stop.signal);
     });
@@ -92,8 +101,8 @@ class Source {
 export class Sources {
   readonly #sources: Map<string, Source>;
 
-  constructor(settings: readonly SourceSettings[], feed: Feed, log: SourceLog) {
-    this.#sources = new Map(settings.map((each) => [each.id, new Source(each, feed, log)]));
+  constructor(settings: readonly SourceSettings[], feed: Feed, log: SourceLog, db = IN_MEMORY) {
+    this.#sources = new Map(settings.map((each) => [each.id, new Source(each, feed, log, db)]));
   }
 
   async list(): Promise<SourceStatus[]> {

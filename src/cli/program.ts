@@ -5,6 +5,7 @@ import { type GlobalOptions, positiveNumber } from "./arguments/options.js";
 import { addBackup } from "./commands/backup.js";
 import { addCapacity } from "./commands/capacity.js";
 import { addCapture } from "./commands/capture.js";
+import { addCollect } from "./commands/collect.js";
 import { addDemo } from "./commands/demo.js";
 import { addEdit } from "./commands/edit.js";
 import { addExport } from "./commands/export.js";
@@ -53,6 +54,7 @@ export function createProgram(): Command {
   for (const add of [
     addIngest,
     addCapture,
+    addCollect,
     addLoads,
     addQueries,
     addScenario,

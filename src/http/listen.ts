@@ -75,6 +75,7 @@ async function prepare(service: Service, db: string, options: ServerOptions, isS
   const isLasting = db !== IN_MEMORY;
   const server = createServer(service, {
     ...options,
+    db,
     uploadFolder: folderFor(db),
     isOwnUsers: (request) => admitted.has(request),
   });

@@ -1,5 +1,6 @@
 import type { FastifyReply } from "fastify";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { Sources } from "../capture/sources.js";
 import { WirecubeError } from "../errors.js";
 import type { Service } from "../warehouse/service.js";
 import { failures } from "./errors.js";
@@ -58,11 +59,38 @@ function addGauges(registry: Registry, service: Service, uploads: Uploads): void
   gauge("wirecube_last_load", "The number of the newest load", async () => (await service.about()).lastLoad);
 }
 
+function addSourceCounters(registry: Registry, sources: Sources): void {
+  const helps = {
+    received: "Packets or datagrams that a source has received in this run",
+    dropped: "Those that it has lost",
+    malformed: "Datagrams that a collector could not decode",
+    flows: "Flow records that a collector has decoded",
+  };
+  for (const [name, help] of Object.entries(helps) as [keyof typeof helps, string][]) {
+    new Counter({
+      name: `wirecube_source_${name}_total`,
+      help,
+      labelNames: ["source", "interface"],
+      registers: [registry],
+      async collect() {
+        const all = await sources.list();
+        this.reset();
+        for (const { id, interfaces } of all)
+          for (const link of interfaces) {
+            const count = link[name];
+            if (typeof count === "number" && count >= 0) this.inc({ source: id, interface: link.interface }, count);
+          }
+      },
+    });
+  }
+}
+
 /** Logs and counts every request, and serves the counts to Prometheus. */
-export function monitor(server: Api, service: Service, uploads: Uploads): void {
+export function monitor(server: Api, service: Service, uploads: Uploads, sources: Sources): void {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
   addGauges(registry, service, uploads);
+  addSourceCounters(registry, sources);
   const requests = new Counter({
     name: "wirecube_http_requests_total",
     help: "Requests that have ended",

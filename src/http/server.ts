@@ -34,6 +34,10 @@ export interface ServerOptions extends AccessOptions {
   readonly maxUpload?: number;
   readonly silenceSeconds?: number;
   readonly sources?: readonly SourceSettings[];
+  /** Further ones, which start before the server does. It fails if one of them does. */
+  readonly requiredSources?: readonly SourceSettings[];
+  /** The warehouse's location, beside which sources keep what they have learnt. */
+  readonly db?: string;
 }
 
 /** A connection may be silent while the server works, but not while it is the client's turn. */
@@ -65,13 +69,14 @@ function createFastify({ tls, logLevel = "error" }: ServerOptions): Api {
 }
 
 export function createServer(service: Service, options: ServerOptions = {}): Api {
-  const { uploadFolder = tmpdir(), maxUpload = SERVER_LIMITS.uploadBytes } = options;
+  const { uploadFolder = tmpdir(), maxUpload = SERVER_LIMITS.uploadBytes, requiredSources = [] } = options;
   const uploads = new Uploads(uploadFolder, maxUpload);
   const server = createFastify(options);
   const sources = new Sources(
-    options.sources ?? [],
+    [...(options.sources ?? []), ...requiredSources],
     (source, labels) => service.ingest(source, labels),
     (level, source, message) => server.log[level]({ source }, message),
+    options.db,
   );
   let isStopping = false;
   server.server.on("checkContinue", server.routing);
@@ -83,7 +88,11 @@ export function createServer(service: Service, options: ServerOptions = {}): Api
     throw new WirecubeError("not_found", message);
   });
   addOpenApi(server, PREFIX);
-  monitor(server, service, uploads);
+  monitor(server, service, uploads, sources);
+  server.addHook("onReady", async () => {
+    for (const { id } of requiredSources)
+      await sources.start(id).catch((error) => sources.exitAll().then(() => Promise.reject(error)));
+  });
   server.addHook("onListen", () => sources.startDeclared());
   server.addHook("preClose", async () => {
     isStopping = true;

@@ -7,6 +7,7 @@ import { Convention } from "./tables/values/convention.js";
 import { TimeParser } from "./tables/values/times.js";
 
 export const INGEST_CHOICES = {
+  as: ["flows"],
   direction: ["in", "out"],
   dateOrder: ["dmy", "mdy"],
   decimal: ["point", "comma"],

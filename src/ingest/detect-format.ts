@@ -1,6 +1,7 @@
 import { captureFormat } from "../pcap/capture-parser.js";
 import { badInput } from "./bad-input.js";
 import { CaptureReader } from "./captures/capture-reader.js";
+import { isFlowBatch } from "./flows/flow-batch.js";
 import type { Format } from "./format.js";
 import type { LoadJob } from "./labels.js";
 
@@ -13,7 +14,15 @@ export async function detectFormat(start: Uint8Array, { name, options }: LoadJob
   if (start.length === 0 && /\.(nd)?jsonl?(\.\w+)?$/i.test(name))
     return (await import("./tables/detect-table.js")).EMPTY_PERIOD;
   if (start.length === 0) throw badInput("the file is empty. Load it once something has been written to it.");
+  if (isFlowBatch(start)) {
+    const { FlowBatchReader } = await import("./flows/flow-batch-reader.js");
+    return { kind: "file", open: (load) => new FlowBatchReader(load) };
+  }
   const capture = captureFormat(start);
+  if (options.as === "flows" && capture !== undefined) {
+    const { DatagramReader } = await import("./flows/datagram-reader.js");
+    return { kind: "file", as: "flows", open: (load) => new DatagramReader(load) };
+  }
   if (capture === undefined) return (await import("./tables/detect-table.js")).detectTable(start, options);
   return {
     kind: "stream",

@@ -16,4 +16,4 @@ export interface FormatReader {
 export type Format =
   | { readonly kind: "stream"; open(load: LoadBuilder): FormatReader }
   /** Needs the content on disk: to seek in it, or to read it again. */
-  | { readonly kind: "file"; open(load: LoadBuilder, file: ContentFile): FormatReader };
+  | { readonly kind: "file"; readonly as?: "flows"; open(load: LoadBuilder, file: ContentFile): FormatReader };

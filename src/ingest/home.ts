@@ -1,70 +1,18 @@
-import { Family, parseAddress } from "../cube/addresses.js";
-import { type Key, lowBits } from "../cube/keys.js";
-import { mergeRanges } from "../cube/region.js";
-import { defined, WirecubeError } from "../errors.js";
+import { Family } from "../cube/addresses.js";
 import { IN, OUT, UNKNOWN_DIRECTION } from "../pcap/records.js";
-import { quoted } from "./bad-input.js";
-import { Address, type CellKey } from "./cells/cell-key.js";
-
-const BITS = { [Family.ipv4]: 32, [Family.ipv6]: 128 } as Record<number, number>;
-
-function prefixRange(text: string): { first: Key; last: Key } {
-  const [, address = "", length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  const key = parseAddress(address);
-  const bits = key === undefined ? 0 : defined(BITS[Number(key >> 128n)]);
-  if (key === undefined || Number(length) > bits) {
-    throw new WirecubeError(
-      "invalid_argument",
-      `--home: ${quoted(text)} is not a prefix. List your own networks, such as 10.0.0.0/8,2001:db8::/32.`,
-    );
-  }
-  const hosts = lowBits(BigInt(bits - Number(length ?? bits)));
-  return { first: key & ~hosts, last: key | hosts };
-}
-
-function isBefore(a: Address, b: Address): boolean {
-  if (a.family !== b.family) return a.family < b.family;
-  if (a.family === Family.ipv6) {
-    if (a.first !== b.first) return a.first >>> 0 < b.first >>> 0;
-    if (a.second !== b.second) return a.second >>> 0 < b.second >>> 0;
-    if (a.third !== b.third) return a.third >>> 0 < b.third >>> 0;
-  }
-  return a.low >>> 0 < b.low >>> 0;
-}
+import type { CellKey } from "./cells/cell-key.js";
+import { Prefixes } from "./prefixes.js";
 
 /** The user's own networks, which give a direction to traffic that has none. */
-export class Home {
-  /** In order, and apart. */
-  readonly #ranges: readonly { readonly first: Address; readonly last: Address }[];
-
-  /** Takes prefixes with commas between them, in one text or in several. */
+export class Home extends Prefixes {
   constructor(prefixes: string | readonly string[]) {
-    const texts = [prefixes]
-      .flat()
-      .join()
-      .split(/[\s,]+/)
-      .filter(Boolean);
-    this.#ranges = mergeRanges((texts.length > 0 ? texts : [""]).map(prefixRange)).map(({ first, last }) => ({
-      first: Address.of(first),
-      last: Address.of(last),
-    }));
+    super(prefixes, "--home", "your own networks");
   }
 
   /** This is asked for each packet, and allocates nothing. */
   direction({ source, destination }: CellKey): number {
     if (source.family > Family.ipv6 || destination.family > Family.ipv6) return UNKNOWN_DIRECTION;
-    const isFromHome = this.#holds(source);
-    return isFromHome === this.#holds(destination) ? UNKNOWN_DIRECTION : isFromHome ? OUT : IN;
-  }
-
-  #holds(address: Address): boolean {
-    for (let low = 0, high = this.#ranges.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      const range = defined(this.#ranges[middle]);
-      if (isBefore(address, range.first)) high = middle;
-      else if (isBefore(range.last, address)) low = middle + 1;
-      else return true;
-    }
-    return false;
+    const isFromHome = this.holds(source);
+    return isFromHome === this.holds(destination) ? UNKNOWN_DIRECTION : isFromHome ? OUT : IN;
   }
 }

@@ -1,4 +1,5 @@
 import type { RowLength } from "../coverage/row-step.js";
+import type { DomainData } from "./flows/datagrams/template-decoder.js";
 import type { IngestOptions } from "./load.js";
 
 /** What only a later row, or the whole file, shows. */
@@ -12,6 +13,8 @@ export interface Inferred extends Pick<IngestOptions, "dateOrder" | "decimal"> {
   readonly firstFlowTime?: number;
   /** Whether pmacct's TIMESTAMP_MAX holds the time of its run. */
   readonly hasRunTimes?: boolean;
+  /** The sampling rates that were announced after some of their flows. */
+  readonly lateRates?: readonly DomainData[];
   readonly step?: RowLength;
   /** By cell, the timing that the table's step gives it. */
   readonly stepTimings?: readonly (readonly [cell: number, timing: number])[];

@@ -17,7 +17,7 @@ export interface LoadJob {
   readonly inferred?: Inferred;
 }
 
-type Label = "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified";
+type Label = "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified" | "as";
 
 /**
  * What stands in where a file says nothing. It notes which labels were asked for, since only those tell two loads of
@@ -42,6 +42,7 @@ export class Labels {
       direction,
       time: text(job.givenTime),
       name: job.name,
+      as: job.options.as ?? null,
       modified: text(job.modified),
     };
   }
@@ -75,6 +76,11 @@ export class Labels {
       `The file gives no time for ${what}, so it takes ${source}, ${isoTime(seconds)}. Use --time to set another.`,
     );
     return seconds;
+  }
+
+  /** For a capture that is read as something else than its packets. */
+  reading(): void {
+    this.#use("as");
   }
 
   /** For content that two different events can share: such a file is the same only with the same name and date. */

@@ -4,6 +4,8 @@ import type { Amount } from "../cube/cell-request.js";
 export interface IngestOptions {
   /** What to call the load; by default the file's name. */
   readonly name?: string;
+  /** `flows` reads the NetFlow, IPFIX and sFlow datagrams in a capture, instead of counting its packets. */
+  readonly as?: "flows";
   /** Where it was captured; by default `local`. */
   readonly sensor?: string;
   readonly interface?: string;

@@ -5,6 +5,7 @@ import type { EarlierLoad } from "./load-writer.js";
 
 /** Why each of these may have had no effect. */
 const CAUSES = {
+  as: "it is for captures",
   sensor: "the file gives its own",
   interface: "the file gives its own",
   direction: "the file gives its own",
@@ -12,7 +13,7 @@ const CAUSES = {
   home: "the file's traffic has a direction already, or none of it passes between those networks and others",
   excerpt: "it is for captures and packet lists",
   interval: "it is for rows that have no end and no length, and are no packets",
-  samplingRate: "it is for rows of a table that state no rate",
+  samplingRate: "it is for rows and flows that state no rate",
 } as const;
 
 /** The options that change what a file comes to, but are no labels. Format 1 kept no record of those before `home`. */

@@ -84,7 +84,9 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const start = await stream.peek(SNIFF_BYTES);
   const format = await detectFormat(start, job);
   const head = hashHead(start);
-  const earlier = await host.earlierLoads(new Uint8Array(start.subarray(0, HEAD_BYTES)));
+  const alike = await host.earlierLoads(new Uint8Array(start.subarray(0, HEAD_BYTES)));
+  // A load of a capture's packets holds none of the flows that they report.
+  const earlier = "as" in format ? alike.filter(({ fingerprint }) => fingerprint.labels.as === format.as) : alike;
   const plainFile = input instanceof ContentFile && !content.isCompressed ? input : undefined;
 
   let load = new LoadBuilder(job, host);

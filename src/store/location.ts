@@ -10,6 +10,9 @@ export const IN_MEMORY = ":memory:";
 /** The ending of the file by which commands find a warehouse's server. */
 export const SERVER_FILE = ".server";
 
+/** That of the folder in which collectors keep their exporters' templates. */
+export const TEMPLATES_FOLDER = ".templates";
+
 export const isAddress = (location: string) => /^[a-z]+:\/\//i.test(location);
 
 /** False only where it is plain to see that there is no warehouse. */

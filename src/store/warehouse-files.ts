@@ -5,9 +5,9 @@ import { dirname } from "node:path";
 import { WirecubeError } from "../errors.js";
 import { hasDatabaseHeader, hasDatabaseSize, LOG, SPILL_FOLDER } from "./duckdb/file-layout.js";
 import { isLockedByThisProcess, isSameFile, namesOf, placeOf, statsOf, unlessFailing } from "./file-identity.js";
-import { IN_MEMORY, isAddress, SERVER_FILE } from "./location.js";
+import { IN_MEMORY, isAddress, SERVER_FILE, TEMPLATES_FOLDER } from "./location.js";
 
-const ENDINGS = [LOG, SPILL_FOLDER, SERVER_FILE];
+const ENDINGS = [LOG, SPILL_FOLDER, SERVER_FILE, TEMPLATES_FOLDER];
 
 interface Known {
   readonly place: string;

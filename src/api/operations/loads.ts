@@ -33,6 +33,7 @@ const Modified = Type.String({
 });
 const INGEST_OPTIONS = {
   name: Text,
+  as: optional(choice(INGEST_CHOICES.as)),
   sensor: Text,
   interface: Text,
   direction: optional(choice(INGEST_CHOICES.direction)),

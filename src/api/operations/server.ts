@@ -2,12 +2,12 @@ import { Type } from "typebox";
 import { Name } from "../fields.js";
 import { operations } from "../operation.js";
 import { ROLES } from "../roles.js";
-import { Bool, Int, List, OrNull, Str, Struct, Time } from "../schemas.js";
+import { Bool, Int, List, Optional, OrNull, Str, Struct, Time } from "../schemas.js";
 
 const Known = OrNull(Int);
 const Source = Struct("Source", {
   id: Str,
-  kind: Type.Enum(["interface", "pdump", "telemetry", "watch"]),
+  kind: Type.Enum(["interface", "pdump", "telemetry", "watch", "collect"]),
   status: Type.Enum(["idle", "running"]),
   /** When it last started or ended. */
   since: OrNull(Time),
@@ -18,7 +18,17 @@ const Source = Struct("Source", {
   file: OrNull(Str),
   loads: Int,
   interfaces: List(
-    Struct("SourceInterface", { interface: Str, packets: Known, received: Known, dropped: Known, ringFull: Known }),
+    Struct("SourceInterface", {
+      interface: Str,
+      packets: Known,
+      received: Known,
+      dropped: Known,
+      ringFull: Known,
+      /** A collector lists its exporters, and then its socket. It counts datagrams, and these. */
+      flows: Optional(Int),
+      malformed: Optional(Int),
+      refused: Optional(Int),
+    }),
   ),
 });
 

@@ -17,6 +17,7 @@ export interface GlobalOptions extends Partial<WarehouseSettings> {
   readonly memory?: number;
 }
 
+export const ALLOW_HELP = "take flows only from these networks, such as 192.0.2.0/24 (default: from any)";
 export const HOME_HELP = "your own networks, such as 10.0.0.0/8,2001:db8::/32: from them is out, and to them is in";
 export const EXCERPT_HELP = "the capture covers only its own time, however soon the next one follows";
 

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { checkCollect } from "../../capture/collector/options.js";
 import { splitName } from "../../capture/files/capture-file.js";
 import { checkCapture } from "../../capture/live-capture.js";
 import { CAPTURE_TOOLS, wrong } from "../../capture/options.js";
@@ -15,6 +16,17 @@ import { refuseWarehouseFile } from "../../store/warehouse-files.js";
 import { seconds, size, wholeNumber } from "./options.js";
 
 const MOST_BYTES = 1e6;
+const COLLECTOR_FIELDS = [
+  "collect",
+  "allow",
+  "sensor",
+  "direction",
+  "home",
+  "samplingRate",
+  "duration",
+  "every",
+  "queue",
+];
 
 function text(value: unknown): string {
   if (typeof value === "string" && value !== "") return value;
@@ -42,6 +54,8 @@ const FIELDS: { [Name in keyof SourceSettings]-?: (value: unknown) => SourceSett
   id: (value) => (typeof value === "number" ? `${value}` : text(value)),
   start: truth,
   watch: text,
+  collect: text,
+  allow: texts,
   interface: texts,
   tool: oneOf(CAPTURE_TOOLS),
   filter: text,
@@ -85,6 +99,14 @@ async function sourceOf(given: unknown, folder: string): Promise<SourceSettings>
   const { id = "", start, watch, ...options } = fieldsOf(given);
   if (!/^\w[\w.-]{0,63}$/.test(id))
     throw wrong("Give it an id of up to 64 letters, digits, dots, dashes and underscores.");
+  const { collect } = options;
+  if (collect !== undefined) {
+    const other = Object.keys({ ...options, ...(watch && { watch }) }).find((name) => !COLLECTOR_FIELDS.includes(name));
+    if (other) throw wrong(`A collector takes no ${other}. Leave one of them out.`);
+    await checkCollect({ ...options, collect });
+    return { id, start, ...options };
+  }
+  if (options.allow) throw wrong("allow is for a collector. Add collect, or leave it out.");
   const { sensor, direction, home, excerpt, interval, samplingRate, timezone, ...others } = options;
   if (watch !== undefined) {
     const [other] = Object.keys(others);

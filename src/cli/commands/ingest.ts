@@ -52,6 +52,11 @@ export function addIngest(program: Command): void {
     .argument("<path...>", "files, folders, or - for standard input")
 
     .option("--watch", "go on loading a folder's files as each is finished, until stopped")
+    .addOption(
+      new Option("--as <reading>", "read the NetFlow, IPFIX and sFlow datagrams in a capture").choices(
+        INGEST_CHOICES.as,
+      ),
+    )
     .option("--no-sketches", "keep no flows and no packet profile of a capture")
     .option("--excerpt", EXCERPT_HELP)
     .optionsGroup("Labels, where the file gives none:")

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { SourceSettings } from "../../capture/sources.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import { SERVER_LIMITS } from "../../http/limits.js";
 import { isLoopback } from "../../http/loopback.js";
@@ -8,7 +9,15 @@ import type { ServerOptions } from "../../http/server.js";
 import { printDiagnostic } from "../../output/print.js";
 import { mayExist } from "../../store/location.js";
 import { refuseWarehouseFile } from "../../store/warehouse-files.js";
-import { type GlobalOptions, positiveNumber, size, wholeNumber, withSettings } from "../arguments/options.js";
+import {
+  ALLOW_HELP,
+  type GlobalOptions,
+  positiveNumber,
+  repeated,
+  size,
+  wholeNumber,
+  withSettings,
+} from "../arguments/options.js";
 import { openWarehouse, refuseUrl } from "../connection.js";
 import { stopSignals } from "../io/stop-signals.js";
 
@@ -20,6 +29,8 @@ interface Flags {
   readonly host: string;
   readonly port: number;
   readonly config?: string;
+  readonly collect?: readonly string[];
+  readonly allow?: readonly string[];
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly tokens: boolean;
@@ -67,6 +78,15 @@ async function readTls({ tlsCert, tlsKey }: Flags): Promise<ServerOptions["tls"]
   }
 }
 
+async function collectorsOf({ collect = [], allow }: Flags): Promise<SourceSettings[]> {
+  if (collect.length === 0 && allow)
+    throw new WirecubeError("invalid_argument", "--allow needs --collect. Add that, or leave it out.");
+  // No source of a configuration has a colon in its id.
+  const sources = [...new Set(collect)].map((endpoint) => ({ id: endpoint, collect: endpoint, allow }));
+  for (const source of sources) await (await import("../../capture/collector/options.js")).checkCollect(source);
+  return sources;
+}
+
 function needsTokens(host: string): WirecubeError {
   return new WirecubeError(
     "invalid_argument",
@@ -83,6 +103,7 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
   const tls = await readTls(flags);
   const sources =
     flags.config === undefined ? [] : await (await import("../arguments/server-config.js")).readSources(flags.config);
+  const requiredSources = await collectorsOf(flags);
   const signals = stopSignals();
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   // Until there is a log.
@@ -107,7 +128,17 @@ export async function serve(command: Command, db: string, given: Partial<Flags>)
       );
     const tokens = isShared ? "always" : flags.tokens ? undefined : "never";
     const { listen } = await import("../../http/listen.js");
-    const server = await listen(warehouse, { db, host, port, tls, tokens, logLevel, maxUpload, sources });
+    const server = await listen(warehouse, {
+      db,
+      host,
+      port,
+      tls,
+      tokens,
+      logLevel,
+      maxUpload,
+      sources,
+      requiredSources,
+    });
     warn = server.warn;
     process.stdout.write(`Listening on ${server.url}\n`);
     const stopRetention = warehouse.enforceRetention({
@@ -136,6 +167,12 @@ export function addServe(program: Command): void {
     )
     .option("--port <number>", "the port; 0 takes any free one", numberFrom(0, 65_535), DEFAULTS.port)
     .option("--config <file>", "declares the capture sources, in JSON")
+    .option(
+      "--collect <host:port>",
+      "receive NetFlow, IPFIX and sFlow there, over UDP; repeat it for several",
+      repeated,
+    )
+    .option("--allow <prefixes>", ALLOW_HELP, repeated)
     .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM")
     .option("--tls-key <file>", "and this private key")
     .option("--no-tokens", "on loopback, ask for no token although the warehouse has some")

@@ -18,6 +18,7 @@ import type { FormatReader } from "../format.js";
 import type { LoadBuilder } from "../load-builder.js";
 import type { CaptureSampler } from "../samples/capture-sampler.js";
 import { clientOf } from "../samples/flow-hash.js";
+import { CaptureHints } from "./capture-hints.js";
 import { CaptureSource } from "./capture-source.js";
 import { readHeaders } from "./packet-key.js";
 import { labelsInName } from "./spp-name.js";
@@ -26,6 +27,7 @@ import { labelsInName } from "./spp-name.js";
 export class CaptureReader implements FormatReader, CaptureHandler {
   readonly #parser = new CaptureParser(this);
   readonly #headers = new Headers();
+  readonly #hints = new CaptureHints();
   readonly #key = new CellKey();
   readonly #sources = new Map<CaptureInterface, CaptureSource>();
   readonly #sampler: CaptureSampler | undefined;
@@ -75,6 +77,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     const key = this.#key;
     headers.reset();
     source.decode(record.view, record.offset, record.offset + record.capturedLength, headers);
+    if (this.#hints.isLooking) this.#hints.look(record, headers);
     key.link = source.links.of(headers, record.view);
     key.queue = record.queue === ABSENT ? this.#fromName.queue : record.queue;
     key.direction = record.direction === UNKNOWN_DIRECTION ? headers.direction : record.direction;
@@ -107,6 +110,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   finish(cutShort: boolean): void {
     this.#untimed.flush();
     this.#statistics.finish(this.#times);
+    this.#hints.finish(this.load);
     const watched =
       this.#times.first > this.#times.last ? [] : [...this.#sources.values()].flatMap(({ links }) => links.watched);
     for (const link of watched) this.load.coverage.watch(this.load.linkAt(link));

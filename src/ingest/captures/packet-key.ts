@@ -4,7 +4,7 @@ import { type Headers, IPV4, IPV6 } from "../../pcap/layers/headers.js";
 import { ABSENT } from "../../pcap/records.js";
 import type { Address, CellKey } from "../cells/cell-key.js";
 
-function readIpv6(address: Address, view: DataView, at: number): void {
+export function readIpv6(address: Address, view: DataView, at: number): void {
   address.set(Family.ipv6, view.getInt32(at + 12));
   address.first = view.getInt32(at);
   address.second = view.getInt32(at + 4);

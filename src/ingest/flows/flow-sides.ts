@@ -1,6 +1,8 @@
 // A cell is traffic on one link in one direction. So a flow counts as in on its input, and as out on its output.
+
 import { listed } from "../../cube/units.js";
-import { IN } from "../../pcap/records.js";
+import { IN, OUT } from "../../pcap/records.js";
+import type { CellKey } from "../cells/cell-key.js";
 import { ReadAgain } from "../inferred.js";
 import type { LoadBuilder } from "../load-builder.js";
 
@@ -31,11 +33,27 @@ export class Exporter {
     return link;
   }
 
+  /** For a link that has been seen. */
+  setSpeed(index: number, bitsPerSecond: number): void {
+    const link = this.#links.get(index);
+    if (link !== undefined) this.load.linkAt(link).bitsPerSecond = bitsPerSecond;
+  }
+
   /** For the flows with neither side. */
   get unnamed(): number {
     this.#unnamed ??= this.load.link(this.sensor, this.load.labels.interface());
     return this.#unnamed;
   }
+}
+
+export const opposite = (direction: number) => (direction === IN ? OUT : direction === OUT ? IN : direction);
+
+/** Makes the key that of a biflow's answer. */
+export function swapEnds(key: CellKey): void {
+  const { source } = key;
+  key.source = key.destination;
+  key.destination = source;
+  key.direction = opposite(key.direction);
 }
 
 const sideKey = (link: number, direction: number) => 2 * link + Number(direction === IN);
@@ -70,6 +88,11 @@ export class FlowSides {
     if (isLeftOut) return false;
     (isMeteredHere ? this.#metered : this.#borrowed).add(side);
     return true;
+  }
+
+  /** For a side of which earlier loads had records that were metered right there. */
+  setMetered(link: number, direction: number): void {
+    this.#metered.add(sideKey(link, direction));
   }
 
   finish(): void {

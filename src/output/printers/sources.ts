@@ -30,6 +30,27 @@ export function printCapture(
   });
 }
 
+const DATAGRAM_COUNTS = ["flows", "received", "dropped", "malformed", "refused"] as const;
+
+/** The same for a collector. */
+export function printCollection(
+  format: Format,
+  { interfaces, loads }: Pick<SourceStatus, "interfaces" | "loads">,
+  reason: string | null,
+): Promise<void> {
+  const rows = interfaces.map((link) => ({ flows: null, malformed: null, refused: null, ...link }));
+  return print(format, {
+    json: { interfaces, loads, reason },
+    rows: () => tableOfRecords(rows, ["interface", ...DATAGRAM_COUNTS]),
+    text: () =>
+      renderTable(
+        [["Exporter or socket", "Flows", "Datagrams", "Dropped", "Malformed", "Refused"]],
+        rows.map((row) => [row.interface, ...DATAGRAM_COUNTS.map((name) => row[name]?.toLocaleString("en") ?? "")]),
+        (column) => column > 0,
+      ),
+  });
+}
+
 export function printSources(format: Format, json: SourceStatus | readonly SourceStatus[]): Promise<void> {
   const sources = [json].flat();
   const rows = sources.flatMap((source) =>

@@ -18,6 +18,8 @@ export class Headers {
   destinationPort = ABSENT;
   /** Where the source address starts; in both IP versions the destination follows it. */
   addressOffset = 0;
+  /** Where the header with the ports starts, if there are ports. */
+  transportOffset = 0;
   /** The interface that the packet passed, where a link header tells: the system's index, or a name in the packet. */
   interfaceIndex = ABSENT;
   nameOffset = 0;

@@ -1,6 +1,7 @@
 import { addressText, parseAddress } from "../../../cube/addresses.js";
 import { IN, OUT } from "../../../pcap/records.js";
 import { badInput, quoted } from "../../bad-input.js";
+import { withoutMapping } from "../../flows/datagrams/address-text.js";
 import type { Exporter, FlowSides } from "../../flows/flow-sides.js";
 import type { Columns } from "../layouts.js";
 import { isMissing, type NumberParser } from "../values/counts.js";
@@ -16,8 +17,7 @@ export interface Side {
 
 function exporterAddress(text: string): string | undefined {
   if (isMissing(text) || /^(0|0\.0\.0\.0|::)$/.test(text)) return undefined;
-  // A collector on an IPv6 socket sees IPv4 exporters as mapped addresses.
-  const key = parseAddress(text.replace(/^::ffff:(?=.*\.)/i, ""));
+  const key = parseAddress(withoutMapping(text));
   if (key === undefined)
     throw badInput(`the exporter ${quoted(text)} is not an IPv4 or IPv6 address. Correct it, or leave it empty.`);
   return addressText(key);

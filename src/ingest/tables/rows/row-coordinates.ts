@@ -6,6 +6,7 @@ import { hasPorts } from "../../../pcap/layers/ip.js";
 import { UNKNOWN_DIRECTION } from "../../../pcap/records.js";
 import { badInput, quoted } from "../../bad-input.js";
 import { Address, CellKey } from "../../cells/cell-key.js";
+import { flowPort } from "../../flows/flow-port.js";
 import type { LoadBuilder } from "../../load-builder.js";
 import type { Columns, Role } from "../layouts.js";
 import { isMissing } from "../values/counts.js";
@@ -109,12 +110,7 @@ export class RowCoordinates {
         PORTS_IN_INFO.exec(fields.text(fields.firstFilled(this.#at.info))) ?? [];
       [source, destination] = [Math.min(Number(from), Missing.port), Math.min(Number(to), Missing.port)];
     }
-    // In a flow, a 0 beside another port is what aggregation has left out.
-    const isLeftOut =
-      this.columns.layout.rows !== "packets" &&
-      Math.min(source, destination) === 0 &&
-      Math.max(source, destination) < Missing.port;
-    return isLeftOut ? Math.max(source, destination) : servicePort(protocol, source, destination);
+    return (this.columns.layout.rows === "packets" ? servicePort : flowPort)(protocol, source, destination);
   }
 
   /** From the Protocol column of a packet list, or else from which protocol's port the row has. */

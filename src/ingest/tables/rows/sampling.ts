@@ -1,4 +1,5 @@
 import type { Amount } from "../../../cube/cell-request.js";
+import type { LoadBuilder } from "../../load-builder.js";
 import { type Fields, NO_COLUMN } from "../values/fields.js";
 import type { Parsers } from "./row-context.js";
 
@@ -28,14 +29,18 @@ export class Sampling {
   }
 
   finish(): void {
-    const { load } = this.parsers;
-    if (this.#unstated === 0) return;
-    load.labels.applied.add("samplingRate");
-    if (this.#stated === 0 || load.job.options.samplingRate !== undefined) return;
-    const [unstated, all] = [this.#unstated, this.#stated + this.#unstated].map((count) => count.toLocaleString("en"));
-    load.warn(
-      "sampling",
-      `There is no sampling rate in ${unstated} of the ${all} rows, so those count as they are. If they are sampled too, remove the load, and load it with --sampling-rate.`,
-    );
+    reportSampling(this.parsers.load, this.#stated, this.#unstated);
   }
+}
+
+/** Takes how many records stated their rate, and how many did not. */
+export function reportSampling(load: LoadBuilder, stated: number, unstated: number): void {
+  if (unstated === 0) return;
+  load.labels.applied.add("samplingRate");
+  if (stated === 0 || load.job.options.samplingRate !== undefined) return;
+  const [some, all] = [unstated, stated + unstated].map((count) => count.toLocaleString("en"));
+  load.warn(
+    "sampling",
+    `There is no sampling rate in ${some} of the ${all} rows, so those count as they are. If they are sampled too, remove the load, and load it with --sampling-rate.`,
+  );
 }

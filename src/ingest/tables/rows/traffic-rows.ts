@@ -1,10 +1,9 @@
 import { isoTime } from "../../../cube/calendar.js";
 import type { Amount } from "../../../cube/cell-request.js";
 import { TCP } from "../../../cube/protocols.js";
-import { IN, OUT } from "../../../pcap/records.js";
 import { badInput, quoted } from "../../bad-input.js";
 import type { CellKey } from "../../cells/cell-key.js";
-import { FlowSides } from "../../flows/flow-sides.js";
+import { FlowSides, opposite, swapEnds } from "../../flows/flow-sides.js";
 import { ReverseCounters } from "../../flows/reverse-counters.js";
 import type { Columns, Role } from "../layouts.js";
 import { type Fields, NO_COLUMN } from "../values/fields.js";
@@ -26,8 +25,6 @@ const ROLES = [
   "sampling_rate",
   "is_scaled",
 ] as const satisfies Role[];
-
-const opposite = (direction: number) => (direction === IN ? OUT : direction === OUT ? IN : direction);
 
 /** What the traffic rows of one file share, under however many headers. */
 export class FileTraffic {
@@ -119,8 +116,7 @@ export class TrafficRows {
         [reversePackets, reverseBytes],
       )
     ) {
-      [key.source, key.destination] = [key.destination, key.source];
-      key.direction = opposite(key.direction);
+      swapEnds(key);
       this.#addOneWay(key, onlyLink === undefined, true, rate, reversePackets, reverseBytes, 0);
     }
     counter.endRecord();

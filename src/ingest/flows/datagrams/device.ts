@@ -1,0 +1,40 @@
+import { Sequence } from "./sequence.js";
+
+export const DEVICE_LIMITS = { streams: 1024, speeds: 4096 };
+
+/** An exporter, as far as its datagrams have told of it. */
+export class Device {
+  /** Datagrams. */
+  received = 0;
+  lost = 0;
+  /** Bits per second, by interface index. */
+  readonly speeds = new Map<number, number>();
+  readonly #sequences = new Map<string, Sequence>();
+  #ways = 0;
+
+  constructor(readonly address: string) {}
+
+  /** Each stream of an exporter, such as a line card's, has numbers of its own. */
+  count(stream: string, number: number, count: number): void {
+    let sequence = this.#sequences.get(stream);
+    if (sequence === undefined) {
+      if (this.#sequences.size === DEVICE_LIMITS.streams) this.#sequences.clear();
+      sequence = new Sequence();
+      this.#sequences.set(stream, sequence);
+    }
+    this.received++;
+    this.lost = Math.max(0, this.lost + sequence.lostBefore(number, count));
+  }
+
+  /** Notes a sample, and tells whether the device has just turned out to take them at both ingress and egress. */
+  isFirstOfBothWays(isOfEgress: boolean): boolean {
+    const before = this.#ways;
+    this.#ways |= isOfEgress ? 2 : 1;
+    return before !== 3 && this.#ways === 3;
+  }
+
+  setSpeed(index: number, bitsPerSecond: number): void {
+    if (bitsPerSecond > 0 && (this.speeds.has(index) || this.speeds.size < DEVICE_LIMITS.speeds))
+      this.speeds.set(index, bitsPerSecond);
+  }
+}
