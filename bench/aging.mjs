@@ -115,10 +115,16 @@ export async function aging() {
 export async function agingOnClickHouse() {
   const { template, shards, stop } = await startCluster({ count: 1 });
   const ask = async (sql) =>
-    (await (await fetch(`http://${shards[0].host}:${shards[0].httpPort}/`, { method: "POST", body: sql })).text())
+    (
+      await (
+        await fetch(`http://${shards[0].host}:${shards[0].httpPort}/`, { method: "POST", body: sql })
+      ).text()
+    )
       .split("\t")
       .map(Number);
   const sizeOf = async (db) => {
+    // This process was blocked during the load, and has yet to see that its connections were closed.
+    await sleep(100);
     const busy = ["system.merges", "system.mutations WHERE NOT is_done"];
     while ((await Promise.all(busy.map((from) => ask(`SELECT count() FROM ${from}`)))).flat().some(Boolean))
       await sleep(1000);

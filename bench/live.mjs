@@ -1,4 +1,4 @@
-// Both benchmarks run in a network namespace of their own, which takes root.
+// These benchmarks run in a network namespace of their own, which takes root.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createReadStream, rmSync, writeFileSync } from "node:fs";
@@ -8,14 +8,14 @@ import { PcapWriter, readCapture } from "../dist/pcap/index.js";
 import { capture, FOLDER, inTurns, median, percentile, printTable, remove, run, WIRECUBE } from "./measure.mjs";
 
 const NAMESPACE = `wirecube-bench-${process.pid}`;
-const INSIDE = ["ip", "netns", "exec", NAMESPACE];
+export const INSIDE = ["ip", "netns", "exec", NAMESPACE];
 /** Long enough that no buffer hides a rate that cannot be kept up. */
 const SECONDS = 15;
 const RATES = [100, 150, 175, 200, 250, 300, 400, 600, 800].map((thousands) => thousands * 1000);
 const DUMPCAP = ["dumpcap", "-q", "-B", "64", "-i", "cap0", "-w", "live.pcapng"];
 const TIMED_PACKETS = 5000;
 
-async function withLink(work) {
+export async function withLink(work) {
   run(["ip", "netns", "add", NAMESPACE]);
   try {
     run([...INSIDE, "ip", "link", "add", "gen0", "type", "veth", "peer", "name", "cap0"]);

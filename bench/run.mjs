@@ -3,7 +3,9 @@
 import { cpus } from "node:os";
 import { aging, agingOnClickHouse } from "./aging.mjs";
 import { clickhouse } from "./clickhouse.mjs";
+import { collector } from "./collector.mjs";
 import { captures, memory, tables } from "./ingest.mjs";
+import { linkCounters } from "./link-counters.mjs";
 import { live, replay } from "./live.mjs";
 import { editedQueries, edits, editsAtScale } from "./planning.mjs";
 import { mondrian, queries, queriesAtScale } from "./queries.mjs";
@@ -19,6 +21,8 @@ const BENCHMARKS = {
   aging,
   "aging-on-clickhouse": agingOnClickHouse,
   "small-loads": smallLoads,
+  "link-counters": linkCounters,
+  collector,
   memory,
   mondrian,
   server,

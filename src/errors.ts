@@ -2,6 +2,7 @@
 export type ErrorCode =
   | "invalid_argument"
   | "invalid_file"
+  | "no_traffic"
   | "invalid_query"
   | "edit_refused"
   | "not_found"

@@ -3,6 +3,7 @@ import { readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, Unreachable, WirecubeError } from "../errors.js";
+import { pathWithin } from "../ingest/links/link-names.js";
 import { type IngestOptions, type LoadReport, newWarnings } from "../ingest/load.js";
 import { isWarehouseFile } from "../store/warehouse-files.js";
 import { Backlog, uncompressed } from "./backlog.js";
@@ -14,9 +15,9 @@ const POLL_MS = 500;
 /** How long the newest file of a series must be left alone, if its writer can be ruled out and if not. */
 const QUIET_SECONDS = { sure: 2, unsure: 60 };
 /** Hidden and unfinished files, Excel's locks, and a warehouse's own. */
-const PASSED_OVER = /^\.|^~\$|\.(tmp|part|duckdb|wal|server)$/;
+const PASSED_OVER = /^\.|^~\$|^nfcapd\.current|\.(tmp|part|duckdb|wal|server)$/;
 /** Failures that are the file's own. Any other would hit every file, and so ends the watch. */
-const OF_THE_FILE = ["invalid_file", "limit_exceeded", "invalid_argument"];
+const OF_THE_FILE = ["invalid_file", "no_traffic", "tool_failed", "limit_exceeded", "invalid_argument"];
 
 interface Entry {
   readonly path: string;
@@ -60,6 +61,7 @@ export class FolderWatch {
   readonly #taken = new Map<string, string>();
   readonly #backlog = new Backlog();
   #lost = 0;
+  #realFolder = "";
 
   constructor(
     private readonly folder: string,
@@ -91,6 +93,7 @@ export class FolderWatch {
           `${this.folder} cannot be watched (${error.code}). Name a folder that this user may read.`,
         );
       });
+    this.#realFolder = found.folder;
     for (const path of this.#backlog.takeLost(found.entries.map((entry) => entry.path)))
       this.listeners.onWarning?.(
         `${path} was removed before it could be loaded. Files lost so far: ${++this.#lost}. Let the tool keep more files.`,
@@ -121,7 +124,7 @@ export class FolderWatch {
   /** Undefined for a file that has been removed, or that is left to the next run. */
   #load(path: string, stop: AbortSignal): Promise<LoadReport | undefined> {
     const noteWaiting = (paths: string[]) => this.#backlog.add(paths.filter((each) => !this.#taken.has(each)));
-    return withRetries(() => this.feed(path, this.options), {
+    return withRetries(() => this.feed(path, { ...this.options, path: pathWithin(this.#realFolder, path) }), {
       giveUp: stop,
       meanwhile: "The files wait in their folder.",
       onWarning: (warning) => this.listeners.onWarning?.(warning),

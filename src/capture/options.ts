@@ -19,6 +19,7 @@ export interface CaptureOptions {
   readonly direction?: "in" | "out";
   readonly home?: readonly string[];
   readonly excerpt?: boolean;
+  readonly decapsulate?: boolean;
   readonly duration?: number;
   /** How often a load is made. */
   readonly every?: number;
@@ -35,8 +36,8 @@ const LEAST = { queue: 1e6, rotateSize: 1e3, every: 1, rotateTime: 1, snapLength
 const MOST_SECONDS = 86_400;
 
 /** What each of a capture's loads is given. */
-export function labelsOf({ sensor, direction, home, excerpt }: CaptureOptions): IngestOptions {
-  return { sensor, direction, home, excerpt };
+export function labelsOf({ sensor, direction, home, excerpt, decapsulate }: CaptureOptions): IngestOptions {
+  return { sensor, direction, home, excerpt, decapsulate };
 }
 
 export function wrong(message: string): WirecubeError {
@@ -77,7 +78,7 @@ export function checkCaptureOptions(options: CaptureOptions): void {
     throw wrong("An interface is named twice, or beside any, so its packets would count twice. Name each once.");
   needs(names.length, "--interface", "tool", "filter", "snapLength", "direction");
   needs(names.length === 0 || tool === "dpdk-dumpcap", "a DPDK source", "filePrefix");
-  needs(!telemetry, "a source of packets", "write", "queue", "home", "excerpt");
+  needs(!telemetry, "a source of packets", "write", "queue", "home", "excerpt", "decapsulate");
   needs(options.write, "--write", "rotateSize", "rotateTime", "maxFiles");
   needs(options.rotateSize ?? options.rotateTime, "--rotate-size or --rotate-time", "maxFiles");
   checkSizes(options);

@@ -6,6 +6,7 @@ import { INTERFACE, LINK_LEVEL } from "../cube/model.js";
 import { contains, type Region } from "../cube/region.js";
 import { TIME } from "../cube/time-dimension.js";
 import { defined } from "../errors.js";
+import { IN, OUT } from "../pcap/records.js";
 import { ALL_TIME, bridged, clipped, partOfCells, type Stretch, union, unionByStep } from "./stretches.js";
 
 /** How a load watched a link. The numbers are stored. */
@@ -16,16 +17,31 @@ export const Source = {
   excerpt: 1,
   /** A table that lists only what was active, and so also tells when the links that come with it were idle. */
   rows: 2,
+  /** Link counters cover just their rows' time. A later load needs to know in which direction. */
+  countersIn: 3,
+  countersOut: 4,
+  countersBothWays: 5,
 } as const;
 export type Source = (typeof Source)[keyof typeof Source];
+
+export const COUNTER_SOURCES = [Source.countersIn, Source.countersOut, Source.countersBothWays];
+
+export const countersSource = (direction: number): Source =>
+  direction === IN ? Source.countersIn : direction === OUT ? Source.countersOut : Source.countersBothWays;
+
+export const isOfCounters = ({ source }: CoverageRecord) => source >= Source.countersIn;
 
 /** Rotated files lie closer together than this. */
 export const ROTATION_GAP = 5 * MINUTE;
 
-/** What one load says of one link. */
-export interface CoverageRecord extends Stretch {
+/** The numbers of a link's names. */
+export interface LinkIds {
   readonly sensor: number;
   readonly interface: number;
+}
+
+/** What one load says of one link. */
+export interface CoverageRecord extends Stretch, LinkIds {
   readonly source: Source;
 }
 
@@ -97,6 +113,7 @@ export function coverageOf(records: readonly StoredRecord[]): LinkCoverage[] {
       const stretches = [
         ...captured(watched),
         ...union(of(watched, Source.excerpt)),
+        ...unionByStep(COUNTER_SOURCES.flatMap((source) => of(watched, source))),
         ...shared.flatMap((stretch) => clipped(stretch, { from: firstRow, to: Infinity })),
       ];
       return { link: watched.link, stretches };
@@ -118,6 +135,7 @@ export function mergedRecords(records: readonly StoredRecord[]): StoredRecord[] 
       ...group.flatMap((watched) => [
         ...like(of(watched, Source.capture)[0], captured(watched)),
         ...like(of(watched, Source.excerpt)[0], union(of(watched, Source.excerpt))),
+        ...COUNTER_SOURCES.flatMap((source) => like(of(watched, source)[0], unionByStep(of(watched, source)))),
       ]),
       ...like(first, collected(group)),
       ...firsts.flatMap((own) => (first && own !== first ? { ...own, load: first.load } : [])),

@@ -26,8 +26,10 @@ export function bucketsOf(runs: readonly BucketRun[], bucket: number): Pick<Rate
   return { starts, seconds };
 }
 
-/** The position of the first bucket that starts at the time or later. */
-export function positionOf({ starts }: RateSeries, time: number): number {
+/** The position of the first bucket that starts at the time or later. With their length, a series without gaps needs no search. */
+export function positionOf({ starts }: RateSeries, time: number, bucket = Infinity): number {
+  const guess = ((time - (starts[0] ?? 0)) / bucket) | 0;
+  if (guess >= 0 && guess < starts.length && starts[guess] === time) return guess;
   let low = 0;
   let high = starts.length;
   while (low < high) {

@@ -46,7 +46,7 @@ interface Gap {
 }
 
 /** The length that a gap stands for. The change of the clocks makes days an hour longer or shorter. */
-function lengthOf({ start, seconds }: Gap): RowLength {
+export function lengthOf({ start, seconds }: Gap): RowLength {
   const days = Math.round(seconds / DAY);
   if (days === 0 || Math.abs(seconds - days * DAY) > HOUR) return seconds;
   const isMonth = startsMonth(start) && startsMonth(start + seconds) && days >= 28 && days <= 31;

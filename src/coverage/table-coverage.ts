@@ -1,12 +1,7 @@
 import { RATE_BUCKET } from "../cube/rate-buckets.js";
 import { defined } from "../errors.js";
-import { type CoverageRecord, Source } from "./coverage.js";
+import { type CoverageRecord, type LinkIds, Source } from "./coverage.js";
 import { type Stretch, unionByStep } from "./stretches.js";
-
-interface LinkIds {
-  readonly sensor: number;
-  readonly interface: number;
-}
 
 /** The times of one kind of row. A sensor's links share them, so of a link only the first is kept. */
 class Track {

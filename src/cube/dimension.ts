@@ -7,6 +7,9 @@ export const NONE = "(none)";
 /** Sensor and interface names, by the numbers that stand for them in keys. */
 export type Names = readonly string[];
 
+/** What links are called beside their interfaces' names, by their keys as text. */
+export type Captions = ReadonlyMap<string, string>;
+
 /** How an engine derives a level's key from the stored columns. */
 export type Grouping =
   | { readonly kind: "columns"; readonly count: number }

@@ -75,3 +75,8 @@ export function listed(names: readonly string[], most = 4): string {
     ? `${names.slice(0, most - 1).join(", ")} and ${names.length - most + 1} more`
     : names.join(", ");
 }
+
+/** Such as `edge/if7 (Te0/1)`. */
+export function linkLabel(link: Readonly<Record<"sensor" | "interface" | "caption", string>>): string {
+  return `${link.sensor}/${link.interface}${link.caption === link.interface ? "" : ` (${link.caption})`}`;
+}

@@ -10,6 +10,7 @@ const STATUS: Record<ErrorCode, number> = {
   not_found: 404,
   conflict: 409,
   invalid_file: 422,
+  no_traffic: 422,
   edit_refused: 422,
   tool_failed: 422,
   limit_exceeded: 422,

@@ -5,6 +5,11 @@ export function badInput(message: string): WirecubeError {
   return new WirecubeError("invalid_file", message);
 }
 
+/** For a sound file of something else, such as lies beside those with traffic in a program's folder. */
+export function noTraffic(message: string): WirecubeError {
+  return new WirecubeError("no_traffic", message);
+}
+
 export function pastLimit(message: string): WirecubeError {
   return new WirecubeError("limit_exceeded", message);
 }

@@ -1,5 +1,7 @@
 import { inContext, WirecubeError } from "../errors.js";
 import { Home } from "./home.js";
+import type { LoadJob } from "./labels.js";
+import { parseUnit } from "./links/series-name.js";
 import type { IngestOptions } from "./load.js";
 import { MAX_NAME_LENGTH } from "./load-builder.js";
 import { parseInterval } from "./tables/rows/row-lengths.js";
@@ -17,7 +19,8 @@ function wrong(message: string): WirecubeError {
   return new WirecubeError("invalid_argument", message);
 }
 
-function parseTime({ time, timezone, dateOrder }: IngestOptions): number | undefined {
+function parseTime(options: IngestOptions, name: "time" | "from" | "to"): number | undefined {
+  const { [name]: time, timezone, dateOrder } = options;
   const order = Convention.dateOrder(dateOrder, () => "");
   const parser = new TimeParser(order, timezone, () => {});
   if (time === undefined) return undefined;
@@ -26,13 +29,13 @@ function parseTime({ time, timezone, dateOrder }: IngestOptions): number | undef
     order.requireSettled();
     return seconds;
   } catch (error) {
-    throw inContext("--time", error instanceof WirecubeError ? wrong(error.message) : error);
+    throw inContext(`--${name}`, error instanceof WirecubeError ? wrong(error.message) : error);
   }
 }
 
 /** Refuses wrong options before any of the file is read. */
-export async function checkOptions(options: IngestOptions): Promise<{ givenTime?: number }> {
-  for (const label of ["name", "sensor", "interface"] as const) {
+export async function checkOptions(options: IngestOptions): Promise<Pick<LoadJob, "givenTime" | "window">> {
+  for (const label of ["name", "sensor", "interface", "path"] as const) {
     const value = options[label];
     // Half a surrogate pair would not come back from the store as it went in.
     if (value !== undefined && (value.trim() === "" || value.length > MAX_NAME_LENGTH || /[\0\p{Cs}]/u.test(value))) {
@@ -49,8 +52,14 @@ export async function checkOptions(options: IngestOptions): Promise<{ givenTime?
   }
   const { home, interval, samplingRate = 1 } = options;
   if (home !== undefined) new Home(home);
+  if (options.unit !== undefined) parseUnit(options.unit);
   if (interval !== undefined) parseInterval(interval);
   if (!Number.isSafeInteger(samplingRate) || samplingRate < 1)
     throw wrong("--sampling-rate is a whole number from 1, such as 1000 for one packet in a thousand.");
-  return { givenTime: parseTime(options) };
+  const [from = -Infinity, to = Infinity] = [parseTime(options, "from"), parseTime(options, "to")].map(
+    (time) => time && Math.floor(time),
+  );
+  if (from >= to) throw wrong("--from must be before --to.");
+  const window = (options.from ?? options.to) === undefined ? undefined : { from, to };
+  return { givenTime: parseTime(options, "time"), window };
 }

@@ -18,7 +18,7 @@ export interface DecodeRequest {
   readonly onProgress?: (bytes: number) => void;
 }
 
-export type DecodeTarget = RowSink & Pick<LoadStore, "earlierLoads">;
+export type DecodeTarget = RowSink & Pick<LoadStore, "earlierLoads" | "countedTime">;
 
 /** Runs loads in a worker, one at a time, and stores what it sends. The worker stays, warm, for the next file. */
 export class DecoderThread {
@@ -77,6 +77,7 @@ async function serve(
       if (message.kind === "progress") onProgress?.(message.bytes);
       else if (message.kind === "restart") await writer.restart();
       else if (message.kind === "earlier") send({ kind: "earlier", loads: await writer.earlierLoads(message.start) });
+      else if (message.kind === "counted") send({ kind: "counted", records: await writer.countedTime(message.links) });
       else if (message.kind === "chunk") {
         // Not awaited: a slow stream must not hold up the rows that are ready.
         if (typeof input === "object") sendChunk(input).catch((error) => interruption.abort(error));

@@ -1,3 +1,4 @@
+import { type CoverageRecord, isOfCounters, type LinkIds } from "../coverage/coverage.js";
 import type { Names } from "../cube/dimension.js";
 import type { DecoderThread, DecodeTarget } from "./decoder-thread.js";
 import { HEAD_BYTES, headsOf } from "./duplicates.js";
@@ -7,6 +8,8 @@ import type { Outcome } from "./read-load.js";
 
 /** A file with more rows waits for its turn, and is committed alone. */
 const HELD_ROWS = 2 ** 17;
+
+const nameOf = (link: LinkIds) => `${link.sensor} ${link.interface}`;
 
 /** One file as it is decoded, perhaps ahead of its turn. Its rows are held until then. */
 export class Decoding implements DecodeTarget {
@@ -22,6 +25,8 @@ export class Decoding implements DecodeTarget {
   readonly #held: ((sink: RowSink) => Promise<void>)[] = [];
   #sink: RowSink | undefined;
   #start: Uint8Array | undefined;
+  /** The links whose counters it has asked about. */
+  #counted = new Set<string>();
   #addsNames = true;
   #failure: { readonly error: unknown } | undefined;
 
@@ -70,6 +75,8 @@ export class Decoding implements DecodeTarget {
   /** Whether it would have been told of one of these, had they been committed when it asked. */
   concerns(loads: readonly FinishedLoad[]): boolean {
     if (this.#start === undefined || loads.length === 0) return false;
+    const isAskedAbout = (record: CoverageRecord) => isOfCounters(record) && this.#counted.has(nameOf(record));
+    if (this.#counted.size > 0 && loads.some(({ coverage }) => coverage.some(isAskedAbout))) return true;
     const lengths = loads.map(({ fingerprint }) => fingerprint.contentBytes).filter((bytes) => bytes < HEAD_BYTES);
     const heads = new Set(headsOf(this.#start, new Set(lengths)));
     return loads.some(({ fingerprint }) => heads.has(fingerprint.head));
@@ -97,6 +104,11 @@ export class Decoding implements DecodeTarget {
   earlierLoads(start: Uint8Array): Promise<EarlierLoad[]> {
     this.#start = start;
     return this.store.earlierLoads(start);
+  }
+
+  countedTime(links: readonly LinkIds[]): Promise<CoverageRecord[]> {
+    this.#counted = new Set(links.map(nameOf));
+    return this.store.countedTime(links);
   }
 
   appendBatch(batch: RowBatch): Promise<void> {

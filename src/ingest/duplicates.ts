@@ -70,7 +70,10 @@ export class DuplicateFinder {
 
   get #withSameStart(): EarlierLoad[] {
     return this.earlier.filter(
-      ({ load, fingerprint }) => fingerprint.head === this.head && (load.packets > 0 || load.bytes > 0),
+      ({ load, fingerprint }) =>
+        fingerprint.head === this.head &&
+        (load.packets > 0 || load.bytes > 0) &&
+        !this.labels.isApartFrom(fingerprint.labels),
     );
   }
 

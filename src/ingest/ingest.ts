@@ -87,7 +87,7 @@ export async function withDecodeRequest<Result>(
   decode: (request: DecodeRequest) => Promise<Result>,
 ): Promise<Result> {
   const { onProgress, signal, modified: givenDate, ...options } = ingestion.request;
-  const { givenTime } = await checkOptions(options);
+  const times = await checkOptions(options);
   signal?.throwIfAborted();
   let stream: AsyncIterator<Uint8Array> | undefined;
   try {
@@ -95,7 +95,7 @@ export async function withDecodeRequest<Result>(
     if (file !== undefined) checkFile(file, "it");
     const { input, modified = givenDate } = await openSource(ingestion.source);
     if (typeof input === "object") stream = input;
-    const job = { name: nameOf(ingestion), options, givenTime, modified, grain, names };
+    const job = { name: nameOf(ingestion), options, ...times, modified, grain, names };
     const result = await decode({ job, input, onProgress, signal });
     signal?.throwIfAborted();
     return result;

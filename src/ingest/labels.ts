@@ -1,3 +1,4 @@
+import type { Stretch } from "../coverage/stretches.js";
 import { isoTime } from "../cube/calendar.js";
 import { DIRECTIONS } from "../pcap/records.js";
 import type { Inferred } from "./inferred.js";
@@ -9,6 +10,8 @@ export interface LoadJob {
   readonly options: IngestOptions;
   /** `options.time` in seconds. */
   readonly givenTime?: number;
+  /** `options.from` and `options.to`, if either is given. */
+  readonly window?: Stretch;
   /** When the file was last written, in seconds. A stream has no such date. */
   readonly modified?: number;
   readonly grain: number;
@@ -17,7 +20,8 @@ export interface LoadJob {
   readonly inferred?: Inferred;
 }
 
-type Label = "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified" | "as";
+type Label =
+  "sensor" | "exporter" | "interface" | "direction" | "time" | "name" | "modified" | "as" | "path" | "window";
 
 /**
  * What stands in where a file says nothing. It notes which labels were asked for, since only those tell two loads of
@@ -44,11 +48,26 @@ export class Labels {
       name: job.name,
       as: job.options.as ?? null,
       modified: text(job.modified),
+      path: job.options.path ?? job.name,
+      window: job.window ? `${job.window.from} ${job.window.to}` : null,
     };
+    if (job.window) this.#use("window");
   }
 
-  sensor(): string {
-    return this.#use("sensor") ?? "";
+  sensor(otherwise = "local"): string {
+    this.#use("sensor");
+    return this.job.options.sensor ?? otherwise;
+  }
+
+  /** The file's path, or else its name, for a file that names no links. */
+  path(): string {
+    return this.#use("path") ?? "";
+  }
+
+  /** Whether an earlier load took just other times from its file than this one does. */
+  isApartFrom({ window }: Readonly<Record<string, string | null>>): boolean {
+    const [from = -Infinity, to = Infinity] = window?.split(" ").map(Number) ?? [];
+    return this.job.window !== undefined && (to <= this.job.window.from || this.job.window.to <= from);
   }
 
   /** The sensor that is given for flows which name their exporter. */

@@ -1,18 +1,20 @@
 import type { CoverageRecord } from "../coverage/coverage.js";
+import type { Stretch } from "../coverage/stretches.js";
 import { isoTime } from "../cube/calendar.js";
 import { toAmount } from "../cube/cell-request.js";
 import { defined } from "../errors.js";
 import { UNKNOWN_DIRECTION } from "../pcap/records.js";
-import { pastLimit, quoted } from "./bad-input.js";
+import { badInput, pastLimit, quoted } from "./bad-input.js";
 import { CellBatches } from "./cells/cell-batches.js";
 import type { Link } from "./cells/cell-columns.js";
 import type { CellKey } from "./cells/cell-key.js";
 import { CellTable } from "./cells/cell-table.js";
+import { ContentFile } from "./content/content-file.js";
 import { Home } from "./home.js";
 import { Labels, type LoadJob } from "./labels.js";
-import { byName, type LoadSummary } from "./load.js";
+import { byName, hasLinkCounters, type LoadSummary } from "./load.js";
 import { LoadCoverage } from "./load-coverage.js";
-import type { CounterRow, CounterRun, Counters, FinishedLoad, RowBatch, Span } from "./load-writer.js";
+import type { CounterRow, CounterRun, Counters, FinishedLoad, LoadStore, RowBatch, Span } from "./load-writer.js";
 import { idleOptions } from "./options-report.js";
 import { CaptureSampler } from "./samples/capture-sampler.js";
 
@@ -29,6 +31,7 @@ export interface RowOutlet {
   batch(batch: RowBatch): void;
   counters(rows: readonly CounterRow[]): void;
   restart(): void;
+  countedTime: LoadStore["countedTime"];
 }
 
 export interface CounterSample {
@@ -67,8 +70,10 @@ export class LoadBuilder {
 
   readonly #names: Map<string, number>;
   readonly #links: Link[] = [];
+  readonly #linkNames: string[] = [];
   readonly #linkIndexes = new Map<string, number>();
   readonly #warnings = new Map<string, string>();
+  readonly #scratchFiles: ContentFile[] = [];
   readonly #home: Home | undefined;
   #labelledDirection: number | undefined;
   #batches: CellBatches;
@@ -84,7 +89,7 @@ export class LoadBuilder {
   ) {
     this.labels = new Labels(job, (warning) => this.warn("no time", warning));
     this.#names = new Map(job.names.map((name, id) => [name, id]));
-    this.coverage = new LoadCoverage(job.grain);
+    this.coverage = new LoadCoverage(job.grain, job.window);
     if (job.options.home !== undefined) this.#home = new Home(job.options.home);
     this.#batches = this.#newBatches();
     this.sampler = new CaptureSampler(job.grain, this.#links, this.cells, (batch) => outlet.batch(batch));
@@ -100,6 +105,7 @@ export class LoadBuilder {
     const key = linkName(ids);
     if (!this.#linkIndexes.has(key)) {
       if (this.#links.length === MAX_LINKS) throw pastLimit(`it names more than ${MAX_LINKS} interfaces. Split it.`);
+      this.#linkNames.push(`${sensor}/${name}`);
       this.#linkIndexes.set(
         key,
         this.#links.push({ ...ids, firstBucket: Infinity, lastBucket: -Infinity, bitsPerSecond: null }) - 1,
@@ -110,13 +116,42 @@ export class LoadBuilder {
     return index;
   }
 
+  setCaption(link: number, caption: string): void {
+    this.linkAt(link).caption = this.#nameId(caption);
+  }
+
   linkAt(index: number): Link {
     return defined(this.#links[index]);
   }
 
   nameOf(link: number): string {
-    const [names, ids] = [[...this.#names.keys()], this.linkAt(link)];
-    return `${names[ids.sensor]}/${names[ids.interface]}`;
+    return defined(this.#linkNames[link]);
+  }
+
+  get window(): Stretch | undefined {
+    return this.job.window;
+  }
+
+  /** Whether what starts at this time is to be loaded. */
+  takes(time: number): boolean {
+    const { window } = this.job;
+    return window === undefined || (time >= window.from && time < window.to);
+  }
+
+  /** What the warehouse's link counters already cover on these links. */
+  countedTime(links: readonly number[]): Promise<CoverageRecord[]> {
+    return this.outlet.countedTime(links.map((link) => this.linkAt(link)));
+  }
+
+  /** It lasts until `close`. */
+  scratchFile(): ContentFile {
+    const file = ContentFile.temporary();
+    this.#scratchFiles.push(file);
+    return file;
+  }
+
+  close(): void {
+    for (const file of this.#scratchFiles.splice(0)) file.close();
   }
 
   /** The direction that the key's addresses show, if `--home` is given. */
@@ -158,7 +193,7 @@ export class LoadBuilder {
 
   addCounters({ run, seconds, link, queue, counters }: CounterSample): void {
     const values = Object.values(counters).filter((value) => value !== undefined);
-    if (values.length === 0) return;
+    if (values.length === 0 || !this.takes(seconds)) return;
     if (values.some((value) => value > MAX_COUNT))
       throw pastLimit("a counter rises by more than 2^63 - 1. Check the figures.");
     const { sensor, interface: name } = defined(this.#links[link]);
@@ -201,10 +236,12 @@ export class LoadBuilder {
     const coverage = this.coverage.records(options.excerpt === true, (topic, warning) => this.warn(topic, warning));
     if (this.coverage.isCapture) this.labels.applied.add("excerpt");
     // A live batch is too short to tell by.
-    if (totals.packets > 0 && this.mayGrow)
+    if (hasLinkCounters(this) ? totals.bytes > 0 : (totals.packets > 0 || totals.bytes > 0) && this.mayGrow)
       for (const warning of idleOptions(options, this.labels)) this.warn(warning, warning);
     this.observe(this.coverage.packets.first, this.coverage.packets.last);
     const hasPeriod = this.#first <= this.#last;
+    if (this.job.window && totals.packets === 0 && totals.bytes === 0 && this.#warnings.size === 0)
+      this.warn("empty", "The file has no traffic between --from and --to, so it adds nothing.");
     if (!hasPeriod && !this.isCapture && continues === null && this.#warnings.size === 0)
       this.warn("empty", "The file gives no figures, so it adds nothing.");
     const spans = this.#spans(coverage);
@@ -261,6 +298,9 @@ export class LoadBuilder {
   #nameId(name: string): number {
     if (name.length > MAX_NAME_LENGTH)
       throw pastLimit(`the name ${quoted(name)} is over ${MAX_NAME_LENGTH} characters long. Shorten it.`);
+    // Half a surrogate pair would not come back from the store as it went in.
+    if (/[\0\p{Cs}]/u.test(name))
+      throw badInput(`the name ${quoted(name)} is not valid text. Check the file's encoding.`);
     if (!this.#names.has(name)) this.#names.set(name, this.#names.size);
     return defined(this.#names.get(name));
   }

@@ -1,6 +1,6 @@
-import { type CoverageRecord, Source } from "../coverage/coverage.js";
+import { type CoverageRecord, countersSource, Source } from "../coverage/coverage.js";
 import { PacketTimes } from "../coverage/packet-times.js";
-import { gapsIn, type Stretch, union } from "../coverage/stretches.js";
+import { clipped, gapsIn, type Stretch, union } from "../coverage/stretches.js";
 import { TableCoverage } from "../coverage/table-coverage.js";
 import { isoTime } from "../cube/calendar.js";
 import type { Link } from "./cells/cell-columns.js";
@@ -14,7 +14,13 @@ export class LoadCoverage {
   /** The links that the packets' times cover, each with the times that the capture's statistics state for it. */
   readonly #captured = new Map<Link, Stretch[]>();
 
-  constructor(grain: number) {
+  readonly #counted: CoverageRecord[] = [];
+
+  /** Nothing outside the window is covered. */
+  constructor(
+    grain: number,
+    private readonly window?: Stretch,
+  ) {
     this.table = new TableCoverage(grain);
   }
 
@@ -26,6 +32,12 @@ export class LoadCoverage {
   watch(link: Link, stated?: Stretch): void {
     if (!this.#captured.has(link)) this.#captured.set(link, []);
     if (stated) this.#captured.get(link)?.push(stated);
+  }
+
+  /** The link's counters give its bytes in this direction for just these times. */
+  count({ sensor, interface: name }: Link, direction: number, stretches: readonly Stretch[]): void {
+    const source = countersSource(direction);
+    for (const stretch of stretches) this.#counted.push({ ...stretch, sensor, interface: name, source });
   }
 
   /** An earlier load holds all so far. */
@@ -50,6 +62,11 @@ export class LoadCoverage {
       const source = isExcerpt ? Source.excerpt : Source.capture;
       return union([...stretches, ...stated]).map((stretch) => ({ ...stretch, sensor, interface: name, source }));
     });
-    return [...captured, ...this.table.records(this.rowAt)];
+    const { window } = this;
+    const others = [...captured, ...this.table.records(this.rowAt)];
+    // A row with a length counts whole if it starts within the window.
+    const cut = (record: CoverageRecord) =>
+      window && !record.step ? clipped(record, window).map((part) => ({ ...record, ...part })) : record;
+    return [...others.flatMap(cut), ...this.#counted];
   }
 }

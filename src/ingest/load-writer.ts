@@ -1,5 +1,5 @@
 // What ingest needs of a store.
-import type { CoverageRecord } from "../coverage/coverage.js";
+import type { CoverageRecord, LinkIds } from "../coverage/coverage.js";
 import type { Names } from "../cube/dimension.js";
 import type { KeyRange } from "../cube/keys.js";
 import type { Load, LoadSummary } from "./load.js";
@@ -47,6 +47,7 @@ export interface Span {
   readonly coveredFrom: number;
   readonly coveredTo: number;
   readonly bitsPerSecond: number | null;
+  readonly caption?: number;
 }
 
 /** How a load is known again. */
@@ -108,6 +109,8 @@ export interface LoadWriter extends RowSink {
 }
 
 export interface LoadStore {
+  /** What the committed link counters cover on these links. */
+  countedTime(links: readonly LinkIds[]): Promise<CoverageRecord[]>;
   /** The committed loads that start like this content, and the short ones that may have grown into it. */
   earlierLoads(start: Uint8Array): Promise<EarlierLoad[]>;
   /** A store has one at a time. */

@@ -30,6 +30,16 @@ export interface IngestOptions {
   readonly encoding?: string;
   /** A table's counters are running totals, not increments. */
   readonly cumulative?: boolean;
+  /** That of link counters whose names do not say, such as `bytes`, `B/s` or `Mbit/s`. */
+  readonly unit?: string;
+  /** Leaves out what passed before this time. */
+  readonly from?: string;
+  /** Leaves out what passed from this time on. */
+  readonly to?: string;
+  /** Where the file lies, from the folder that is loaded on, such as `rrd/core1/eth0.rrd`. Link counters are named by it. */
+  readonly path?: string;
+  /** Counts the packets within ERSPAN, TZSP, GRE and VXLAN, in place of the tunnel's own. */
+  readonly decapsulate?: boolean;
   /** With false, a capture loads a little faster, but its flows and its packet profile are not known. */
   readonly sketches?: boolean;
 }
@@ -72,6 +82,11 @@ export interface LoadReport extends Load {
   /** Set where that load was read with other options than those given now, and says how to apply them. */
   readonly unapplied?: string;
 }
+
+/** How the format of such a load ends. */
+export const LINK_COUNTERS = "link counters";
+
+export const hasLinkCounters = ({ format }: Pick<LoadSummary, "format">) => format.endsWith(LINK_COUNTERS);
 
 /** Of a file that was skipped, the earlier load's warnings have been given. */
 export function newWarnings({ skipped, unapplied, warnings }: LoadReport): readonly string[] {

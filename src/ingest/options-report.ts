@@ -14,6 +14,8 @@ const CAUSES = {
   excerpt: "it is for captures and packet lists",
   interval: "it is for rows that have no end and no length, and are no packets",
   samplingRate: "it is for rows and flows that state no rate",
+  unit: "it is for link counters that are rates, or in a table",
+  decapsulate: "it is for captures with ERSPAN, TZSP, GRE or VXLAN",
 } as const;
 
 /** The options that change what a file comes to, but are no labels. Format 1 kept no record of those before `home`. */
@@ -27,6 +29,10 @@ const READING = [
   "excerpt",
   "interval",
   "samplingRate",
+  "unit",
+  "from",
+  "to",
+  "decapsulate",
 ] as const;
 
 const flagOf = (option: string) => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

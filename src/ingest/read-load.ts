@@ -8,7 +8,7 @@ import { DuplicateFinder, HEAD_BYTES, hashHead } from "./duplicates.js";
 import type { FormatReader } from "./format.js";
 import { ReadAgain } from "./inferred.js";
 import type { LoadJob } from "./labels.js";
-import type { Load, LoadReport } from "./load.js";
+import { hasLinkCounters, type Load, type LoadReport } from "./load.js";
 import { LoadBuilder, type RowOutlet } from "./load-builder.js";
 import type { EarlierLoad, FinishedLoad } from "./load-writer.js";
 import { readingOptions, unappliedOptions } from "./options-report.js";
@@ -28,7 +28,10 @@ function repeatOf(earlier: EarlierLoad, { options }: LoadJob): Outcome {
   return { kind: "repeat", load: unapplied ? { ...load, unapplied, warnings: [...load.warnings, unapplied] } : load };
 }
 
-function warnOfOverlap(load: LoadBuilder, { similar, relabelled }: DuplicateFinder): void {
+function warnOfOverlap(
+  load: LoadBuilder,
+  { similar, relabelled }: Partial<Pick<DuplicateFinder, "similar" | "relabelled">>,
+): void {
   if (similar) {
     load.warn(
       "similar",
@@ -49,6 +52,7 @@ async function count(
   chunks: Chunks,
   repeats: DuplicateFinder,
   content: Content,
+  counterLoads: readonly EarlierLoad[],
 ): Promise<Outcome> {
   let continues: number | null = null;
   await repeats.pass(
@@ -63,7 +67,16 @@ async function count(
   );
   if (repeats.same) return repeatOf(repeats.same, load.job);
   await reader.finish(content.isCutShort);
-  if (continues === null) warnOfOverlap(load, repeats);
+  if (hasLinkCounters(load)) {
+    const { digest } = repeats.fingerprint;
+    const twins = counterLoads.filter(({ fingerprint }) => fingerprint.digest === digest);
+    const same = twins.find(({ fingerprint }) => load.labels.match(fingerprint.labels, false)) ?? twins[0];
+    if (same && load.totals?.records === 0) return repeatOf(same, load.job);
+    const hasSameTraffic = ({ load: other }: EarlierLoad) => other.bytes === load.totals?.bytes && other.bytes > 0;
+    warnOfOverlap(load, {
+      relabelled: twins.find((twin) => hasSameTraffic(twin) && !load.labels.isApartFrom(twin.fingerprint.labels)),
+    });
+  } else if (continues === null) warnOfOverlap(load, repeats);
   return {
     kind: "new",
     load: {
@@ -84,7 +97,10 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const start = await stream.peek(SNIFF_BYTES);
   const format = await detectFormat(start, job);
   const head = hashHead(start);
-  const alike = await host.earlierLoads(new Uint8Array(start.subarray(0, HEAD_BYTES)));
+  const all = await host.earlierLoads(new Uint8Array(start.subarray(0, HEAD_BYTES)));
+  // What is new in link counters goes by the time that is covered, whichever file that came from.
+  const counterLoads = all.filter(({ load }) => hasLinkCounters(load));
+  const alike = all.filter(({ load }) => !hasLinkCounters(load));
   // A load of a capture's packets holds none of the flows that they report.
   const earlier = "as" in format ? alike.filter(({ fingerprint }) => fingerprint.labels.as === format.as) : alike;
   const plainFile = input instanceof ContentFile && !content.isCompressed ? input : undefined;
@@ -93,7 +109,7 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
   const repeats = () => new DuplicateFinder(head, earlier, load.labels);
   const repeat = plainFile && (await repeats().findWithoutReading(plainFile));
   if (repeat) return repeatOf(repeat, job);
-  if (format.kind === "stream") return count(load, format.open(load), stream.rest(), repeats(), content);
+  if (format.kind === "stream") return count(load, format.open(load), stream.rest(), repeats(), content, counterLoads);
 
   const file = plainFile ?? (await ContentFile.spool(stream.rest()));
   try {
@@ -101,14 +117,16 @@ export async function readLoad(input: ContentFile | Chunks, job: LoadJob, host: 
       throw badInput("the compressed data is cut short, so the table's last row may be too. Copy the file again.");
     for (let chunks: Chunks = plainFile ? stream.rest() : file.chunks(); ; chunks = file.chunks()) {
       try {
-        return await count(load, format.open(load, file), chunks, repeats(), content);
+        return await count(load, format.open(load, file), chunks, repeats(), content, counterLoads);
       } catch (error) {
         if (!(error instanceof ReadAgain)) throw error;
         host.restart();
+        load.close();
         load = new LoadBuilder({ ...job, inferred: error.after(load.job.inferred) }, host);
       }
     }
   } finally {
+    load.close();
     if (file !== plainFile) file.close();
   }
 }

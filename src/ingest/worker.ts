@@ -13,7 +13,7 @@ const PROGRESS_EVERY_MS = 100;
 const port = parentPort as MessagePort;
 const send = (message: FromWorker, transfer?: ArrayBuffer[]) => port.postMessage(message, transfer);
 
-function ask<Kind extends "chunk" | "earlier">(
+function ask<Kind extends "chunk" | "earlier" | "counted">(
   question: FromWorker & { kind: Kind },
 ): Promise<ToWorker & { kind: Kind }> {
   return new Promise((resolve) => {
@@ -51,6 +51,7 @@ function hostOver(backlog: Int32Array): LoadHost {
     counters: (rows) => sendRows({ kind: "counters", rows }),
     restart: () => send({ kind: "restart" }),
     earlierLoads: async (start) => (await ask({ kind: "earlier", start })).loads,
+    countedTime: async (links) => (await ask({ kind: "counted", links })).records,
     progress(bytes) {
       if (performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
       reportedAt = performance.now();

@@ -1,5 +1,5 @@
 import type { CellSource } from "../cube/cell-request.js";
-import type { Names } from "../cube/dimension.js";
+import type { Captions, Names } from "../cube/dimension.js";
 import type { Cube, Model } from "../cube/model.js";
 import { defined } from "../errors.js";
 import { CellCache } from "./cells/cell-cache.js";
@@ -29,6 +29,7 @@ import {
 export interface Environment {
   readonly model: Model;
   readonly names: Names;
+  readonly captions: Captions;
   /** Those with flows that count on two links. */
   readonly twoSidedSensors: Names;
   readonly cells: CellSource;
@@ -66,10 +67,10 @@ export class Query implements EvaluationScope {
     readonly environment: Environment,
     readonly cube: Cube,
   ) {
-    const { names, cells, signal, scenario, scenarios } = environment;
+    const { names, captions, cells, signal, scenario, scenarios } = environment;
     this.requests = new Requests(cube, signal);
     this.#memberSources.add(cells);
-    const source = { requests: this.requests, names, cells: this.#memberSources };
+    const source = { requests: this.requests, names, captions, cells: this.#memberSources };
     this.schema = new Schema(cube, source, parseExpression, { names: [...scenarios.keys()], current: scenario });
     this.names = new NameResolver(this.schema, this.requests);
     this.evaluator = new Evaluator(this);

@@ -86,10 +86,11 @@ export function flowSample({
     : structure(1, words(1, source, rate, 0, 0, input, output, 1), header);
 }
 
-export const counterSample = (index, speed) =>
+export const counterSample = (index, speed, name) =>
   structure(
     2,
-    words(1, index, 1),
+    words(1, index, name ? 2 : 1),
+    name ? structure(1005, words(name.length), padded(Buffer.from(name))) : "",
     structure(1, words(index, 6), uint(8, speed), words(1, 3), uint(8, 1e9), Buffer.alloc(56)),
   );
 

@@ -10,6 +10,7 @@ export async function readInProcess(content, { chunkBytes = 1 << 20, ...options 
     counters() {},
     restart: () => batches.splice(0),
     earlierLoads: async () => [],
+    countedTime: async () => [],
     progress() {},
   };
   const { load } = await readLoad(chunks, { name: "file", options, grain: 60, names: [], modified: 1e9 }, host);

@@ -4,6 +4,7 @@ CREATE TABLE IF NOT EXISTS {database}.wc_coverage (
   covered_from Float64, covered_to Float64, step Float64, reach Float64, write_id UInt64
 ) ENGINE = MergeTree ORDER BY covered_to {durable};
 
+ALTER TABLE {database}.wc_spans ADD COLUMN caption UInt32 AFTER bits_per_second;
 ALTER TABLE {database}.wc_traffic_facts ADD COLUMN timing Int64 AFTER cells;
 ALTER TABLE {database}.wc_link_buckets ADD COLUMN timing Int64 AFTER cells;
 ALTER TABLE {database}.wc_step_amounts ADD COLUMN timing Int64 AFTER amount;

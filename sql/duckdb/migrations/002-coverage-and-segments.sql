@@ -47,3 +47,6 @@ FROM warehouse.traffic_facts LIMIT 0;
 CREATE TABLE warehouse.destination_months AS
 SELECT * EXCLUDE (vlan, network, src_family, src_high, src_low, cells, timing), cells::BIGINT AS cells
 FROM warehouse.traffic_facts LIMIT 0;
+
+-- The number of the name that the link's exporter gave it, plus 1; otherwise 0.
+ALTER TABLE warehouse.spans ADD COLUMN caption UINTEGER DEFAULT 0;

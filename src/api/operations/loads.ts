@@ -49,6 +49,11 @@ const INGEST_OPTIONS = {
   decimal: optional(choice(INGEST_CHOICES.decimal)),
   encoding: Text,
   cumulative: Flag,
+  unit: Text,
+  from: Text,
+  to: Text,
+  path: Text,
+  decapsulate: Flag,
   sketches: Flag,
   modified: optional({ ...WholeNumber, schema: Modified }),
 };
@@ -72,7 +77,7 @@ export const LOADS = operations({
     route: "DELETE /loads/:id",
     summary: "Remove a load",
     input: { id: WholeNumber, rebase: Flag, author: Text },
-    output: Struct("Removal", { ...LOAD, rebased: Strs }),
+    output: Struct("Removal", { ...LOAD, rebased: Strs, note: Optional(Str) }),
   },
   ingest: {
     ...CHANGE,

@@ -15,7 +15,7 @@ const Diff = Struct("Diff", {
   notes: Optional(Strs),
 });
 
-const LINK = { sensor: Str, interface: Str, uniqueName: Str };
+const LINK = { sensor: Str, interface: Str, caption: Str, uniqueName: Str };
 const FIGURES = {
   p95: OrNull(Num),
   capacity: OrNull(Num),

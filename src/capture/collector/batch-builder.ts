@@ -106,9 +106,10 @@ export class BatchBuilder {
     return {
       address: device.address,
       counts,
-      speeds: used.flatMap(([index]) =>
-        device.speeds.has(index) ? [[index, Number(device.speeds.get(index))] as const] : [],
-      ),
+      interfaces: used.flatMap(([index]) => {
+        const facts = device.interfaces.get(index);
+        return facts ? [[index, facts] as const] : [];
+      }),
       metered: used.flatMap(([index, { meteredAt }]) =>
         meteredAt.flatMap((at, direction) => (time - at < METERED_SECONDS ? [[index, direction] as const] : [])),
       ),

@@ -19,6 +19,7 @@ export interface GlobalOptions extends Partial<WarehouseSettings> {
 
 export const ALLOW_HELP = "take flows only from these networks, such as 192.0.2.0/24 (default: from any)";
 export const HOME_HELP = "your own networks, such as 10.0.0.0/8,2001:db8::/32: from them is out, and to them is in";
+export const DECAPSULATE_HELP = "count the packets within ERSPAN, TZSP, GRE and VXLAN, as of mirrored traffic";
 export const EXCERPT_HELP = "the capture covers only its own time, however soon the next one follows";
 
 export function positiveNumber(text: string): number {

@@ -67,6 +67,7 @@ const FIELDS: { [Name in keyof SourceSettings]-?: (value: unknown) => SourceSett
   direction: oneOf(INGEST_CHOICES.direction),
   home: texts,
   excerpt: truth,
+  decapsulate: truth,
   interval: (value) => (typeof value === "number" ? value : text(value)),
   samplingRate: asFlag(wholeNumber),
   timezone: text,
@@ -107,7 +108,7 @@ async function sourceOf(given: unknown, folder: string): Promise<SourceSettings>
     return { id, start, ...options };
   }
   if (options.allow) throw wrong("allow is for a collector. Add collect, or leave it out.");
-  const { sensor, direction, home, excerpt, interval, samplingRate, timezone, ...others } = options;
+  const { sensor, direction, home, excerpt, decapsulate, interval, samplingRate, timezone, ...others } = options;
   if (watch !== undefined) {
     const [other] = Object.keys(others);
     if (other) throw wrong(`A watched folder takes no ${other}. Leave one of them out.`);

@@ -4,6 +4,7 @@ import { INGEST_CHOICES } from "../../ingest/check-options.js";
 import { printDiagnostic, printStatus } from "../../output/print.js";
 import { printCapture } from "../../output/printers/sources.js";
 import {
+  DECAPSULATE_HELP,
   EXCERPT_HELP,
   type GlobalOptions,
   HOME_HELP,
@@ -60,6 +61,7 @@ export function addCapture(program: Command): void {
     .option("--sensor <name>", "where it is captured (default: local)")
     .option("--home <prefixes>", HOME_HELP, repeated)
     .option("--excerpt", EXCERPT_HELP)
+    .option("--decapsulate", DECAPSULATE_HELP)
     .optionsGroup("Interfaces:")
     .option("-i, --interface <name>", "the interface; repeat it for several", repeated)
     .option("--filter <expression>", "a BPF filter, such as 'tcp port 443'")

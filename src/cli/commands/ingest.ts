@@ -5,6 +5,7 @@ import type { IngestOptions, LoadReport } from "../../ingest/load.js";
 import { printDiagnostic } from "../../output/print.js";
 import { printLoads } from "../../output/printers/loads.js";
 import {
+  DECAPSULATE_HELP,
   EXCERPT_HELP,
   type GlobalOptions,
   HOME_HELP,
@@ -38,16 +39,16 @@ async function run(paths: string[], given: Flags, command: Command): Promise<voi
   try {
     await withWarehouse(command, (warehouse) => loadFiles(warehouse, files, options, reports), { create: true });
   } finally {
-    const isOneFile = paths.length === 1 && files[0] === paths[0];
+    const isOneFile = paths.length === 1 && files[0]?.file === paths[0];
     if (reports.length > 0) await printLoads(format, reports, isOneFile ? reports[0] : reports);
   }
 }
 
 export function addIngest(program: Command): void {
   const command = withMemoryFlag(program.command("ingest"))
-    .summary("load captures, flow exports and counter files")
+    .summary("load captures, flows and link counters")
     .description(
-      "Load captures, flow exports and counter files. Each is told by its content, and is loaded whole or not at all.",
+      "Load captures, flow exports, flow logs and counters. Each is told by its content, and is loaded whole or not at all.",
     )
     .argument("<path...>", "files, folders, or - for standard input")
 
@@ -59,6 +60,9 @@ export function addIngest(program: Command): void {
     )
     .option("--no-sketches", "keep no flows and no packet profile of a capture")
     .option("--excerpt", EXCERPT_HELP)
+    .option("--decapsulate", DECAPSULATE_HELP)
+    .option("--from <time>", "leave out what passed before this time")
+    .option("--to <time>", "leave out what passed from this time on")
     .optionsGroup("Labels, where the file gives none:")
     .option("--sensor <name>", "where it was captured (default: local)")
     .option("--interface <name>", "the interface (default: if0, if1, ...)")
@@ -74,6 +78,7 @@ export function addIngest(program: Command): void {
     .addOption(new Option("--decimal <mark>", "the decimal mark, which settles 1.234").choices(INGEST_CHOICES.decimal))
     .option("--encoding <name>", "the code page of text that is not Unicode (default: windows-1252)")
     .option("--cumulative", "the counters are running totals, not increments")
+    .option("--unit <unit>", "of link counters whose names do not say, such as bytes, B/s or Mbit/s")
     .action(run);
   withSettings(command);
 }

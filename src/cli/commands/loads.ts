@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { printDiagnostic } from "../../output/print.js";
 import { printLoads } from "../../output/printers/loads.js";
 import type { LoadPage } from "../../store/sql/load-records.js";
 import { wholeNumber } from "../arguments/options.js";
@@ -24,6 +25,7 @@ export function addLoads(program: Command): void {
         process.stderr.write(
           `Removed load ${id}${removal.rebased.length > 0 ? `, and rebased ${removal.rebased.join(", ")}` : ""}.\n`,
         );
+        if (removal.note) printDiagnostic("warning", removal.note);
         await printLoads(format, [removal], removal);
       }),
     );

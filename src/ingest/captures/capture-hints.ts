@@ -1,10 +1,12 @@
 import { UDP } from "../../cube/protocols.js";
 import type { Headers } from "../../pcap/layers/headers.js";
+import { Tunnel } from "../../pcap/layers/tunnels.js";
 import { ABSENT, type PacketRecord } from "../../pcap/records.js";
 import { protocolOf, UDP_HEADER } from "../flows/datagrams/datagram.js";
 import type { LoadBuilder } from "../load-builder.js";
 
 const TELLING_PACKETS = 1000;
+const NEARLY_ALL = 0.9;
 
 /** Notices by a capture's first packets that the user may have meant what they carry. */
 export class CaptureHints {
@@ -12,8 +14,15 @@ export class CaptureHints {
   isLooking = true;
   #packets = 0;
   #flowDatagrams = 0;
+  readonly #tunnel = new Tunnel();
+  readonly #tunnelled = new Map<string, number>();
+  #laterFragments = 0;
 
-  look({ view, offset, capturedLength }: PacketRecord, { protocol, sourcePort, transportOffset }: Headers): void {
+  look({ view, offset, capturedLength }: PacketRecord, headers: Headers): void {
+    const { protocol, sourcePort, transportOffset } = headers;
+    if (protocol !== ABSENT && transportOffset === ABSENT) this.#laterFragments++;
+    if (this.#tunnel.find(view, offset + capturedLength, headers))
+      this.#tunnelled.set(this.#tunnel.name, (this.#tunnelled.get(this.#tunnel.name) ?? 0) + 1);
     this.isLooking = ++this.#packets < TELLING_PACKETS;
     if (
       protocol === UDP &&
@@ -24,6 +33,13 @@ export class CaptureHints {
   }
 
   finish(load: LoadBuilder): void {
+    const [tunnel] =
+      [...this.#tunnelled].find(([, count]) => count >= NEARLY_ALL * (this.#packets - this.#laterFragments)) ?? [];
+    if (tunnel !== undefined && !load.job.options.decapsulate)
+      load.warn(
+        "tunnel",
+        `Nearly all of these packets are ${tunnel}, and they count as the tunnel's own. For the traffic within, as from a mirror, remove the load, and use --decapsulate.`,
+      );
     if (2 * this.#flowDatagrams > this.#packets)
       load.warn(
         "flow datagrams",

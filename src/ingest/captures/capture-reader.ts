@@ -20,6 +20,7 @@ import type { CaptureSampler } from "../samples/capture-sampler.js";
 import { clientOf } from "../samples/flow-hash.js";
 import { CaptureHints } from "./capture-hints.js";
 import { CaptureSource } from "./capture-source.js";
+import { Decapsulation } from "./decapsulation.js";
 import { readHeaders } from "./packet-key.js";
 import { labelsInName } from "./spp-name.js";
 
@@ -31,6 +32,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   readonly #key = new CellKey();
   readonly #sources = new Map<CaptureInterface, CaptureSource>();
   readonly #sampler: CaptureSampler | undefined;
+  readonly #decapsulation: Decapsulation | undefined;
   readonly #statistics: StatisticsCounters;
   readonly #fromName: ReturnType<typeof labelsInName>;
   /** Packets that came before any known time. They join the first one that has a time. */
@@ -40,12 +42,14 @@ export class CaptureReader implements FormatReader, CaptureHandler {
   #second = ABSENT;
   readonly #times: PacketTimes;
   #earliestInChunk = Infinity;
+  #isInWindow = true;
 
   constructor(private readonly load: LoadBuilder) {
     load.bytesOf = "frame";
     load.isCapture = true;
     this.#times = load.coverage.packets;
     this.#sampler = load.job.options.sketches === false ? undefined : load.sampler;
+    if (load.job.options.decapsulate) this.#decapsulation = new Decapsulation();
     this.#fromName = labelsInName(load.job.name);
     this.#statistics = new StatisticsCounters(load);
   }
@@ -73,6 +77,8 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     }
     if (record.dropped !== ABSENT) this.#statistics.addDrops(record.dropped, source, this.#second);
 
+    if (!this.#isInWindow) return;
+
     const headers = this.#headers;
     const key = this.#key;
     headers.reset();
@@ -81,19 +87,29 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     key.link = source.links.of(headers, record.view);
     key.queue = record.queue === ABSENT ? this.#fromName.queue : record.queue;
     key.direction = record.direction === UNKNOWN_DIRECTION ? headers.direction : record.direction;
+    let lengths: Pick<PacketRecord, "originalLength" | "capturedLength"> = record;
+    if (this.#decapsulation) {
+      const outcome = this.#decapsulation.open(record, headers);
+      if (outcome === "counted") return;
+      if (outcome === "opened") {
+        lengths = this.#decapsulation;
+        // The capture's direction is that of the tunnel, in which both ways of the mirrored link come in.
+        key.direction = UNKNOWN_DIRECTION;
+      }
+    }
     readHeaders(key, headers, record.view);
     if (key.direction === UNKNOWN_DIRECTION) key.direction = this.load.directionOf(key);
     if (headers.network === OTHER_NETWORK) this.load.undecoded++;
 
     const client = clientOf(key.port, headers.sourcePort, headers.destinationPort);
-    const size = record.originalLength;
+    const { originalLength: size, capturedLength } = lengths;
     if (this.#second === ABSENT) {
       key.client = client;
-      this.#untimed.add(key, 1, size, record.capturedLength);
+      this.#untimed.add(key, 1, size, capturedLength);
       key.client = 0;
       return;
     }
-    const at = this.load.cells.add(key, 1, size, record.capturedLength);
+    const at = this.load.cells.add(key, 1, size, capturedLength);
     this.#sampler?.addToFlow(key, client, at, 1, size);
     if (hasTime) this.#sampler?.addPacket(key, record.seconds, record.nanoseconds, size);
   }
@@ -111,6 +127,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     this.#untimed.flush();
     this.#statistics.finish(this.#times);
     this.#hints.finish(this.load);
+    if (this.#decapsulation?.hasOpened) this.load.labels.applied.add("decapsulate");
     const watched =
       this.#times.first > this.#times.last ? [] : [...this.#sources.values()].flatMap(({ links }) => links.watched);
     for (const link of watched) this.load.coverage.watch(this.load.linkAt(link));
@@ -148,6 +165,7 @@ export class CaptureReader implements FormatReader, CaptureHandler {
     }
     const isFirst = this.#second === ABSENT;
     this.#second = second;
+    this.#isInWindow = this.load.takes(second);
     this.#key.bucket = Math.floor(second / this.load.job.grain);
     this.#earliestInChunk = Math.min(this.#earliestInChunk, this.#key.bucket);
     if (isFirst) this.#untimed.flush();

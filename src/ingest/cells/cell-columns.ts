@@ -13,6 +13,8 @@ export interface Link {
   firstBucket: number;
   lastBucket: number;
   bitsPerSecond: number | null;
+  /** The number of the name that its exporter gives it. */
+  caption?: number;
 }
 
 /** The 64-bit columns are filled as pairs of words, low word first. */

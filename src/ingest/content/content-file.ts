@@ -10,7 +10,7 @@ export const CHUNK_BYTES = 1 << 19;
 /** Content that can be read at any place, and more than once. */
 export class ContentFile {
   private constructor(
-    private readonly descriptor: number,
+    readonly descriptor: number,
     private readonly isBorrowed = false,
   ) {}
 
@@ -19,18 +19,28 @@ export class ContentFile {
     return typeof file === "number" ? new ContentFile(file, true) : new ContentFile(openSync(file, "r"));
   }
 
-  /** Writes a stream to a temporary file. That is unlinked at once, so not even a kill leaves it behind. */
-  static async spool(chunks: Chunks): Promise<ContentFile> {
+  /** An empty file. It is unlinked at once, so not even a kill leaves it behind. */
+  static temporary(): ContentFile {
     const path = join(tmpdir(), `wirecube-${randomUUID()}`);
     const file = new ContentFile(openSync(path, "wx+", 0o600));
+    unlinkSync(path);
+    return file;
+  }
+
+  /** Writes a stream to a temporary file. */
+  static async spool(chunks: Chunks): Promise<ContentFile> {
+    const file = ContentFile.temporary();
     try {
-      unlinkSync(path);
-      for await (const chunk of chunks) writeFileSync(file.descriptor, chunk);
+      for await (const chunk of chunks) file.append(chunk);
       return file;
     } catch (error) {
       file.close();
       throw error;
     }
+  }
+
+  append(bytes: Uint8Array): void {
+    writeFileSync(this.descriptor, bytes);
   }
 
   get size(): number {

@@ -4,9 +4,13 @@ export interface Reading {
 }
 
 /** A wrap that gives no more than this needs no other evidence: few counters are reset that close to their top. */
-const SMALL_RISE = 2n ** 28n;
+const SMALL_RISE = 2 ** 28;
 /** A larger one must be within this factor of the counter's fastest rise elsewhere. */
 const PLAUSIBLE_BURST = 2;
+
+/** `fastest` is the counter's highest rise per second where it did not fall. */
+export const isPlausibleWrap = (rise: number, seconds: number, fastest: number) =>
+  rise <= SMALL_RISE || rise / Math.max(seconds, 1) <= PLAUSIBLE_BURST * fastest;
 
 /**
  * The rise of one counter from each reading to the next; the first is a baseline and has none. A total that falls has
@@ -24,7 +28,7 @@ export function rises(readings: readonly Reading[], onReset: (reading: Reading) 
     if (from === undefined) return undefined;
     if (to.total >= from.total) return to.total - from.total;
     const wrapped = modulus - from.total + to.total;
-    if (wrapped <= SMALL_RISE || rate(wrapped, from, to) <= PLAUSIBLE_BURST * fastest) return wrapped;
+    if (isPlausibleWrap(Number(wrapped), to.seconds - from.seconds, fastest)) return wrapped;
     onReset(to);
     return to.total;
   });

@@ -91,8 +91,8 @@ export class DatagramReader implements FormatReader, CaptureHandler, FlowHandler
     if (this.#protocols.size === 0 && this.#packets > 0) throw badInput(this.#whyNone());
     load.format = [...this.#protocols].sort().join(", ") || "empty";
     templates.giveUp(Infinity);
-    for (const [{ speeds }, exporter] of this.#exporters)
-      for (const [index, speed] of speeds) exporter.setSpeed(index, speed);
+    for (const [{ interfaces }, exporter] of this.#exporters)
+      for (const [index, facts] of interfaces) exporter.describe(index, facts);
     this.#counter.finish();
     this.#warnOfLosses([...devices.values()].filter(({ lost }) => lost > 0));
     if (cutShort || this.#parser.unfinishedBytes > 0)

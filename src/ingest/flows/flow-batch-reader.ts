@@ -6,7 +6,7 @@ import { badInput } from "../bad-input.js";
 import type { FormatReader } from "../format.js";
 import { ReadAgain } from "../inferred.js";
 import type { LoadBuilder } from "../load-builder.js";
-import { COUNTER_ROLES } from "../tables/layouts.js";
+import { COUNTER_ROLES } from "../tables/layouts/layout.js";
 import { FlowRecord } from "./datagrams/flow-record.js";
 import { type BatchHeader, type DatagramCounts, HEADER_AT, MAGIC, RECORD_BYTES, readRecord } from "./flow-batch.js";
 import { FlowCounter } from "./flow-counter.js";
@@ -31,10 +31,14 @@ function headerOf(bytes: Uint8Array): BatchHeader {
       /^udp\/\d+$/.exec(header.socket.name)?.[0] === header.socket.name &&
       areCounts(header.socket.counts) &&
       header.exporters.every(
-        ({ address, counts, speeds, metered }) =>
+        ({ address, counts, interfaces, metered }) =>
           parseAddress(address) !== undefined &&
           areCounts(counts) &&
-          [...speeds, ...metered].every(([index, value]) => isCount(index) && Number.isFinite(value) && value >= 0),
+          metered.every((side) => side.every(isCount)) &&
+          interfaces.every(
+            ([index, { bitsPerSecond = 1, name = "" }]) =>
+              isCount(index) && Number.isFinite(bitsPerSecond) && bitsPerSecond > 0 && typeof name === "string",
+          ),
       );
     if (isSound) return header;
   } catch {
@@ -84,8 +88,8 @@ export class FlowBatchReader implements FormatReader {
         });
     };
     for (const [i, exporter] of this.#exporters.entries()) {
-      const { speeds = [], counts = {} } = header.exporters[i] ?? {};
-      for (const [index, speed] of speeds) exporter.setSpeed(index, speed);
+      const { interfaces = [], counts = {} } = header.exporters[i] ?? {};
+      for (const [index, facts] of interfaces) exporter.describe(index, facts);
       add(() => exporter.sensor, EXPORT, counts);
     }
     add(() => load.labels.sensor(), header.socket.name, header.socket.counts);

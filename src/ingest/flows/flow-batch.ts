@@ -5,6 +5,7 @@ import { END_OF_TIME } from "../../cube/calendar.js";
 import { Missing } from "../../cube/protocols.js";
 import { readIpv6 } from "../captures/packet-key.js";
 import type { Address } from "../cells/cell-key.js";
+import type { InterfaceFacts } from "./datagrams/device.js";
 import type { FlowRecord } from "./datagrams/flow-record.js";
 import { LONGEST_FLOW } from "./uptime-wrap.js";
 
@@ -39,7 +40,7 @@ export type DatagramCounts = Partial<
 export interface BatchExporter {
   readonly address: string;
   readonly counts: DatagramCounts;
-  readonly speeds: readonly (readonly [index: number, bitsPerSecond: number])[];
+  readonly interfaces: readonly (readonly [index: number, InterfaceFacts])[];
   /** The links and directions that it has lately metered right there. */
   readonly metered: readonly (readonly [index: number, direction: number])[];
 }

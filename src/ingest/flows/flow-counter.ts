@@ -27,6 +27,7 @@ export class FlowCounter {
   }
 
   add(exporter: Exporter, record: FlowRecord): void {
+    if (!this.load.takes(record.start)) return;
     const { key } = record;
     const counts = this.#counts;
     const rate = record.rate || (this.load.job.options.samplingRate ?? 1);

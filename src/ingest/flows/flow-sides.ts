@@ -5,6 +5,7 @@ import { IN, OUT } from "../../pcap/records.js";
 import type { CellKey } from "../cells/cell-key.js";
 import { ReadAgain } from "../inferred.js";
 import type { LoadBuilder } from "../load-builder.js";
+import type { InterfaceFacts } from "./datagrams/device.js";
 
 /** sFlow's marks for the device itself, for a discard with its reason, and for several outputs; and -1. */
 function isSingleInterface(index: number): boolean {
@@ -34,9 +35,11 @@ export class Exporter {
   }
 
   /** For a link that has been seen. */
-  setSpeed(index: number, bitsPerSecond: number): void {
+  describe(index: number, { bitsPerSecond, name }: InterfaceFacts): void {
     const link = this.#links.get(index);
-    if (link !== undefined) this.load.linkAt(link).bitsPerSecond = bitsPerSecond;
+    if (link === undefined) return;
+    if (bitsPerSecond !== undefined) this.load.linkAt(link).bitsPerSecond = bitsPerSecond;
+    if (name !== undefined) this.load.setCaption(link, name);
   }
 
   /** For the flows with neither side. */

@@ -1,10 +1,15 @@
-import { badInput, quoted } from "../bad-input.js";
+import { badInput, noTraffic, quoted } from "../bad-input.js";
 import { ClosingLinesReader, looksLikeClosingLines } from "../counters/closing-lines.js";
 import type { Format } from "../format.js";
+import { detectCounters } from "../links/formats/detect-counters.js";
 import type { IngestOptions } from "../load.js";
-import { columnsOf, EXPECTED_HEADER } from "./layouts.js";
+import { awsHeader, isHeaderlessAws } from "./layouts/aws.js";
+import { columnsOf, EXPECTED_HEADER } from "./layouts/index.js";
+import { Columns } from "./layouts/layout.js";
+import { cactiLayout } from "./layouts/link-counters.js";
+import { isZeekLog, NOT_CONN_LOG } from "./layouts/zeek.js";
 import { withTabs } from "./readers/aligned-text.js";
-import { CsvReader, findCsvHeader } from "./readers/csv-reader.js";
+import { type CsvHeader, CsvReader, findCsvHeader } from "./readers/csv-reader.js";
 import { MARKER } from "./readers/grid.js";
 import { JsonReader } from "./readers/json-reader.js";
 import { TextDecoding } from "./readers/text-decoding.js";
@@ -27,6 +32,14 @@ function alignedHeader(text: string) {
   return header?.columns.layout.name === "pmacct" ? { ...header, isAligned: true } : undefined;
 }
 
+function headerOf(text: string): CsvHeader<Columns> | undefined {
+  const cacti = cactiLayout(text);
+  const aws = awsHeader(text);
+  if (aws) return { ...aws, delimiter: " " };
+  if (cacti === undefined) return findCsvHeader(text, columnsOf) ?? alignedHeader(text);
+  return findCsvHeader(text, (names) => [new Columns(cacti, names)].find(({ fits }) => fits));
+}
+
 /** Every format but the captures. */
 export async function detectTable(start: Uint8Array, { encoding }: IngestOptions): Promise<Format> {
   const magic = Buffer.from(start.subarray(0, 8)).toString("latin1");
@@ -36,16 +49,23 @@ export async function detectTable(start: Uint8Array, { encoding }: IngestOptions
   if (magic.startsWith("PK\x03\x04")) return (await import("./readers/xlsx-reader.js")).xlsx;
   if (magic.startsWith("\xd0\xcf\x11\xe0"))
     throw badInput("it is an old or encrypted Excel file. Save it as xlsx or CSV.");
-  if (magic.startsWith("\x0c\xa5")) throw badInput("it is in nfdump's own format. Export it: nfdump -r FILE -o csv");
+  if (magic.startsWith("\x0c\xa5")) return (await import("./readers/nfcapd-reader.js")).nfcapd;
 
   const decoding = () => new TextDecoding(start, encoding);
   const text = Buffer.from(decoding().toBytes(start))
     .toString()
     .replace(/^\ufeff/, "");
+  const counters = detectCounters(start, text, decoding);
+  if (counters) return counters;
+  if (/^(\x89PNG|GIF8)/.test(magic) || /^\s*(<\?xml[^>]*>\s*)?(<!--[^>]*>\s*)*<(!doctype html|html)/i.test(text))
+    throw noTraffic("it is a picture or a web page. Load the data that it was made from.");
   if (/^\s*(\[\s*)?\{|^\s*\[\s*(No matching flows\s*)?\]\s*$/.test(text))
     return { kind: "file", open: (load) => new JsonReader(load, decoding()) };
-  const header = findCsvHeader(text, columnsOf) ?? alignedHeader(text);
+  const header = headerOf(text);
   if (header) return { kind: "file", open: (load) => new CsvReader(load, decoding(), header) };
+  if (isZeekLog(text)) throw noTraffic(NOT_CONN_LOG);
+  if (isHeaderlessAws(text))
+    throw badInput("it is a VPC flow log with fields of its own, but no header. Put their names on its first line.");
   if (looksLikeClosingLines(text)) return { kind: "stream", open: (load) => new ClosingLinesReader(load, decoding()) };
   const lines = text.split(/[\r\n]+/).filter(Boolean);
   if (lines.length > 0 && lines.every((line) => MARKER.test(line))) return EMPTY_PERIOD;

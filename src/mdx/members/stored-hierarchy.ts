@@ -1,6 +1,14 @@
 import type { CellSource } from "../../cube/cell-request.js";
-import { type Coordinate, type Dimension, type Names, NONE, type Level as StoredLevel } from "../../cube/dimension.js";
+import {
+  type Captions,
+  type Coordinate,
+  type Dimension,
+  type Names,
+  NONE,
+  type Level as StoredLevel,
+} from "../../cube/dimension.js";
 import { compareKeys, type Key, mapKey } from "../../cube/keys.js";
+import { LINK_LEVEL } from "../../cube/model.js";
 import { defined } from "../../errors.js";
 import type { Request, Requests } from "../requests.js";
 import { bracketed, type Segment } from "../syntax/tree.js";
@@ -12,6 +20,7 @@ export const ALL = "All";
 export interface MemberSource {
   readonly requests: Requests;
   readonly names: Names;
+  readonly captions: Captions;
   /** Members are those that hold data in any of these. */
   readonly cells: Iterable<CellSource>;
 }
@@ -48,7 +57,8 @@ export class StoredMember extends Member implements Pick<Coordinate, "key"> {
   }
 
   override get caption(): string {
-    return this.stored.caption?.(this.key) ?? this.name;
+    const { stored, key } = this;
+    return (stored === LINK_LEVEL ? this.owner.source.captions.get(`${key}`) : stored.caption?.(key)) ?? this.name;
   }
 
   get parent(): Member {

@@ -1,6 +1,6 @@
 import type { Output } from "../../api/index.js";
 import { isThin, judged } from "../../coverage/fullest-month.js";
-import { formatSeconds } from "../../cube/units.js";
+import { formatSeconds, linkLabel } from "../../cube/units.js";
 import { type Format, print, printDiagnostic } from "../print.js";
 import { tableOf } from "../tables/tables.js";
 import { printable, renderTable } from "../tables/text-table.js";
@@ -60,7 +60,7 @@ function textOf({ links }: Headroom, sides: readonly Side[]): string {
   const header = ["Interface", ...sides.flatMap(titles)];
   const table = renderTable(
     [header],
-    links.map((link) => [`${link.sensor}/${link.interface}`, ...sides.flatMap((side) => cells(link[side.side], side))]),
+    links.map((link) => [linkLabel(link), ...sides.flatMap((side) => cells(link[side.side], side))]),
     (column) => !["Interface", "Month", "Direction"].includes(header[column] ?? ""),
   );
   // A side's name runs over its columns, so as not to widen the first.

@@ -18,8 +18,8 @@ export class Headers {
   destinationPort = ABSENT;
   /** Where the source address starts; in both IP versions the destination follows it. */
   addressOffset = 0;
-  /** Where the header with the ports starts, if there are ports. */
-  transportOffset = 0;
+  /** Where the protocol's header starts. A later fragment has none. */
+  transportOffset = ABSENT;
   /** The interface that the packet passed, where a link header tells: the system's index, or a name in the packet. */
   interfaceIndex = ABSENT;
   nameOffset = 0;
@@ -28,6 +28,7 @@ export class Headers {
   reset(): void {
     this.direction = UNKNOWN_DIRECTION;
     this.vlan = this.protocol = this.sourcePort = this.destinationPort = this.interfaceIndex = ABSENT;
+    this.transportOffset = ABSENT;
     this.network = OTHER_NETWORK;
     this.nameLength = 0;
   }

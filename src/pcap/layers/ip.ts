@@ -14,8 +14,8 @@ export function hasPorts(protocol: number): boolean {
 }
 
 function decodePorts(view: DataView, at: number, end: number, headers: Headers): void {
-  if (at + 4 > end || !hasPorts(headers.protocol)) return;
   headers.transportOffset = at;
+  if (at + 4 > end || !hasPorts(headers.protocol)) return;
   headers.sourcePort = view.getUint16(at);
   headers.destinationPort = view.getUint16(at + 2);
 }

@@ -1,5 +1,6 @@
 import { eventFromJson, type ScenarioEvent } from "../../allocation/history.js";
 import type { CellAmounts, Snapshot } from "../../allocation/step.js";
+import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
 import { type Key, unpackKey } from "../../cube/keys.js";
 import { type CubeName, createModel, INTERFACE, type Model } from "../../cube/model.js";
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
@@ -10,6 +11,7 @@ import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, Properties, StoredToken } from "../contents.js";
 import { checkFormatVersion } from "../format-version.js";
 import { loadCatalog, readCatalog } from "../sql/catalog.js";
+import { readCounted } from "../sql/coverage-table.js";
 import { HeadIndex } from "../sql/head-index.js";
 import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
 import type { MergeStep } from "../sql/merge/policy.js";
@@ -141,6 +143,11 @@ export class ClickHouseStore implements Store {
 
   earlierLoads(start: Uint8Array): Promise<EarlierLoad[]> {
     return this.#loading.heads.earlierLoads(start, this.changes.catalog.lastLoad);
+  }
+
+  async countedTime(links: readonly LinkIds[]): Promise<CoverageRecord[]> {
+    const { lastLoad, stats } = this.changes.catalog;
+    return stats.countedUntil > 0 && links.length > 0 ? readCounted(this.changes.tables, links, lastLoad) : [];
   }
 
   async beginLoads(): Promise<LoadWriter> {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { ScenarioEvent } from "../../allocation/history.js";
 import type { Snapshot } from "../../allocation/step.js";
+import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
 import { type Key, unpackKey } from "../../cube/keys.js";
 import { createModel, INTERFACE, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
@@ -12,6 +13,7 @@ import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, Properties, StoredToken } from "../contents.js";
 import { IN_MEMORY } from "../location.js";
 import { type LoadCatalog, loadCatalog } from "../sql/catalog.js";
+import { readCounted } from "../sql/coverage-table.js";
 import { HeadIndex } from "../sql/head-index.js";
 import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
 import type { MergeStep } from "../sql/merge/policy.js";
@@ -106,6 +108,13 @@ export class DuckDbStore implements Store {
 
   earlierLoads(start: Uint8Array): Promise<EarlierLoad[]> {
     return this.#loading.heads.earlierLoads(start, this.catalog.lastLoad);
+  }
+
+  async countedTime(links: readonly LinkIds[]): Promise<CoverageRecord[]> {
+    const { lastLoad, stats } = this.catalog;
+    return stats.countedUntil > 0 && links.length > 0
+      ? this.database.use((session) => readCounted(session, links, lastLoad))
+      : [];
   }
 
   async beginLoads(): Promise<LoadWriter> {

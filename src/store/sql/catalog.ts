@@ -1,4 +1,6 @@
-import type { Names } from "../../cube/dimension.js";
+import type { Captions, Names } from "../../cube/dimension.js";
+import { packKey } from "../../cube/keys.js";
+import { INTERFACE } from "../../cube/model.js";
 import { defined } from "../../errors.js";
 import type { Tables } from "./engine.js";
 import type { StoredCatalog, StoredRun } from "./fact-tables.js";
@@ -10,6 +12,7 @@ export interface LoadCatalog extends StoredCatalog {
   readonly names: Names;
   /** Those with flows that count on two links. */
   readonly twoSidedSensors: Names;
+  readonly captions: Captions;
 }
 
 export function loadCatalog({
@@ -20,7 +23,23 @@ export function loadCatalog({
 }: Pick<LoadCatalog, "lastLoad" | "layout" | "names" | "runs">): LoadCatalog {
   const stats = combineStats([...layout.segments.map((segment) => segment.stats), layout.tail]);
   const twoSidedSensors = stats.twoSided.map((id) => defined(names[id])).sort();
-  return { lastLoad, layout, names, runs, stats, twoSidedSensors, memberLists: new Map(), coverages: new Map() };
+  const captions = new Map(
+    stats.captions.map(([sensor, link, , id]) => [
+      `${packKey(INTERFACE.columns, [sensor, link])}`,
+      defined(names[id - 1]),
+    ]),
+  );
+  return {
+    lastLoad,
+    layout,
+    names,
+    runs,
+    stats,
+    twoSidedSensors,
+    captions,
+    memberLists: new Map(),
+    coverages: new Map(),
+  };
 }
 
 /** Only closing lines can repeat another run, and they are few. */

@@ -1,5 +1,13 @@
-import { coverageOf, type LinkCoverage, mergedRecords, type StoredRecord } from "../../coverage/coverage.js";
-import type { Change, Engine, StoredValue } from "./engine.js";
+import {
+  COUNTER_SOURCES,
+  coverageOf,
+  type LinkCoverage,
+  type LinkIds,
+  mergedRecords,
+  type StoredRecord,
+} from "../../coverage/coverage.js";
+import type { Change, Dialect, Engine, StoredValue } from "./engine.js";
+import { isAmong } from "./key-expressions.js";
 import { inLoads, type LoadRange } from "./load-range.js";
 
 export interface StoredCoverage {
@@ -56,6 +64,26 @@ export async function readRecords(
       reach: at(6),
     };
   });
+}
+
+export const OF_COUNTERS = `source IN (${COUNTER_SOURCES})`;
+
+export function onLinks(dialect: Dialect, links: readonly LinkIds[]): string {
+  const distinct = [...new Map(links.map((link) => [`${link.sensor} ${link.interface}`, link])).values()];
+  return isAmong(
+    dialect,
+    ["sensor", "interface"],
+    [distinct.map(({ sensor }) => sensor), distinct.map((link) => link.interface)],
+  );
+}
+
+/** What link counters cover on these links, in the loads up to one. */
+export function readCounted(engine: Engine, links: readonly LinkIds[], lastLoad: number): Promise<CoverageRow[]> {
+  return readRecords(
+    engine,
+    "coverage",
+    `load_id <= ${lastLoad} AND ${OF_COUNTERS} AND ${onLinks(engine.dialect, links)}`,
+  );
 }
 
 /** Of the segments before the loose loads, and of those. */

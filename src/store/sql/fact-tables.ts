@@ -13,7 +13,7 @@ import type { Dialect, Engine } from "./engine.js";
 import { asExpired } from "./expiry.js";
 import { allOf, isAmong, TRUE } from "./key-expressions.js";
 import { inAnyLoads, joinLoadRanges, type LoadRange } from "./load-range.js";
-import { type Extent, extentOf, inExtent, type LoadStats, newestSpeeds, readSpeeds } from "./load-stats.js";
+import { type Extent, extentOf, inExtent, type LoadStats, newest, readDeclared } from "./load-stats.js";
 import { type Detail, dimensionsOf, FACTS, type RollUp, rollUpFor } from "./roll-ups.js";
 import { type Layout, rolledThrough, type Segment } from "./segments.js";
 import { inSlots, SLOT_COLUMNS } from "./slots.js";
@@ -149,8 +149,10 @@ export class FactTables {
   async capacities(engine: Engine, signal?: AbortSignal): Promise<Map<Key, number>> {
     const { layout, lastLoad } = this.catalog;
     const isTail = this.lastLoad === lastLoad;
-    const loose = isTail ? layout.tail.speeds : this.#looseExtent && (await readSpeeds(engine, this.#loose, signal));
-    const declared = newestSpeeds([...this.#segments.flatMap(({ stats }) => stats.speeds), ...(loose ?? [])]);
+    const loose = isTail
+      ? layout.tail.speeds
+      : this.#looseExtent && (await readDeclared(engine, "bits_per_second", this.#loose, signal));
+    const declared = newest([...this.#segments.flatMap(({ stats }) => stats.speeds), ...(loose ?? [])]);
     const [sensors = [], links = [], speeds = []] = await engine.numbers(
       `SELECT sensor, interface, bits_per_second FROM ${this.dialect.from("capacities")}`,
       signal,

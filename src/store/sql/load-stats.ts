@@ -1,7 +1,9 @@
 // What queries and loads need to know of a run of loads. It adds up, so nothing has to read every load.
+import { isOfCounters } from "../../coverage/coverage.js";
 import { boundsOf } from "../../coverage/stretches.js";
 import type { LoadSummary } from "../../ingest/load.js";
-import type { FinishedLoad } from "../../ingest/load-writer.js";
+import type { FinishedLoad, Span } from "../../ingest/load-writer.js";
+import { OF_COUNTERS } from "./coverage-table.js";
 import type { Dialect, Engine } from "./engine.js";
 import { FALSE } from "./key-expressions.js";
 import { inLoads, type LoadRange } from "./load-range.js";
@@ -13,8 +15,8 @@ export interface Extent {
   readonly last: number;
 }
 
-/** The speed that a capture declared for an interface. */
-export type Speed = readonly [sensor: number, link: number, lastBucket: number, bitsPerSecond: number];
+/** What a load declared of an interface: its bits per second, or its caption's number plus 1. */
+export type Declared = readonly [sensor: number, link: number, lastBucket: number, value: number];
 
 export interface Volume {
   /** About how many facts. */
@@ -27,14 +29,17 @@ export interface LoadStats extends Volume {
   readonly loads: number;
   /** From the first bucket of traffic to the last. */
   readonly extent?: Extent;
-  /** The end of all coverage. */
+  /** The end of all that captures and tables of traffic cover. */
   readonly coveredUntil: number;
+  /** The end of all that link counters cover. */
+  readonly countedUntil: number;
   /** As in a finished load. */
   readonly reach: number;
   /** The sensors with flows that count on two links. */
   readonly twoSided: readonly number[];
   /** The newest of each interface. */
-  readonly speeds: readonly Speed[];
+  readonly speeds: readonly Declared[];
+  readonly captions: readonly Declared[];
   /** The loads of format 1 whose rows lie far apart. */
   readonly withoutLength: readonly number[];
   readonly hasFlowsOfFormat1: boolean;
@@ -56,24 +61,27 @@ export function inExtent({ time }: Dialect, extent: Extent | undefined): string 
 }
 
 /** Of two that end together, the later in the list wins. */
-export function newestSpeeds(speeds: readonly Speed[]): Speed[] {
-  const byTime = speeds.toSorted((a, b) => a[2] - b[2]);
-  return [...new Map(byTime.map((speed) => [`${speed[0]} ${speed[1]}`, speed])).values()];
+export function newest(all: readonly Declared[]): Declared[] {
+  const byTime = all.toSorted((a, b) => a[2] - b[2]);
+  return [...new Map(byTime.map((each) => [`${each[0]} ${each[1]}`, each])).values()];
 }
 
 /** The parts are in the order of their loads. */
 export function combineStats(parts: readonly LoadStats[]): LoadStats {
   const sum = (of: "loads" | "rows" | "largestSum") => parts.reduce((total, part) => total + part[of], 0);
-  const most = (of: "coveredUntil" | "reach") => parts.reduce((highest, part) => Math.max(highest, part[of]), 0);
+  const most = (of: "coveredUntil" | "countedUntil" | "reach") =>
+    parts.reduce((highest, part) => Math.max(highest, part[of]), 0);
   return {
     loads: sum("loads"),
     rows: sum("rows"),
     largestSum: sum("largestSum"),
     extent: extentOf(parts.map(({ extent }) => extent)),
     coveredUntil: most("coveredUntil"),
+    countedUntil: most("countedUntil"),
     reach: most("reach"),
     twoSided: [...new Set(parts.flatMap(({ twoSided }) => twoSided))],
-    speeds: newestSpeeds(parts.flatMap(({ speeds }) => speeds)),
+    speeds: newest(parts.flatMap(({ speeds }) => speeds)),
+    captions: newest(parts.flatMap(({ captions }) => captions)),
     withoutLength: parts.flatMap(({ withoutLength }) => withoutLength),
     hasFlowsOfFormat1: parts.some((part) => part.hasFlowsOfFormat1),
     hasLaterFlows: parts.some((part) => part.hasLaterFlows),
@@ -83,18 +91,22 @@ export function combineStats(parts: readonly LoadStats[]): LoadStats {
 export const NO_LOADS = combineStats([]);
 
 export function statsOfLoad({ summary, spans, coverage, reach, rows, largestSum }: FinishedLoad): LoadStats {
+  const declared = (of: (span: Span) => number) =>
+    spans.flatMap((span): Declared[] =>
+      of(span) > 0 ? [[span.sensor, span.interface, span.lastBucket, of(span)]] : [],
+    );
   return {
     ...NO_LOADS,
     loads: 1,
     rows,
     largestSum,
     extent: extentOf(spans.map((span) => ({ first: span.firstBucket, last: span.lastBucket }))),
-    coveredUntil: boundsOf(coverage).to,
+    coveredUntil: boundsOf(coverage.filter((record) => !isOfCounters(record))).to,
+    countedUntil: boundsOf(coverage.filter(isOfCounters)).to,
     reach: coverage.length > 0 ? reach : 0,
     twoSided: summary.twoSided ? spans.map(({ sensor }) => sensor) : [],
-    speeds: spans.flatMap((span) =>
-      span.bitsPerSecond ? [[span.sensor, span.interface, span.lastBucket, span.bitsPerSecond] as const] : [],
-    ),
+    speeds: declared((span) => span.bitsPerSecond ?? 0),
+    captions: declared((span) => (span.caption ?? -1) + 1),
     hasLaterFlows: summary.bytesOf === "ip",
   };
 }
@@ -104,10 +116,15 @@ function summaryHas(field: keyof LoadSummary, value: boolean | "ip" | null): str
   return `summary LIKE '%"${field}":${JSON.stringify(value)}%'`;
 }
 
-export async function readSpeeds(engine: Engine, range: LoadRange, signal?: AbortSignal): Promise<Speed[]> {
+export async function readDeclared(
+  engine: Engine,
+  column: "bits_per_second" | "caption",
+  range: LoadRange,
+  signal?: AbortSignal,
+): Promise<Declared[]> {
   const { dialect } = engine;
-  const declared = `SELECT sensor, interface, last_bucket, bits_per_second, load_id
-    FROM ${dialect.from("spans", `${inLoads(range)} AND bits_per_second > 0`)}`;
+  const declared = `SELECT sensor, interface, last_bucket, ${column}, load_id
+    FROM ${dialect.from("spans", `${inLoads(range)} AND ${column} > 0`)}`;
   const columns = await engine.numbers(
     dialect.firstOfEach(declared, "sensor, interface", "last_bucket DESC, load_id DESC", 1),
     signal,
@@ -160,8 +177,9 @@ export async function readStats(engine: Engine, range: LoadRange, volume?: Volum
   );
   const extent = await readExtent(engine, range);
   const volumes = volume ? [volume] : await readVolumes(engine, range, extent);
-  const [coveredUntil = 0, reach = 0] = await row(
-    `SELECT max(covered_to), max(reach) FROM ${dialect.from("coverage", inLoads(range))}`,
+  const until = (condition: string) => `max(CASE WHEN ${condition} THEN covered_to ELSE 0 END)`;
+  const [coveredUntil = 0, countedUntil = 0, reach = 0] = await row(
+    `SELECT ${until(`NOT (${OF_COUNTERS})`)}, ${until(OF_COUNTERS)}, max(reach) FROM ${dialect.from("coverage", inLoads(range))}`,
   );
   const ofTwoSided = `${inLoads(range)} AND load_id IN (SELECT id FROM ${loadsWith(isTwoSided)})`;
   return {
@@ -169,9 +187,11 @@ export async function readStats(engine: Engine, range: LoadRange, volume?: Volum
     loads,
     extent,
     coveredUntil,
+    countedUntil,
     reach,
     twoSided: twoSided ? await column(`SELECT DISTINCT sensor FROM ${dialect.from("spans", ofTwoSided)}`) : [],
-    speeds: await readSpeeds(engine, range),
+    speeds: await readDeclared(engine, "bits_per_second", range),
+    captions: await readDeclared(engine, "caption", range),
     withoutLength: withoutLength ? await column(`SELECT id FROM ${loadsWith(isWithoutLength)} ORDER BY id`) : [],
     hasFlowsOfFormat1: olderFlows > 0,
     hasLaterFlows: flows > olderFlows,

@@ -66,6 +66,7 @@ export function evaluate<Result>(
       snapshot,
       model,
       names: catalog.names,
+      captions: catalog.captions,
       twoSidedSensors: catalog.twoSidedSensors,
       longestRow: catalog.stats.reach,
       cells: actuals.cells(snapshot),

@@ -1,5 +1,5 @@
 import { WirecubeError } from "../../errors.js";
-import type { Load } from "../../ingest/load.js";
+import { hasLinkCounters, type Load } from "../../ingest/load.js";
 import type { Store } from "../../store/store.js";
 import type { Instance } from "../execution/instance.js";
 import type { ScenarioManager } from "../scenarios/scenario-manager.js";
@@ -7,6 +7,8 @@ import type { ScenarioManager } from "../scenarios/scenario-manager.js";
 export interface Removal extends Load {
   /** The scenarios whose edits were run again without the load. */
   readonly rebased: readonly string[];
+  /** Set where the warehouse may not be as if the file had never been loaded. */
+  readonly note?: string;
 }
 
 export interface RemovalOptions {
@@ -49,5 +51,12 @@ export async function removeLoad(
   await manager.rebaseWithin(dependents, { author, note: `Load ${id} was removed.` }, (replan, publish) =>
     store.removeLoad(id, replan, publish),
   );
-  return { ...load, rebased: dependents.map(({ name }) => name) };
+  const rebased = dependents.map(({ name }) => name);
+  const hasLater = hasLinkCounters(load) && (await store.loads({ after: id, limit: 1 })).length > 0;
+  if (!hasLater) return { ...load, rebased };
+  return {
+    ...load,
+    rebased,
+    note: "Later counters of these links left out the time that it covered. To fill that, load their files again.",
+  };
 }

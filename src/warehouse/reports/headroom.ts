@@ -22,6 +22,8 @@ export interface HeadroomOptions {
 export interface HeadroomRow {
   readonly sensor: string;
   readonly interface: string;
+  /** The name that its exporter gives it, or else the interface. */
+  readonly caption: string;
   readonly uniqueName: string;
   readonly actuals: LinkLoad;
   /** Null where no scenario was asked for. */

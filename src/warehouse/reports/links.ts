@@ -8,6 +8,8 @@ import { selectFromText } from "../../mdx/select.js";
 export interface LinkCapacity {
   readonly sensor: string;
   readonly interface: string;
+  /** What the link is called: the name that its exporter gives it, or else the interface. */
+  readonly caption: string;
   readonly uniqueName: string;
   /** Bits per second; null where no capture declares a speed and none has been set. */
   readonly capacity: number | null;
@@ -26,6 +28,7 @@ export async function linksUnder(environment: Environment, name: string): Promis
       key: defined(member.key),
       sensor: member.parent?.name ?? "",
       interface: member.name,
+      caption: member.caption,
       uniqueName: member.uniqueName,
       capacity: values[i] === null ? null : Number(values[i]),
     }));

@@ -397,3 +397,31 @@ test("a capture with no whole flow datagrams is refused", async () => {
   await refusal(pcap([ethernet(), udp(ip("1.2.3.4"))])).toThrow("leave out --as flows");
   await refusal(pcap([udp(netflow5([{}])).subarray(0, 96)])).toThrow("all cut short");
 });
+
+test("the names that exporters give their interfaces are the links' captions, the newest first", async () => {
+  const warehouse = await warehouseWith([], { tailRows: 1 });
+  const names = template(300, [INPUT, [82, 16]]);
+  const named = (name, time) =>
+    captureOf(
+      ipfix(
+        [
+          PLAIN.ipfix,
+          PLAIN.data([1, 1, 3, 7]),
+          names.ipfixOptions,
+          names.data([3, Buffer.concat([Buffer.from(name)], 16)]),
+        ],
+        { time },
+      ),
+    );
+  await warehouse.ingest(named("Te0/1", NOON_SECONDS + 600), { as: "flows" });
+  await warehouse.ingest(named("Gi0/1", NOON_SECONDS), { as: "flows" });
+  await warehouse.ingest(captureOf(sflow([flowSample({ output: 0 }), counterSample(3, 1e9, "swp3")])), { as: "flows" });
+  const { links } = await warehouse.headroom();
+  expect(links.map((link) => `${link.sensor} ${link.interface} ${link.caption}`).sort()).toEqual([
+    "192.0.2.1 if3 Te0/1",
+    "192.0.2.1 if7 if7",
+    "192.0.2.9 if3 swp3",
+  ]);
+  const { axes } = await warehouse.mdx("SELECT [Interface].[192.0.2.1].[Te0/1] ON 0 FROM [Traffic]");
+  expect(axes[0].positions).toMatchObject([[{ name: "if3", caption: "Te0/1" }]]);
+});

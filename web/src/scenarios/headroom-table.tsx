@@ -9,6 +9,7 @@ import { hrefTo, navigate } from "../state/url.js";
 import { useMay, useWorkspace } from "../state/workspace.js";
 import { Bar, Button } from "../ui/controls.js";
 import { Field, FormDialog } from "../ui/dialog.js";
+import { linkLabel } from "../ui/format.js";
 import { Answered, Panel } from "../ui/panel.js";
 import { basisShown, isByMonth, isOver, rateShown, useThreshold, utilizationShown } from "./headroom.js";
 
@@ -123,7 +124,7 @@ export function HeadroomTable({ answer, selected }: Props) {
                     <tr key={link.uniqueName} className={link.uniqueName === selected ? "selected" : ""}>
                       <th scope="row">
                         <a href={hrefTo({ link: link.uniqueName })} aria-current={link.uniqueName === selected}>
-                          {link.sensor}/{link.interface}
+                          {linkLabel(link)}
                         </a>
                       </th>
                       <LoadCells of={link.actuals} period={baseline} threshold={threshold} />

@@ -1,5 +1,5 @@
 export { BOTH_SIDES, maySumBothSides } from "../../../src/cube/both-sides.js";
-export { formatAmount, formatSeconds, listed } from "../../../src/cube/units.js";
+export { formatAmount, formatSeconds, linkLabel, listed } from "../../../src/cube/units.js";
 
 export const counted = (count: number, noun: string) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,14 +1,20 @@
 import { Sequence } from "./sequence.js";
 
-export const DEVICE_LIMITS = { streams: 1024, speeds: 4096 };
+export const DEVICE_LIMITS = { streams: 1024, interfaces: 4096 };
+const LONGEST_NAME = 255;
+
+export interface InterfaceFacts {
+  readonly bitsPerSecond?: number;
+  readonly name?: string;
+}
 
 /** An exporter, as far as its datagrams have told of it. */
 export class Device {
   /** Datagrams. */
   received = 0;
   lost = 0;
-  /** Bits per second, by interface index. */
-  readonly speeds = new Map<number, number>();
+  /** By index. */
+  readonly interfaces = new Map<number, InterfaceFacts>();
   readonly #sequences = new Map<string, Sequence>();
   #ways = 0;
 
@@ -34,7 +40,18 @@ export class Device {
   }
 
   setSpeed(index: number, bitsPerSecond: number): void {
-    if (bitsPerSecond > 0 && (this.speeds.has(index) || this.speeds.size < DEVICE_LIMITS.speeds))
-      this.speeds.set(index, bitsPerSecond);
+    if (bitsPerSecond > 0) this.#describe(index, { bitsPerSecond });
+  }
+
+  /** A field of fixed length is padded with zeros. */
+  setName(index: number, view: DataView, at: number, length: number): void {
+    const text = Buffer.from(view.buffer, view.byteOffset + at, Math.min(length, LONGEST_NAME)).toString();
+    const name = text.replace(/\0.*/s, "").trim();
+    if (name !== "" && !/\p{Cc}/u.test(name)) this.#describe(index, { name });
+  }
+
+  #describe(index: number, facts: InterfaceFacts): void {
+    const known = this.interfaces.get(index);
+    if (known || this.interfaces.size < DEVICE_LIMITS.interfaces) this.interfaces.set(index, { ...known, ...facts });
   }
 }

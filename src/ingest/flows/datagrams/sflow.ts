@@ -12,6 +12,7 @@ import type { FlowRecord } from "./flow-record.js";
 
 const Sample = { flow: 1, counters: 2, expandedFlow: 3, expandedCounters: 4 };
 const FlowData = { header: 1, ethernet: 2, ipv4: 3, ipv6: 4, switch: 1001 };
+const PORT_NAME = 1005;
 const GENERIC_COUNTERS = 1;
 /** By a sample's tag, where its count of records lies. */
 const COUNT_AT = [undefined, 28, 8, 40, 12];
@@ -103,11 +104,18 @@ function isOfEgress({ input, output }: FlowRecord, view: DataView, at: number, i
   return source !== 0 && source === output && source !== input;
 }
 
-function readSpeeds(device: Device, view: DataView, list: number): void {
+/** The port's name comes in a record of its own, beside the one with its index. */
+function readInterface(device: Device, view: DataView, list: number): void {
+  let index = 0;
+  let name = 0;
   for (let left = view.getUint32(list), next = list + 4; left > 0; left--, next = after(view, next)) {
-    if (view.getUint32(next) === GENERIC_COUNTERS && view.getUint32(next + 4) >= 16)
-      device.setSpeed(view.getUint32(next + 8), view.getUint32(next + 16) * 2 ** 32 + view.getUint32(next + 20));
+    const length = view.getUint32(next + 4);
+    if (view.getUint32(next) === PORT_NAME && length >= 4 && view.getUint32(next + 8) <= length - 4) name = next + 8;
+    if (view.getUint32(next) !== GENERIC_COUNTERS || length < 16) continue;
+    index = view.getUint32(next + 8);
+    device.setSpeed(index, view.getUint32(next + 16) * 2 ** 32 + view.getUint32(next + 20));
   }
+  if (index > 0 && name > 0) device.setName(index, view, name + 4, view.getUint32(name));
 }
 
 export const decodeSflow: ProtocolDecoder = ({ view, at, end, address, arrival }, decoding) => {
@@ -124,7 +132,7 @@ export const decodeSflow: ProtocolDecoder = ({ view, at, end, address, arrival }
   for (let left = view.getUint32(agent + 12), next = agent + 16; left > 0; left--, next = after(view, next)) {
     const tag = view.getUint32(next);
     const list = next + 8 + (COUNT_AT[tag] ?? 0);
-    if (tag === Sample.counters || tag === Sample.expandedCounters) readSpeeds(device, view, list);
+    if (tag === Sample.counters || tag === Sample.expandedCounters) readInterface(device, view, list);
     else if (tag === Sample.flow || tag === Sample.expandedFlow) {
       readFlowSample(record, view, next + 8, tag === Sample.expandedFlow);
       readPacket(record, view, list);

@@ -31,6 +31,12 @@ export interface DomainData {
   readonly bootTime: number;
 }
 
+function readName(device: Device, fields: Template, view: DataView): void {
+  const index = fields.number(Element.input) || fields.number(Element.output);
+  const name = fields.has(Element.interfaceName) ? Element.interfaceName : Element.interfaceDescription;
+  if (index > 0 && fields.has(name)) device.setName(index, view, fields.position(name), fields.length(name));
+}
+
 /** Decodes NetFlow v9 and IPFIX, and keeps what their exporters have announced. */
 export class TemplateDecoder {
   /** Rises when something is announced anew. */
@@ -180,6 +186,7 @@ export class TemplateDecoder {
       if (at < 0) break;
       if (fields.data.isOptions) {
         this.#readOptions(domain, fields);
+        readName(device, fields, view);
         continue;
       }
       const counting = readFlow(fields, view, record, clock, domain.bootTime);

@@ -21,6 +21,8 @@ export const Element = {
   vlan: 58,
   ipVersion: 60,
   direction: 61,
+  interfaceName: 82,
+  interfaceDescription: 83,
   totalBytes: 85,
   totalPackets: 86,
   templateId: 145,

@@ -1,7 +1,7 @@
 import { badInput } from "../../bad-input.js";
 import type { FormatReader } from "../../format.js";
 import type { LoadBuilder } from "../../load-builder.js";
-import type { Columns } from "../layouts.js";
+import type { Columns } from "../layouts/layout.js";
 import { TableLoader } from "../table-loader.js";
 import { Fields } from "../values/fields.js";
 import { AlignedText } from "./aligned-text.js";
@@ -14,7 +14,7 @@ const DECIMAL_MARKS = { ",": "point", ";": "comma", "\t": undefined, "|": undefi
 export const MAX_HEADER_LINE = 200;
 
 export interface CsvHeader<Header> {
-  readonly delimiter: keyof typeof DECIMAL_MARKS;
+  readonly delimiter: keyof typeof DECIMAL_MARKS | " ";
   readonly line: number;
   readonly columns: Header;
   /** Whether its columns are lined up with spaces, which stand for the delimiter. */
@@ -35,7 +35,7 @@ export function findCsvHeader<Header>(
   text: string,
   recognize: (names: string[]) => Header | undefined,
 ): CsvHeader<Header> | undefined {
-  const delimiters = Object.keys(DECIMAL_MARKS) as CsvHeader<Header>["delimiter"][];
+  const delimiters = Object.keys(DECIMAL_MARKS) as (keyof typeof DECIMAL_MARKS)[];
   for (const [i, line] of text.split(/\r\n|\r|\n/, MAX_HEADER_LINE).entries()) {
     const splits = delimiters.map((delimiter) => ({ delimiter, names: splitLine(line, delimiter) }));
     for (const { delimiter, names } of splits.sort((a, b) => b.names.length - a.names.length)) {
@@ -59,7 +59,11 @@ export class CsvReader implements FormatReader {
     private readonly header: CsvHeader<Columns>,
   ) {
     const fields = new Fields("line", decoding);
-    this.#loader = new TableLoader(load, fields, header.isAligned ? "text" : header.delimiter === "\t" ? "TSV" : "CSV");
+    this.#loader = new TableLoader(
+      load,
+      fields,
+      header.isAligned || header.delimiter === " " ? "text" : header.delimiter === "\t" ? "TSV" : "CSV",
+    );
     if (header.isAligned) this.#aligned = new AlignedText();
     this.#grid = new Grid(this.#loader, header.columns);
     this.#splitter = new CsvSplitter(header.delimiter, fields, () => this.#grid.add(fields), header.line + 1);
@@ -86,11 +90,11 @@ export class CsvReader implements FormatReader {
     this.#loader.forget();
   }
 
-  finish(): void {
+  finish(): Promise<void> {
     this.#takeRest();
     this.#splitter.flush();
     this.#grid.finish();
-    this.#loader.finish(DECIMAL_MARKS[this.header.delimiter]);
+    return this.#loader.finish(this.header.delimiter === " " ? "point" : DECIMAL_MARKS[this.header.delimiter]);
   }
 
   #takeRest(): void {

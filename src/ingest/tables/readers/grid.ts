@@ -1,6 +1,7 @@
 import { inContext, WirecubeError } from "../../../errors.js";
 import { badInput, quoted } from "../../bad-input.js";
-import { COUNTER_ROLES, type Columns, columnsOf, type Role } from "../layouts.js";
+import { columnsOf } from "../layouts/index.js";
+import { COUNTER_ROLES, type Columns, type Role } from "../layouts/layout.js";
 import type { RowCounter, TableLoader } from "../table-loader.js";
 import { type Fields, NO_COLUMN } from "../values/fields.js";
 
@@ -23,7 +24,7 @@ const COORDINATES: Role[] = [
   "src",
   "dst",
 ];
-const MEASURES: Role[] = ["packets", "bytes", ...COUNTER_ROLES];
+const MEASURES: Role[] = ["packets", "bytes", "series", ...COUNTER_ROLES];
 
 /** The rows under a header as people leave them: with blank rows, totals, further headers, and notes at the end. */
 export class Grid {

@@ -1,9 +1,11 @@
 import { PacketBuffer } from "../../../bytes/packet-buffer.js";
 import { messageOf } from "../../../errors.js";
-import { badInput } from "../../bad-input.js";
+import { badInput, noTraffic } from "../../bad-input.js";
 import type { FormatReader } from "../../format.js";
 import type { LoadBuilder } from "../../load-builder.js";
-import { columnsOf, EXPECTED_HEADER } from "../layouts.js";
+import { columnsOf, EXPECTED_HEADER } from "../layouts/index.js";
+import { flowOfEvent, isEveEvent } from "../layouts/suricata.js";
+import { NOT_CONN_LOG } from "../layouts/zeek.js";
 import { type RowCounter, TableLoader } from "../table-loader.js";
 import { Fields } from "../values/fields.js";
 import { cellText } from "./cell-text.js";
@@ -70,12 +72,14 @@ export class JsonReader implements FormatReader {
   #openLists = 0;
   /** How much of `NO_FLOWS` has been passed. */
   #passed = 0;
+  #hasOtherEvents = false;
 
   constructor(
     load: LoadBuilder,
     private readonly decoding: TextDecoding,
+    { container = "JSON", timezone = load.job.options.timezone } = {},
   ) {
-    this.#loader = new TableLoader(load, new Fields("line", decoding), "JSON");
+    this.#loader = new TableLoader(load, new Fields("line", decoding), container, timezone);
   }
 
   push(chunk: Uint8Array): void {
@@ -106,12 +110,17 @@ export class JsonReader implements FormatReader {
     this.#loader.forget();
   }
 
-  finish(): void {
+  finish(): Promise<void> {
     if (this.#depth > 0)
       throw badInput(`line ${this.#rowLine}: the object is never closed. Complete it, or remove it.`);
     if (this.#openLists !== 0)
       throw badInput(`line ${this.#line}: the list is never closed, so the file may be cut short. Export it again.`);
-    this.#loader.finish("point");
+    if (this.#hasOtherEvents && this.#counters.size === 0)
+      this.#loader.load.warn(
+        "no flows",
+        "This eve.json has no flow events. Add flow to the types of eve-log in suricata.yaml.",
+      );
+    return this.#loader.finish("point");
   }
 
   #passBetweenRows(byte: number): void {
@@ -127,7 +136,11 @@ export class JsonReader implements FormatReader {
   #add(json: Buffer): void {
     this.#loader.fields.position = this.#rowLine;
     this.#loader.atRow((fields) => {
-      const row = flatten(parseRow(this.decoding.text(json)), new Map());
+      const parsed = parseRow(this.decoding.text(json));
+      const own = isEveEvent(parsed) ? flowOfEvent(parsed) : parsed;
+      this.#hasOtherEvents ||= own === undefined;
+      if (own === undefined) return;
+      const row = flatten(own, new Map());
       if (MARKERS.includes(`${row.get("event_type")}`)) return;
       const count = this.#counterFor([...row.keys()]);
       count(
@@ -144,6 +157,7 @@ export class JsonReader implements FormatReader {
     let count = this.#counters.get(shape);
     if (count === undefined) {
       const columns = columnsOf(names);
+      if (columns === undefined && names.includes("uid") && this.#counters.size === 0) throw noTraffic(NOT_CONN_LOG);
       if (columns === undefined) throw badInput(`the object's names are not known. ${EXPECTED_HEADER}`);
       if (this.#counters.size === MAX_SHAPES) this.#counters.clear();
       count = this.#loader.bind(columns);

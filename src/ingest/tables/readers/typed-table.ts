@@ -3,7 +3,7 @@ import { badInput } from "../../bad-input.js";
 import type { ContentFile } from "../../content/content-file.js";
 import type { Format } from "../../format.js";
 import { ReadAgain } from "../../inferred.js";
-import { columnsOf, EXPECTED_HEADER } from "../layouts.js";
+import { columnsOf, EXPECTED_HEADER } from "../layouts/index.js";
 import { TableLoader } from "../table-loader.js";
 import { Fields } from "../values/fields.js";
 
@@ -24,7 +24,7 @@ export function wholeFileFormat(
           if (error instanceof WirecubeError || error instanceof ReadAgain) throw error;
           throw badInput(`the ${container} file cannot be read (${messageOf(error).split("\n")[0]}). Export it again.`);
         }
-        loader.finish("point");
+        await loader.finish("point");
       },
     }),
   };

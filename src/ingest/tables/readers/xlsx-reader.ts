@@ -1,6 +1,6 @@
 import { inContext } from "../../../errors.js";
 import { badInput, quoted } from "../../bad-input.js";
-import { columnsOf, EXPECTED_HEADER } from "../layouts.js";
+import { columnsOf, EXPECTED_HEADER } from "../layouts/index.js";
 import { MAX_HEADER_LINE } from "./csv-reader.js";
 import { Grid } from "./grid.js";
 import { wholeFileFormat } from "./typed-table.js";

@@ -89,8 +89,8 @@ export class CellCounter {
     this.#own = { records: 0, packets: new Sum(), bytes: new Sum() };
   }
 
-  finish(): void {
-    const { records, packets, bytes } = this.#own;
+  finish(records = this.#own.records): void {
+    const { packets, bytes } = this.#own;
     this.load.totals = { records, packets: packets.value, bytes: bytes.value };
   }
 }

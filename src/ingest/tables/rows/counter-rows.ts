@@ -3,7 +3,7 @@ import { badInput, pastLimit } from "../../bad-input.js";
 import { rises } from "../../counters/running-totals.js";
 import type { CounterSample } from "../../load-builder.js";
 import type { Counters } from "../../load-writer.js";
-import { COUNTER_ROLES, type Columns } from "../layouts.js";
+import { COUNTER_ROLES, type Columns } from "../layouts/layout.js";
 import type { Fields } from "../values/fields.js";
 import type { Parsers, RowContext } from "./row-context.js";
 

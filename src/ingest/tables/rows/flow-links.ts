@@ -3,7 +3,7 @@ import { IN, OUT } from "../../../pcap/records.js";
 import { badInput, quoted } from "../../bad-input.js";
 import { withoutMapping } from "../../flows/datagrams/address-text.js";
 import type { Exporter, FlowSides } from "../../flows/flow-sides.js";
-import type { Columns } from "../layouts.js";
+import type { Columns } from "../layouts/layout.js";
 import { isMissing, type NumberParser } from "../values/counts.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "../values/fields.js";
 

@@ -1,5 +1,5 @@
 import { SCTP, TCP, UDP } from "../../../cube/protocols.js";
-import type { Columns, Role } from "../layouts.js";
+import type { Columns, Role } from "../layouts/layout.js";
 import { type Fields, NO_COLUMN } from "../values/fields.js";
 
 const TRANSPORTS = new Map([

@@ -2,9 +2,10 @@ import { DAY } from "../../../cube/calendar.js";
 import { Missing } from "../../../cube/protocols.js";
 import { badInput, quoted } from "../../bad-input.js";
 import type { LoadBuilder } from "../../load-builder.js";
-import type { Columns } from "../layouts.js";
+import type { Columns } from "../layouts/layout.js";
 import { isMissing, type NumberParser } from "../values/counts.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "../values/fields.js";
+import { PlainTimes } from "../values/plain-time.js";
 import type { TimeParser } from "../values/times.js";
 
 export interface Parsers {
@@ -33,6 +34,7 @@ function nameIn(text: string): string {
 /** Reads what the rows of both cubes have: when, and on which interface and queue. */
 export class RowContext {
   readonly #time: FieldMemo<number>;
+  readonly #plainTimes: PlainTimes;
   readonly #flowTime: FieldMemo<number | undefined>;
   readonly #links: FieldMemo<FieldMemo<number>>;
   readonly #timeColumn: number;
@@ -54,6 +56,7 @@ export class RowContext {
     this.#interfaceColumns = columns.of(columns.has("interface") ? "interface" : "interface_index");
     this.#queueColumns = columns.of("queue");
     this.#time = new FieldMemo((text) => this.#parseTime(text));
+    this.#plainTimes = new PlainTimes(load.job.options.timezone === undefined);
     this.#flowTime = new FieldMemo((text) => flowTime(text, parsers.times));
     this.#links = new FieldMemo(
       (sensor) =>
@@ -73,6 +76,11 @@ export class RowContext {
       );
     }
     return this.#time.read(fields, this.#timeColumn);
+  }
+
+  /** The same, for a table whose times seldom repeat. */
+  quickTime(fields: Fields): number {
+    return this.#plainTimes.read(fields, this.#timeColumn) || this.time(fields);
   }
 
   /** A row with neither a time nor an address is no record, but perhaps a total. */
@@ -113,7 +121,7 @@ export class RowContext {
 
   #interfaceName(text: string): string {
     const isIndex = !this.columns.has("interface");
-    return text === "" || (isIndex && text === "0")
+    return text === "" || (text === "-" && this.columns.layout.rows === "flows") || (isIndex && text === "0")
       ? this.parsers.load.labels.interface()
       : isIndex
         ? `if${text}`

@@ -8,7 +8,7 @@ import { badInput, quoted } from "../../bad-input.js";
 import { Address, CellKey } from "../../cells/cell-key.js";
 import { flowPort } from "../../flows/flow-port.js";
 import type { LoadBuilder } from "../../load-builder.js";
-import type { Columns, Role } from "../layouts.js";
+import type { Columns, Role } from "../layouts/layout.js";
 import { isMissing } from "../values/counts.js";
 import { parseDirection, parseNetwork, parseProtocol, protocolBeneath } from "../values/field-values.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "../values/fields.js";
@@ -83,6 +83,7 @@ export class RowCoordinates {
     key.port = this.context.bounded(fields, at.port, "port", Missing.port);
     if (key.port === Missing.port && (hasPorts(key.protocol) || key.protocol === Missing.protocol))
       key.port = this.#servicePort(fields);
+    this.columns.layout.mend?.(key);
     return key;
   }
 

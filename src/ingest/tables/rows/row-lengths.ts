@@ -17,6 +17,7 @@ import { parseSeconds } from "../../../cube/units.js";
 import { WirecubeError } from "../../../errors.js";
 import { quoted } from "../../bad-input.js";
 import type { CellKey } from "../../cells/cell-key.js";
+import { Timings } from "../../cells/timings.js";
 import { ReadAgain } from "../../inferred.js";
 import type { LoadBuilder } from "../../load-builder.js";
 import { daysLaterIn, zoneNamed } from "../values/zones.js";
@@ -45,9 +46,8 @@ export class RowLengths {
   readonly #daysLater: DaysLater;
   readonly #times: RowTimes;
   readonly #gapsByLink: LinkGaps[] = [];
-  /** A cell's `client` is a place in this list. The first stands for the table's step. */
-  readonly #timings = [0];
-  readonly #places = new Map<number, number>();
+  /** Place 0 stands for the table's step. */
+  readonly #timings = new Timings();
   #guess: { readonly step: RowLength | undefined } | undefined;
   /** By cell, the timing that the step has given it. */
   readonly #given: Map<number, number>;
@@ -58,7 +58,7 @@ export class RowLengths {
     this.#daysLater = daysLaterIn(zoneNamed(options.timezone ?? "UTC"));
     this.#times = new RowTimes(grain, this.#daysLater);
     this.#given = new Map(inferred?.stepTimings);
-    load.timingOf = (client, cell) => (client === 0 ? this.#byStep(cell) : (this.#timings[client] ?? 0));
+    load.timingOf = (client, cell) => (client === 0 ? this.#byStep(cell) : this.#timings.at(client));
   }
 
   /** Sets the key's `client` for a row without an end, which is on the key's link. Gives the row's end. */
@@ -79,8 +79,7 @@ export class RowLengths {
     const end = rowEnd(start, length, this.#daysLater);
     this.#checkCalendar(start, length);
     const timing = timingOf(start, end, Math.floor(time / grain) * grain, grain);
-    key.client = this.#places.get(timing) ?? this.#timings.push(timing) - 1;
-    this.#places.set(timing, key.client);
+    key.client = this.#timings.placeOf(timing);
     load.coverage.table.addRow(load.linkAt(key.link), start, end);
     return end;
   }

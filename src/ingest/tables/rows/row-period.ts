@@ -1,7 +1,7 @@
 import { END_OF_TIME } from "../../../cube/calendar.js";
 import { LONGEST_ROW } from "../../../cube/row-timing.js";
 import { badInput, pastLimit } from "../../bad-input.js";
-import type { Columns } from "../layouts.js";
+import type { Columns } from "../layouts/layout.js";
 import { isMissing } from "../values/counts.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "../values/fields.js";
 import type { FlowTimes } from "./flow-times.js";

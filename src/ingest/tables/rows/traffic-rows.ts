@@ -5,7 +5,7 @@ import { badInput, quoted } from "../../bad-input.js";
 import type { CellKey } from "../../cells/cell-key.js";
 import { FlowSides, opposite, swapEnds } from "../../flows/flow-sides.js";
 import { ReverseCounters } from "../../flows/reverse-counters.js";
-import type { Columns, Role } from "../layouts.js";
+import type { Columns, Role } from "../layouts/layout.js";
 import { type Fields, NO_COLUMN } from "../values/fields.js";
 import { CellCounter, scaled, type Traffic } from "./cell-counter.js";
 import { FlowLinks } from "./flow-links.js";
@@ -24,6 +24,8 @@ const ROLES = [
   "reverse_bytes",
   "sampling_rate",
   "is_scaled",
+  "status",
+  "tunnel",
 ] as const satisfies Role[];
 
 /** What the traffic rows of one file share, under however many headers. */
@@ -78,7 +80,8 @@ export class TrafficRows {
   ) {
     this.#coordinates = new RowCoordinates(columns, context, parsers.load);
     this.#period = new RowPeriod(columns, context, parsers, file.flowTimes);
-    if (columns.layout.rows === "flows") this.#flowLinks = new FlowLinks(columns, parsers.numbers, file.flowSides);
+    if (columns.layout.headers.input !== undefined)
+      this.#flowLinks = new FlowLinks(columns, parsers.numbers, file.flowSides);
     file.hasPeriods ||= columns.layout.rows === "cells" && !columns.has("src_port");
     this.#at = Object.fromEntries(ROLES.map((role) => [role, columns.of(role)])) as Record<Role, readonly number[]>;
   }
@@ -88,8 +91,14 @@ export class TrafficRows {
     const at = this.#at;
     const { sampling, counter } = this.file;
     this.#period.read(fields);
+    if (at.status.length > 0 && this.#isWithoutTraffic(fields)) return;
     const statedRate = sampling.statedIn(fields, fields.firstFilled(at.sampling_rate));
-    const packets = this.columns.layout.rows === "packets" ? 1 : this.#required(fields, at.packets, "packets");
+    const packets =
+      this.columns.layout.rows === "packets"
+        ? 1
+        : at.packets.length === 0
+          ? 0
+          : this.#required(fields, at.packets, "packets");
     const bytes = this.#required(fields, at.bytes, "bytes");
     const captured = this.#optional(fields, at.captured_bytes, "captured_bytes");
     const reversePackets = this.#optional(fields, at.reverse_packets, "the reverse packets");
@@ -97,6 +106,8 @@ export class TrafficRows {
     const key = this.#coordinates.read(fields);
     const onlyLink = this.#flowLinks ? this.#flowLinks.read(fields) : this.context.link(fields);
     this.#period.settle(fields);
+    if (!this.parsers.load.takes(this.#period.start)) return;
+    if (at.tunnel.length > 0) this.#warnOfTunnel(fields);
 
     // nfdump's collector has multiplied the records that it marks as sampled.
     const rate = fields.digits(fields.firstFilled(at.is_scaled)) === 1 ? 1 : sampling.rate(statedRate);
@@ -104,22 +115,52 @@ export class TrafficRows {
       key.link = onlyLink;
       key.direction = this.#coordinates.direction(fields);
     }
-    this.#addOneWay(key, onlyLink === undefined, false, rate, packets, bytes, captured);
+    const hasReverse = reversePackets > 0 || reverseBytes > 0;
     const exporter = this.#flowLinks?.exporter;
+    // Zeek also logs connections of which it saw only the answer.
+    if (exporter || !hasReverse || packets > 0 || bytes > 0)
+      this.#addOneWay(key, onlyLink === undefined, false, rate, packets, bytes, captured);
     if (
-      exporter &&
-      (reversePackets > 0 || reverseBytes > 0) &&
-      this.file.reverseCounters.areAnswer(
-        exporter,
-        key.protocol === TCP,
-        [packets, bytes],
-        [reversePackets, reverseBytes],
-      )
+      hasReverse &&
+      (exporter === undefined ||
+        this.file.reverseCounters.areAnswer(
+          exporter,
+          key.protocol === TCP,
+          [packets, bytes],
+          [reversePackets, reverseBytes],
+        ))
     ) {
       swapEnds(key);
       this.#addOneWay(key, onlyLink === undefined, true, rate, reversePackets, reverseBytes, 0);
     }
     counter.endRecord();
+  }
+
+  /** A flow log also has rows for the times in which nothing passed, and for those of which it has lost records. */
+  #isWithoutTraffic(fields: Fields): boolean {
+    const { load } = this.parsers;
+    const status = fields.text(fields.firstFilled(this.#at.status));
+    if (status !== "NODATA" && status !== "SKIPDATA") return false;
+    this.#period.settle(fields);
+    const { start, end = start } = this.#period;
+    if (status === "SKIPDATA")
+      load.warn(
+        "skipped",
+        `The log has skipped records (SKIPDATA), as at ${isoTime(start)}, so its figures are too low there.`,
+      );
+    else if (load.takes(start)) {
+      load.coverage.table.addFlow(load.linkAt(this.context.link(fields)), start, end);
+      load.observe(start, end);
+    }
+    return true;
+  }
+
+  #warnOfTunnel(fields: Fields): void {
+    if (/^(|-|\(empty\))$/.test(fields.text(fields.firstFilled(this.#at.tunnel)))) return;
+    this.parsers.load.warn(
+      "tunnels",
+      "Some connections ran in tunnels, and count both themselves and within the tunnel's own bytes. To count them once, leave out the rows with tunnel_parents.",
+    );
   }
 
   #addOneWay(

@@ -45,6 +45,10 @@ export class Convention<Choice extends string> {
     return this.settled !== undefined;
   }
 
+  is(choice: Choice): boolean {
+    return this.settled === choice;
+  }
+
   get isInDoubt(): boolean {
     return !this.isSettled && this.#doubt !== undefined;
   }

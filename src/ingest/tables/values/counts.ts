@@ -8,7 +8,7 @@ const OTHER = { point: "comma", comma: "point" } as const;
 
 /** What databases, spreadsheets and data frames write for no value. */
 export function isMissing(text: string): boolean {
-  return /^(|-|null|none|\(none\)|nan|n\/?a|#n\/a|<na>|\\n)$/i.test(text);
+  return /^(|-|null|none|\(none\)|-?nan|n\/?a|#n\/a|<na>|\\n)$/i.test(text);
 }
 
 /** The mark that the digits themselves show to be the decimal one; undefined for the likes of 1.234. */
@@ -32,6 +32,7 @@ export class NumberParser {
     if (plain >= 0) return plain;
     if (fields.isEmpty(column)) return undefined;
     const text = fields.text(column);
+    if (/^\d{16,20}$/.test(text)) return toAmount(BigInt(text));
     if (isMissing(text)) return undefined;
     const { digits, exponent } = this.#parse(text, name);
     const unit = 10n ** BigInt(Math.abs(exponent));
@@ -50,6 +51,20 @@ export class NumberParser {
     const text = fields.text(column);
     if (isMissing(text)) return undefined;
     return this.parse(/^\d+[.,]\d{3}$/.test(text) ? `${text}0` : text, name);
+  }
+
+  /** A number that is not negative, and may have both decimals and thousands. */
+  measure(fields: Fields, column: number, name: string): number | undefined {
+    const plain = fields.digits(column);
+    if (plain >= 0) return plain;
+    if (fields.isEmpty(column)) return undefined;
+    const written = fields.bytes.toString("latin1", fields.starts[column], fields.ends[column]);
+    if (this.decimal.is("point") && /^\d+\.\d+(e[+-]?\d\d?)?$/.test(written)) return Number(written);
+    const text = fields.text(column);
+    if (isMissing(text)) return undefined;
+    // Unlike in a count, three decimals are likelier here than a point between thousands.
+    if (/^\d{1,3}\.\d{3}$/.test(text) && evidentMark(text) === undefined) this.decimal.assume("point", text);
+    return this.parse(text, name);
   }
 
   parse(text: string, name: string): number {

@@ -4,7 +4,7 @@ import { Missing, PROTOCOL_NAMES, TCP, UDP } from "../../../cube/protocols.js";
 import { NETWORKS } from "../../../pcap/layers/headers.js";
 import { IN, OUT, UNKNOWN_DIRECTION } from "../../../pcap/records.js";
 import { badInput, quoted } from "../../bad-input.js";
-import { type Layout, plainName } from "../layouts.js";
+import { type Layout, plainName } from "../layouts/layout.js";
 import { isMissing } from "./counts.js";
 import { PROTOCOL_WORDS } from "./protocol-words.js";
 
@@ -43,7 +43,9 @@ export function parseProtocol(text: string, layout?: Layout): number {
   // A list is tshark's, from the outermost header in.
   const number = /^(\d+)(\.0+|(,\d+)*)$/.exec(text)?.[1];
   const word = plainName(text);
-  const protocol = number === undefined ? (layout?.protocols?.get(word) ?? PROTOCOL_WORDS.get(word)) : Number(number);
+  const own = layout?.protocols?.get(word);
+  if (own !== undefined) return own;
+  const protocol = number === undefined ? PROTOCOL_WORDS.get(word) : Number(number);
   if (protocol === undefined || protocol >= Missing.protocol) {
     throw badInput(
       `the protocol is ${quoted(text)}. Write a name such as TCP, or an IP protocol number from 0 to 255.`,

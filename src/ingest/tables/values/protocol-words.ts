@@ -1,6 +1,6 @@
 // The names that tables give to IP protocols.
 import { PROTOCOL_NAMES } from "../../../cube/protocols.js";
-import { plainName } from "../layouts.js";
+import { plainName } from "../layouts/layout.js";
 
 /** nfdump's five-letter names, ten numbers to a line. A dash is a number that it prints as such, or names as another. */
 const NFDUMP = `

@@ -122,7 +122,7 @@ export class TimeParser {
   }
 }
 
-function midnightOf(year: number, month: number, day: number): number | undefined {
+export function midnightOf(year: number, month: number, day: number): number | undefined {
   const date = new Date(Date.UTC(year, month - 1, day));
   return date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && date.getUTCDate() === day
     ? date.getTime() / 1000

@@ -1,8 +1,9 @@
 import { CoveredGroups } from "../../../coverage/covered-groups.js";
 import { HOUR } from "../../../cube/calendar.js";
 import type { CellRequest, Selection } from "../../../cube/cell-request.js";
+import type { Level } from "../../../cube/dimension.js";
 import type { KeyRange } from "../../../cube/keys.js";
-import { keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
+import { type Cube, keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { TIMING, TIMING_UNIT } from "../../../cube/row-timing.js";
 import { bucketLevel, periodOf, TIME } from "../../../cube/time-dimension.js";
@@ -27,6 +28,8 @@ export interface BucketBytes {
   readonly from: string;
   /** The bytes of each bucket in a row, as doubles: of the one at its time, or of all in its hour. */
   readonly slots: readonly string[];
+  /** Set where few rows have the same keys. */
+  readonly isSummed?: boolean;
 }
 
 type Grouping = Pick<CellRequest, "cube" | "where" | "groupBy">;
@@ -39,24 +42,17 @@ export async function coveredGroups(source: SnapshotRows, request: Grouping, sig
 const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => periodOf(level)));
 const withoutTime = (selection: Selection) => selection.map((tuple) => tuple.filter(({ level }) => !periodOf(level)));
 
-/**
- * Shares each row's bytes among the buckets that it lasts through. A scenario's rules go by the row's own cell, so they
- * apply first. The request's periods go by the buckets, so they apply last.
- */
-async function spreadRows(
+/** What follows FROM to reach the rows that last into the buckets, each with `row_bytes`, `row_start` and `row_length`. */
+async function timedRows(
   source: SnapshotRows,
   request: ScanRequest,
+  levels: readonly Level[],
   { length, extent, reach }: Buckets,
   signal?: AbortSignal,
-): Promise<BucketBytes> {
+): Promise<{ keys: string[]; timed: string }> {
   const { dialect } = source.engine;
   const { cube } = request;
-  const byTime = request.where
-    .filter(hasTime)
-    .map((selection) => new SelectionCondition(dialect, cube.dimensions, selection));
-  const levels = [...request.groupBy, ...byTime.flatMap((condition) => condition.levels)];
-  const [first, end] = [Number(extent.first), Number(extent.last) + 1];
-  const earliest = Math.max(0, Math.floor((first - reach) / RATE_BUCKET) * RATE_BUCKET);
+  const earliest = Math.max(0, Math.floor((Number(extent.first) - reach) / RATE_BUCKET) * RATE_BUCKET);
   const scan = {
     ...request,
     where: request.where.map(withoutTime),
@@ -73,6 +69,36 @@ async function spreadRows(
       ${dialect.periodStart("time", 1)} + ${TIMING} % ${dialect.signed(`${TIMING_UNIT}`)} AS row_start,
       greatest(${dialect.quotient(TIMING, TIMING_UNIT)}, 1) AS row_length
     FROM ${rows.from}`;
+  return { keys, timed };
+}
+
+/** A SELECT of the links, the directions, and the starts, lengths and bytes of the rows that last beyond a rate bucket. */
+export async function longRows(source: SnapshotRows, grouping: Grouping, buckets: Buckets, signal?: AbortSignal) {
+  const request = { ...grouping, columns: ["bytes"], isOfLongRows: true };
+  const { timed } = await timedRows(source, request, grouping.groupBy, buckets, signal);
+  const columns = ["sensor", "interface", "direction", "row_start", "row_length", "row_bytes"];
+  return `SELECT ${columns.map(source.engine.dialect.real)} FROM (${timed})`;
+}
+
+/**
+ * Shares each row's bytes among the buckets that it lasts through. A scenario's rules go by the row's own cell, so they
+ * apply first. The request's periods go by the buckets, so they apply last.
+ */
+async function spreadRows(
+  source: SnapshotRows,
+  request: ScanRequest,
+  buckets: Buckets,
+  signal?: AbortSignal,
+): Promise<BucketBytes> {
+  const { length, extent } = buckets;
+  const { dialect } = source.engine;
+  const { cube } = request;
+  const byTime = request.where
+    .filter(hasTime)
+    .map((selection) => new SelectionCondition(dialect, cube.dimensions, selection));
+  const levels = [...request.groupBy, ...byTime.flatMap((condition) => condition.levels)];
+  const [first, end] = [Number(extent.first), Number(extent.last) + 1];
+  const { keys, timed } = await timedRows(source, request, levels, buckets, signal);
   const [from, to] = [
     `greatest(row_start, ${dialect.signed(`${first}`)})`,
     `least(row_start + row_length, ${dialect.signed(`${end}`)})`,
@@ -89,6 +115,10 @@ async function spreadRows(
   };
 }
 
+/** Whether each stored rate bucket lies within one of this length, wherever a scenario has copied it to. */
+export const isAligned = (source: SnapshotRows, cube: Cube, length: number) =>
+  length >= RATE_BUCKET && source.layers(cube).every(({ shift }) => shift % length === 0);
+
 /** The request's bytes, with each row's time in the bucket that they passed in. */
 export async function bucketBytes(
   source: SnapshotRows,
@@ -99,14 +129,17 @@ export async function bucketBytes(
   const { length, reach } = buckets;
   const bucket = bucketLevel(defined(cube.dimensions[0]), length);
   const request = { cube, where, groupBy: [...groupBy, bucket, LINK_LEVEL], columns: ["bytes"] };
-  const isAligned = length >= RATE_BUCKET && source.layers(cube).every(({ shift }) => shift % length === 0);
-  if (reach > (isAligned ? length : 0)) return spreadRows(source, request, buckets, signal);
+  if (reach > (isAligned(source, cube, length) ? length : 0)) return spreadRows(source, request, buckets, signal);
   if (length === RATE_BUCKET) {
     const hour = bucketLevel(bucket.dimension, HOUR);
     const byHour = { ...request, groupBy: [...groupBy, hour, LINK_LEVEL], inSlots: true };
     const scans = source.plan(byHour);
     if (scans.length > 0 && scans.every(({ hasSlots }) => hasSlots))
-      return { from: (await source.union(scans, byHour, signal)).from, slots: valueColumns(byHour) };
+      return {
+        from: (await source.union(scans, byHour, signal)).from,
+        slots: valueColumns(byHour),
+        isSummed: scans.every(({ rollUp }) => !rollUp?.dimensions.includes("Protocol")),
+      };
   }
   const rows = await source.union(source.plan(request), request, signal);
   return { from: rows.from, slots: [source.engine.dialect.real("bytes")] };

@@ -5,14 +5,15 @@ import type { CellRequest } from "../../../cube/cell-request.js";
 import type { Dimension, Level } from "../../../cube/dimension.js";
 import type { KeyRange } from "../../../cube/keys.js";
 import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { intersect, type Region, shiftRegion } from "../../../cube/region.js";
-import { TIMING } from "../../../cube/row-timing.js";
+import { TIMING, TIMING_UNIT } from "../../../cube/row-timing.js";
 import { TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
-import type { Engine } from "../engine.js";
+import type { Dialect, Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { allOf, FALSE, KeyExpressions } from "../key-expressions.js";
-import { rollUpFor } from "../roll-ups.js";
+import { type RollUp, rollUpFor } from "../roll-ups.js";
 import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
 import { FactorTable } from "./factor-table.js";
 import { SelectionCondition } from "./selection-condition.js";
@@ -24,7 +25,9 @@ export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "excep
   readonly during?: KeyRange;
   /** Whether each row's own time and its timing are wanted. */
   readonly isTimed?: boolean;
-  /** Whether each row's `load_id` is. */
+  /** Keeps only the rows that last beyond their rate bucket. */
+  readonly isOfLongRows?: boolean;
+  /** Whether each row's `load_id` is wanted. */
   readonly isByLoad?: boolean;
   /** Whether each wanted column is to come as its slots. The scans tell if they can. */
   readonly inSlots?: boolean;
@@ -54,6 +57,8 @@ export class LayerScan {
   readonly classes: CellClasses;
   /** What follows FROM to reach the stored rows, which may lie in several relations. */
   readonly relations: readonly string[];
+  /** The one that it reads, if any is fine enough. */
+  readonly rollUp: RollUp | undefined;
   /** Whether slots were asked for, and it can give them. */
   readonly hasSlots: boolean;
   /** How many stored rows it reads, to an order of magnitude. */
@@ -85,11 +90,12 @@ export class LayerScan {
       isTimed: request.isTimed,
       inSlots: request.inSlots,
     };
+    this.rollUp = rollUpFor(detail);
     this.hasSlots =
       request.inSlots === true &&
       layer.shift % HOUR === 0 &&
       this.classes.columns.every((column) => SLOTTED.includes(column)) &&
-      rollUpFor(detail) !== undefined;
+      this.rollUp !== undefined;
     const { cube } = request;
     this.roughRows = tables.roughRows(cube, request.isByLoad ? undefined : detail, bounds[TIME]);
     const amounts = layer.amounts && tables.amounts(cube, layer.amounts, condition);
@@ -118,6 +124,7 @@ export class LayerScan {
       const condition = allOf([
         new KeyExpressions(engine.dialect).inRegion(dimensions, window),
         ...where.map((selection) => selection.sql(layer.shift)),
+        ...(request.isOfLongRows ? [outlastsBucket(engine.dialect)] : []),
         ...(except.bounds ? [`NOT (${except.sql(layer.shift)})`] : []),
       ]);
       return new LayerScan(engine, tables, request, layer, window, bounds, condition, levels);
@@ -225,6 +232,12 @@ export class LayerScan {
     }
     return [...lists.values()];
   }
+}
+
+/** The first test lets the engine skip whole blocks. */
+function outlastsBucket({ periodStart, quotient, signed }: Dialect): string {
+  const start = `${periodStart("time", 1)} % ${signed(`${RATE_BUCKET}`)} + ${TIMING} % ${signed(`${TIMING_UNIT}`)}`;
+  return `${TIMING} > 0 AND ${start} + ${quotient(TIMING, TIMING_UNIT)} > ${RATE_BUCKET}`;
 }
 
 /** `Transform.apply` in SQL. */

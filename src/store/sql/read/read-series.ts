@@ -1,11 +1,12 @@
 import type { LinkSet } from "../../../coverage/covered-groups.js";
-import { bucketCount, bucketsOf, positionOf } from "../../../coverage/rate-series.js";
+import { bucketCount } from "../../../coverage/rate-series.js";
+import { SeriesBuilder } from "../../../coverage/series-builder.js";
 import type { CellRequest, RateSeries } from "../../../cube/cell-request.js";
-import { unpackKey } from "../../../cube/keys.js";
-import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../../cube/model.js";
+import { DIRECTION, LINK_LEVEL } from "../../../cube/model.js";
+import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { defined } from "../../../errors.js";
 import type { Dialect } from "../engine.js";
-import { type BucketBytes, bucketBytes, coveredGroups } from "./bucket-bytes.js";
+import { type BucketBytes, bucketBytes, coveredGroups, isAligned, longRows } from "./bucket-bytes.js";
 import { groupedSelect } from "./group-keys.js";
 import type { SnapshotRows } from "./snapshot-rows.js";
 
@@ -28,47 +29,22 @@ function batchesOf(sets: readonly LinkSet[], bucket: number): LinkSet[][] {
   return batches;
 }
 
-/** With no rows yet. Links that are covered alike share their buckets. */
-function idleSeries(sets: readonly LinkSet[], bucket: number): RateSeries[] {
-  const known = new Map<string, ReturnType<typeof bucketsOf>>();
-  return sets.map(({ links, runs }) => {
-    const name = JSON.stringify(runs);
-    const buckets = known.get(name) ?? bucketsOf(runs, bucket);
-    known.set(name, buckets);
-    return { link: defined(links[0]).link, ...buckets, rates: [] };
-  });
-}
-
-/** The keys, the start of the first bucket, and each slot's bytes. */
-function totalsSelect(dialect: Dialect, { from, slots }: BucketBytes, bucket: number): string {
+/** The keys, the start of the first bucket, and each slot's bytes. Several rows may have the same keys. */
+function totalsSelect(dialect: Dialect, { from, slots, isSummed }: BucketBytes, bucket: number): string {
   const keys = [...KEYS, dialect.periodStart("time", bucket * slots.length)];
-  const totals = slots.map((bytes) => `sum(${bytes})`);
-  const columns = [...keys.map((_, i) => `g${i}`), ...totals.map((_, i) => `coalesce(v${i}, ${dialect.notANumber})`)];
-  return `SELECT ${columns.map(dialect.real)} FROM (${groupedSelect(keys, totals, from)})`;
-}
-
-function fill(all: readonly RateSeries[], rows: Float64Array, slots: number, bucket: number): void {
-  const byIds: RateSeries[][] = [];
-  for (const series of all) {
-    const [sensor = 0, link = 0] = unpackKey(INTERFACE.columns, series.link).map(Number);
-    byIds[sensor] ??= [];
-    byIds[sensor][link] = series;
-  }
-  for (let row = 0; row < rows.length; row += 4 + slots) {
-    const series = byIds[(rows[row] ?? 0) | 0]?.[(rows[row + 1] ?? 0) | 0];
-    if (series === undefined) continue;
-    const { starts, seconds } = series;
-    const direction = (rows[row + 2] ?? 0) | 0;
-    const start = rows[row + 3] ?? 0;
-    series.rates[direction] ??= new Float64Array(starts.length).fill(NaN);
-    const rates = series.rates[direction];
-    let at = positionOf(series, start);
-    for (let slot = 0; slot < slots && at < starts.length; slot++) {
-      if (starts[at] !== start + slot * bucket) continue;
-      rates[at] = ((rows[row + 4 + slot] ?? 0) * 8) / (seconds[at] ?? 0);
-      at++;
-    }
-  }
+  const select = (starts: readonly string[], totals: readonly string[], rest: string) =>
+    `SELECT ${[...starts, ...totals.map((total) => `coalesce(${total}, ${dialect.notANumber})`)].map(dialect.real)} FROM ${rest}`;
+  if (isSummed) return select(keys, slots, from);
+  const sums = groupedSelect(
+    keys,
+    slots.map((bytes) => `sum(${bytes})`),
+    from,
+  );
+  return select(
+    keys.map((_, i) => `g${i}`),
+    slots.map((_, i) => `v${i}`),
+    `(${sums})`,
+  );
 }
 
 export async function* readSeries(
@@ -76,16 +52,31 @@ export async function* readSeries(
   { cube, where }: Pick<CellRequest, "cube" | "where">,
   signal?: AbortSignal,
 ): AsyncGenerator<RateSeries> {
+  const { engine } = source;
   const groupBy = [LINK_LEVEL, ...DIRECTION.levels];
   const { covered, reach } = await coveredGroups(source, { cube, where, groupBy }, signal);
   const { bucket, extent, sets } = covered;
-  for (const batch of batchesOf(sets, bucket)) {
-    const series = idleSeries(batch, bucket);
-    const ofLinks = batch.length < sets.length ? [series.map(({ link }) => [{ level: LINK_LEVEL, key: link }])] : [];
+  // The engine is slow to spread long rows. So they are first read as if they ended in their bucket, and then moved here.
+  const movesLongRows = bucket === RATE_BUCKET && reach > bucket && isAligned(source, cube, bucket);
+  const read = async (batch: readonly LinkSet[]) => {
+    const ofLinks =
+      batch.length < sets.length
+        ? [batch.map(({ links }) => [{ level: LINK_LEVEL, key: defined(links[0]).link }])]
+        : [];
     const request = { cube, where: [...where, ...ofLinks], groupBy };
-    const bytes = await bucketBytes(source, request, { length: bucket, extent: defined(extent), reach }, signal);
-    const rows = await source.engine.doubles(totalsSelect(source.engine.dialect, bytes, bucket), signal);
-    fill(series, rows, bytes.slots.length, bucket);
-    yield* series;
+    const buckets = { length: bucket, extent: defined(extent), reach };
+    const bytes = await bucketBytes(source, request, { ...buckets, reach: movesLongRows ? 0 : reach }, signal);
+    const rows = await engine.doubles(totalsSelect(engine.dialect, bytes, bucket), signal);
+    const long = movesLongRows
+      ? await engine.doubles(await longRows(source, request, buckets, signal), signal)
+      : undefined;
+    return { rows, slots: bytes.slots.length, long };
+  };
+  for (const batch of batchesOf(sets, bucket)) {
+    const { rows, slots, long } = await read(batch);
+    const series = new SeriesBuilder(batch, bucket);
+    series.addSlots(rows, slots);
+    if (long) series.spreadLongRows(long);
+    yield* series.all;
   }
 }

@@ -88,6 +88,7 @@ export class LoadGroup implements LoadWriter {
         span.coveredFrom,
         span.coveredTo,
         span.bitsPerSecond,
+        (span.caption ?? -1) + 1,
       ]),
     );
     const records = coverage.map((record) => ({ ...record, load: id }));

@@ -5,33 +5,20 @@ import { FAR_APART, lengthText } from "../../../coverage/row-step.js";
 import { boundsOf } from "../../../coverage/stretches.js";
 import { DAY, MINUTE } from "../../../cube/calendar.js";
 import type { FinishedLoad } from "../../../ingest/load-writer.js";
-import { readRecords } from "../coverage-table.js";
-import type { Tables } from "../engine.js";
-import { isAmong } from "../key-expressions.js";
-import type { LoadStats } from "../load-stats.js";
-import type { RecentLoads } from "./recent-loads.js";
+import { onLinks, readRecords } from "../coverage-table.js";
+import type { Beside } from "./beside.js";
+import { ofCountersBesideTraffic } from "./counted-twice.js";
 
 /** Monthly files are the furthest apart that are looked for. */
 const FURTHEST_FILE = 32 * DAY;
 const SIDES: readonly ("before" | "after")[] = ["before", "after"];
-
-interface Beside {
-  /** Asked for only when a search is needed. */
-  readonly tables: () => Promise<Tables>;
-  readonly stats: LoadStats;
-  readonly recent: RecentLoads;
-}
 
 /** The nearest stretch of the same kind on each side of the load's own, on any of its links. */
 async function neighbours(tables: Beside["tables"], own: readonly CoverageRecord[], within: number, sides = SIDES) {
   if (sides.length === 0) return [];
   const engine = await tables();
   const { from, to } = boundsOf(own);
-  const links = isAmong(
-    engine.dialect,
-    ["sensor", "interface"],
-    [own.map(({ sensor }) => sensor), own.map((record) => record.interface)],
-  );
+  const links = onLinks(engine.dialect, own);
   const near = `source = ${own[0]?.source} AND covered_to > ${from - within} AND covered_from < ${to + within} AND ${links}`;
   const nearest = {
     before: [`covered_from < ${from}`, "covered_to DESC, covered_from"],
@@ -103,7 +90,7 @@ async function ofNamedExporters({ tables, recent }: Beside, { fingerprint }: Fin
 
 export async function warningsBeside(beside: Beside, load: FinishedLoad): Promise<string[]> {
   const warnings: string[] = [];
-  for (const find of [ofExcerpts, ofOneTimeFiles, ofOlderFlows, ofNamedExporters])
+  for (const find of [ofExcerpts, ofOneTimeFiles, ofOlderFlows, ofNamedExporters, ofCountersBesideTraffic])
     warnings.push(...(await find(beside, load)));
   return warnings;
 }
