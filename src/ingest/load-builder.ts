@@ -238,7 +238,9 @@ export class LoadBuilder {
     // A live batch is too short to tell by.
     if (hasLinkCounters(this) ? totals.bytes > 0 : (totals.packets > 0 || totals.bytes > 0) && this.mayGrow)
       for (const warning of idleOptions(options, this.labels)) this.warn(warning, warning);
-    this.observe(this.coverage.packets.first, this.coverage.packets.last);
+    const { from = -Infinity, to = Infinity } = this.job.window ?? {};
+    const [first, last] = [Math.max(this.coverage.packets.first, from), Math.min(this.coverage.packets.last, to)];
+    if (first <= last) this.observe(first, last);
     const hasPeriod = this.#first <= this.#last;
     if (this.job.window && totals.packets === 0 && totals.bytes === 0 && this.#warnings.size === 0)
       this.warn("empty", "The file has no traffic between --from and --to, so it adds nothing.");

@@ -70,7 +70,7 @@ async function count(
   if (hasLinkCounters(load)) {
     const { digest } = repeats.fingerprint;
     const twins = counterLoads.filter(({ fingerprint }) => fingerprint.digest === digest);
-    const same = twins.find(({ fingerprint }) => load.labels.match(fingerprint.labels, false)) ?? twins[0];
+    const same = twins.find(({ fingerprint }) => load.labels.match(fingerprint.labels, false));
     if (same && load.totals?.records === 0) return repeatOf(same, load.job);
     const hasSameTraffic = ({ load: other }: EarlierLoad) => other.bytes === load.totals?.bytes && other.bytes > 0;
     warnOfOverlap(load, {

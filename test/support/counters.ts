@@ -102,8 +102,8 @@ export const SAMPLES = {
     ],
   }),
   CSV: table(
-    "time,In (kB/s),Out (kB/s)",
-    RATES.map((row, i) => [i * BUCKET, ...row.map((value) => value / 1000)]),
+    "time,seconds,In (kB/s),Out (kB/s)",
+    RATES.map((row, i) => [i * BUCKET, BUCKET, ...row.map((value) => value / 1000)]),
   ),
 };
 

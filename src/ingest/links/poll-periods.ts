@@ -28,7 +28,8 @@ function withoutFailedPolls(polls: readonly Triple[]): Triple[] {
 /** Two neighbouring polls of a running total make a period. Each is its time, and the total's high and low word. */
 export function pollPeriods(given: readonly Triple[], { bits, scale }: SeriesKind, report: SeriesReport): Period[] {
   const polls = withoutFailedPolls(given);
-  const is32Bits = bits !== 64 && polls.every((poll) => poll[1] === 0);
+  // Some devices and pollers fill the 64-bit columns from 32-bit counters.
+  const is32Bits = polls.every((poll) => poll[1] === 0);
   let fastest = 0;
   for (let i = 1; i < polls.length; i++) {
     const [from, to] = [defined(polls[i - 1]), defined(polls[i])];
