@@ -115,11 +115,7 @@ export async function aging() {
 export async function agingOnClickHouse() {
   const { template, shards, stop } = await startCluster({ count: 1 });
   const ask = async (sql) =>
-    (
-      await (
-        await fetch(`http://${shards[0].host}:${shards[0].httpPort}/`, { method: "POST", body: sql })
-      ).text()
-    )
+    (await (await fetch(`http://${shards[0].host}:${shards[0].httpPort}/`, { method: "POST", body: sql })).text())
       .split("\t")
       .map(Number);
   const sizeOf = async (db) => {

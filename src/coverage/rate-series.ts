@@ -65,7 +65,7 @@ export function coveredSecondsIn({ seconds }: RateSeries, { from, to }: Part): n
 }
 
 /** The value that sorting would put at `rank`, counted from 0. It reorders the values (Hoare's selection). */
-function select(values: Float64Array, rank: number): number {
+export function select(values: Float64Array, rank: number): number {
   for (let low = 0, high = values.length - 1; low < high; ) {
     // By chance, so that no order of the values is slow.
     const pivot = values[low + Math.floor(Math.random() * (high - low + 1))] ?? 0;

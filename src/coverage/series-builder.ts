@@ -8,6 +8,23 @@ import { bucketsOf, positionOf } from "./rate-series.js";
 /** Each row starts with the sensor, the interface, the direction and a time. */
 const KEYS = 4;
 
+/** Lends the same memory to one batch of series after another, since fresh pages cost more than filling them. */
+export class RatesPool {
+  readonly #free: ArrayBuffer[] = [];
+  readonly #lent: ArrayBuffer[] = [];
+
+  lend(length: number): Float64Array {
+    const free = this.#free.pop();
+    const buffer = free && free.byteLength >= 8 * length ? free : new ArrayBuffer(8 * length);
+    this.#lent.push(buffer);
+    return new Float64Array(buffer, 0, length).fill(Number.NaN);
+  }
+
+  takeBack(): void {
+    for (const buffer of this.#lent.splice(0)) this.#free.push(buffer);
+  }
+}
+
 /** Turns an engine's rows of bytes into each link's series of rates. What lies in no covered bucket is left out. */
 export class SeriesBuilder {
   readonly all: RateSeries[];
@@ -16,6 +33,7 @@ export class SeriesBuilder {
   constructor(
     sets: readonly LinkSet[],
     private readonly bucket: number,
+    private readonly pool: RatesPool,
   ) {
     // Links that are covered alike share their buckets.
     const known = new Map<string, ReturnType<typeof bucketsOf>>();
@@ -38,7 +56,7 @@ export class SeriesBuilder {
       const series = this.#seriesAt(rows, row);
       if (series === undefined) continue;
       const { starts, seconds } = series;
-      const rates = ratesOf(series, rows[row + 2] ?? 0);
+      const rates = this.#ratesOf(series, rows[row + 2] ?? 0);
       const start = rows[row + 3] ?? 0;
       let at = positionOf(series, start, bucket);
       for (let slot = 0; slot < slots && at < starts.length; slot++) {
@@ -57,7 +75,7 @@ export class SeriesBuilder {
       const series = this.#seriesAt(rows, row);
       if (series === undefined) continue;
       const { starts, seconds } = series;
-      const rates = ratesOf(series, rows[row + 2] ?? 0);
+      const rates = this.#ratesOf(series, rows[row + 2] ?? 0);
       const from = rows[row + 3] ?? 0;
       const length = rows[row + KEYS] ?? 1;
       const bits = (rows[row + KEYS + 1] ?? 0) * 8;
@@ -71,12 +89,12 @@ export class SeriesBuilder {
     }
   }
 
+  #ratesOf({ rates, starts }: RateSeries, direction: number): Float64Array {
+    rates[direction | 0] ??= this.pool.lend(starts.length);
+    return defined(rates[direction | 0]);
+  }
+
   #seriesAt(rows: Float64Array, row: number): RateSeries | undefined {
     return this.#byIds[(rows[row] ?? 0) | 0]?.[(rows[row + 1] ?? 0) | 0];
   }
-}
-
-function ratesOf({ rates, starts }: RateSeries, direction: number): Float64Array {
-  rates[direction | 0] ??= new Float64Array(starts.length).fill(Number.NaN);
-  return defined(rates[direction | 0]);
 }

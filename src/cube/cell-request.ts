@@ -76,7 +76,10 @@ export interface RateSeries {
 /** The cubes as they stand in actuals or in one scenario. */
 export interface CellSource {
   read(request: CellRequest, signal?: AbortSignal): Promise<CellRows>;
-  /** Each link that is covered within the selections, for a report that ranks the same buckets in several ways. */
+  /**
+   * Each link that is covered within the selections, for a report that ranks the same buckets in several ways. Its rates hold
+   * only until the next link is asked for.
+   */
   series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries>;
   /** Bits per second by the interface's key, where they are known. */
   capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, number>>;

@@ -1,3 +1,4 @@
+import { select } from "../../coverage/rate-series.js";
 import { type DaysLater, FAR_APART, lengthOf, lengthText, rowEnd, rowStart } from "../../coverage/row-step.js";
 import { MINUTE } from "../../cube/calendar.js";
 import { RATE_BUCKET } from "../../cube/rate-buckets.js";
@@ -48,10 +49,11 @@ export class RowPeriods {
 
   /** The median gap, if most are near it. */
   #step(rows: readonly Triple[], { name, warn }: SeriesReport): number | undefined {
-    const gaps = Float64Array.from(rows.slice(1), (row, i) => row[0] - defined(rows[i])[0]);
-    const median = gaps.toSorted()[(gaps.length - 1) >> 1] ?? 0;
+    const gaps = new Float64Array(Math.max(0, rows.length - 1));
+    for (let i = 0; i < gaps.length; i++) gaps[i] = defined(rows[i + 1])[0] - defined(rows[i])[0];
+    const median = select(gaps, (gaps.length - 1) >> 1);
     const own = median < MINUTE ? median : Math.round(median / MINUTE) * MINUTE;
-    const isRegular = own <= LONGEST_ROW && 2 * gaps.filter((gap) => isNear(gap, own)).length > gaps.length;
+    const isRegular = own <= LONGEST_ROW && 2 * gaps.reduce((count, gap) => count + +isNear(gap, own), 0) > gaps.length;
     const step = gaps.length < 2 ? this.#latestStep : isRegular ? own : undefined;
     const cure = "remove the load, and give each row its length in a column seconds, or all of them with --interval.";
     if (step === undefined) {

@@ -291,7 +291,7 @@ export class ClickHouseStore implements Store {
     const { cluster, journal, lock, changes } = this;
     return new Actuals(this.model, catalog, dialectOf(catalog.storage as ClickHouseStorage), {
       numbers: (sql, signal) => unlessAborted(lock.check(), signal).then(() => cluster.numbers(sql, signal)),
-      doubles: (sql, signal) => unlessAborted(lock.check(), signal).then(() => cluster.doubles(sql, signal)),
+      doubles: (sql, _room, signal) => unlessAborted(lock.check(), signal).then(() => cluster.doubles(sql, signal)),
       saveAmounts: (cube, amounts) => this.#saveAmounts(cube, amounts),
       async deleteAmounts(ids) {
         if (ids.length === 0) return;

@@ -241,7 +241,8 @@ export class DuckDbStore implements Store {
     const change: Use = (work) => this.#settle().then(() => this.#rowMoves.shared(() => use(work)));
     return new Actuals(model, catalog, dialect, {
       numbers: (sql, signal) => use((session) => session.numbers(sql, signal)),
-      doubles: (sql, signal) => use(async (session) => doubleRows(await session.run(sql, undefined, signal))),
+      doubles: (sql, room, signal) =>
+        use(async (session) => doubleRows(await session.run(sql, undefined, signal), room)),
       async saveAmounts(cube, amounts) {
         const piece = amountColumns(model, cube, amounts);
         await change((session) => appendPiece(session, piece));

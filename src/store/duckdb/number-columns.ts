@@ -57,10 +57,11 @@ export function numberColumns(result: DuckDBMaterializedResult): NumberColumns {
   });
 }
 
-/** Reads a result of doubles, one row after the other. */
-export function doubleRows(result: DuckDBMaterializedResult): Float64Array {
+/** Reads a result of doubles, one row after the other, into `room` or into larger shared memory. */
+export function doubleRows(result: DuckDBMaterializedResult, room: Float64Array): Float64Array {
   const width = result.columnCount;
-  const rows = new Float64Array(result.rowCount * width);
+  const length = result.rowCount * width;
+  const rows = length <= room.length ? room.subarray(0, length) : new Float64Array(new SharedArrayBuffer(8 * length));
   for (let i = 0, first = 0; i < result.chunkCount; i++) {
     const { chunk, rowCount } = result.getChunk(i);
     for (let column = 0; column < width; column++) {

@@ -62,8 +62,11 @@ export interface Engine {
 }
 
 export interface ReadingEngine extends Engine {
-  /** Runs a query whose columns are all doubles that cannot be NULL, and gives one row after the other. It suits millions. */
-  doubles(sql: string, signal?: AbortSignal): Promise<Float64Array>;
+  /**
+   * Runs a query whose columns are all doubles that cannot be NULL, and gives one row after the other. It suits millions.
+   * They may lie in `room`, which is shared memory, so that neither a further call nor another thread needs any of its own.
+   */
+  doubles(sql: string, room: Float64Array, signal?: AbortSignal): Promise<Float64Array>;
 }
 
 export interface Tables extends Engine {

@@ -14,6 +14,8 @@ export interface RollUp {
   readonly isTimed?: boolean;
   /** Whether it also has each rate bucket of its period in columns of their own. */
   readonly hasSlots?: boolean;
+  /** Whether each link's rows of a month lie together, so that a read of some links skips the others. */
+  readonly isByLink?: boolean;
   /** The address dimension that it keeps. */
   readonly address?: "Source" | "Destination";
   /** The table that it is summed from. */
@@ -41,7 +43,15 @@ export const ROLL_UPS: readonly RollUp[] = [
   { table: "traffic_months", period: "month", dimensions: NO_ADDRESSES, from: "traffic_days", factsPerRow: 2048 },
   { table: "port_days", period: DAY, dimensions: PORTS, from: "port_hours", factsPerRow: 256 },
   { table: "traffic_days", period: DAY, dimensions: NO_ADDRESSES, from: FACTS, factsPerRow: 64 },
-  { table: "link_hours", period: HOUR, dimensions: LINKS, hasSlots: true, from: "port_hours", factsPerRow: 32 },
+  {
+    table: "link_hours",
+    period: HOUR,
+    dimensions: LINKS,
+    hasSlots: true,
+    isByLink: true,
+    from: "port_hours",
+    factsPerRow: 32,
+  },
   { table: "port_hours", period: HOUR, dimensions: PORTS, hasSlots: true, from: FACTS, factsPerRow: 24 },
   { table: "link_buckets", period: RATE_BUCKET, dimensions: LINKS, isTimed: true, from: FACTS, factsPerRow: 16 },
   byAddress("source_months", "Source"),

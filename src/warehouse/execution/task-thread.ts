@@ -44,7 +44,7 @@ export class TaskThread {
     const services: MainThreadCalls = {
       ...actuals.access,
       numbers: (sql) => actuals.access.numbers(sql, stop.signal),
-      doubles: (sql) => actuals.access.doubles(sql, stop.signal),
+      doubles: (sql, room) => actuals.access.doubles(sql, room, stop.signal),
       snapshotOf: context.snapshotOf,
     };
     let timer: NodeJS.Timeout | undefined;
@@ -106,9 +106,8 @@ export class TaskThread {
   async #answer(services: MainThreadCalls, { id, service, given }: FromThread & { kind: "ask" }): Promise<void> {
     const serve = services[service] as (...given: unknown[]) => Promise<unknown>;
     const outcome = await settle(() => serve(...given));
-    const large =
-      "value" in outcome && outcome.value instanceof Float64Array ? [outcome.value.buffer as ArrayBuffer] : [];
-    this.#send({ kind: "answer", id, outcome }, large);
+    const large = "value" in outcome && outcome.value instanceof Float64Array ? outcome.value.buffer : undefined;
+    this.#send({ kind: "answer", id, outcome }, large instanceof ArrayBuffer ? [large] : []);
   }
 
   #send(message: ToThread, transfer?: ArrayBuffer[]): void {

@@ -42,7 +42,7 @@ async function start({ task, view, settings, scenarioNames, timeLimit, mostRows,
   cancellation = new AbortController();
   const actuals = new Actuals(model, catalog, dialectFor(catalog), {
     numbers: (sql) => ask("numbers", sql),
-    doubles: (sql) => ask("doubles", sql),
+    doubles: (sql, room) => ask("doubles", sql, room),
     saveAmounts: (cube, amounts) => ask("saveAmounts", cube, amounts),
     deleteAmounts: (ids) => ask("deleteAmounts", ids),
   });

@@ -10,23 +10,26 @@ import { fillRollUps } from "./sum-rows.js";
 
 /** The most that one step takes, unless it is a single load. */
 const PIECE = { rows: 2 ** 21, loads: 8192 };
-/** Fewer rows than this tell too little of how often addresses recur. */
+/** Fewer rows than this tell too little of how often keys recur. */
 const TELLING_ROWS = 2 ** 14;
-const WORTHWHILE_ROWS_PER_ADDRESS = 2;
+const WORTHWHILE_ROWS_PER_KEY = 2;
 
-/** The roll-ups whose sums might not fit, or that would be about as large as the facts, as in a flood. */
+/** The roll-ups whose sums might not fit, or that would be about as large as the facts, as in a flood or in link counters. */
 async function leftOut(change: Change, cube: Cube, range: LoadRange, stats: LoadStats): Promise<readonly RollUp[]> {
   if (stats.largestSum > LARGEST_SUM) return ROLL_UPS;
   if (stats.rows < TELLING_ROWS) return [];
   const { dialect } = change;
-  const byAddress = ROLL_UPS.filter(({ address }) => address);
-  const counts = byAddress.map(({ address }) =>
-    dialect.roughCount(dialect.hash(keyColumnNames(cube.dimensions.filter(({ name }) => name === address)))),
-  );
-  const addresses = await change.numbers(
+  const finest = ROLL_UPS.filter(({ address, isTimed }) => address || isTimed);
+  const keysOf = (names: readonly string[]) =>
+    keyColumnNames(cube.dimensions.filter(({ name }) => names.includes(name)));
+  const counts = finest.map(({ address, period, dimensions }) => {
+    const [time = "", ...keys] = keysOf(dimensions);
+    return dialect.roughCount(dialect.hash(address ? keysOf([address]) : [dialect.periodStart(time, period), ...keys]));
+  });
+  const distinct = await change.numbers(
     `SELECT ${counts} FROM ${dialect.from(FACTS, `${inLoads(range)} AND ${inExtent(dialect, stats.extent)}`)}`,
   );
-  return byAddress.filter((_, i) => Number(addresses[i]?.[0]) * WORTHWHILE_ROWS_PER_ADDRESS > stats.rows);
+  return finest.filter((_, i) => Number(distinct[i]?.[0]) * WORTHWHILE_ROWS_PER_KEY > stats.rows);
 }
 
 /** The first loads of the range that one step can take. */

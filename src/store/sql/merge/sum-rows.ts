@@ -43,12 +43,13 @@ export function summedRows(
   const summed = [...cube.stored, CELLS];
   const sum = (column: string) => `sum(${column})`;
   const rows = dialect.from(table, condition);
+  const ordered = keys.filter((name) => !ADDRESS_COLUMNS.test(name));
   const makesSlots = rollUp.hasSlots && table === FACTS;
   const slots = makesSlots ? eachSlot(dialect.sumWhere) : rollUp.hasSlots ? SLOT_COLUMNS.map(sum) : [];
   return {
     values: [`${through}`, start, ...keys, ...summed.map(sum), ...timing, ...slots],
     from: `${makesSlots ? withSlot(dialect, [time, ...keys, ...summed], rows) : rows} GROUP BY ${[start, ...keys, ...timing]}`,
-    order: `${[start, ...keys.filter((name) => !ADDRESS_COLUMNS.test(name))]}`,
+    order: `${rollUp.isByLink ? [dialect.periodStart(start, "month"), ...ordered, start] : [start, ...ordered]}`,
   };
 }
 

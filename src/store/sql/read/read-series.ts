@@ -1,6 +1,6 @@
 import type { LinkSet } from "../../../coverage/covered-groups.js";
 import { bucketCount } from "../../../coverage/rate-series.js";
-import { SeriesBuilder } from "../../../coverage/series-builder.js";
+import { RatesPool, SeriesBuilder } from "../../../coverage/series-builder.js";
 import type { CellRequest, RateSeries } from "../../../cube/cell-request.js";
 import { DIRECTION, LINK_LEVEL } from "../../../cube/model.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
@@ -58,7 +58,14 @@ export async function* readSeries(
   const { bucket, extent, sets } = covered;
   // The engine is slow to spread long rows. So they are first read as if they ended in their bucket, and then moved here.
   const movesLongRows = bucket === RATE_BUCKET && reach > bucket && isAligned(source, cube, bucket);
-  const read = async (batch: readonly LinkSet[]) => {
+  const rates = new RatesPool();
+  let room: Float64Array = new Float64Array(new SharedArrayBuffer(0));
+  const doubles = async (sql: string) => {
+    const rows = await engine.doubles(sql, room, signal);
+    if (rows.buffer instanceof SharedArrayBuffer) room = new Float64Array(rows.buffer);
+    return rows;
+  };
+  for (const batch of batchesOf(sets, bucket)) {
     const ofLinks =
       batch.length < sets.length
         ? [batch.map(({ links }) => [{ level: LINK_LEVEL, key: defined(links[0]).link }])]
@@ -66,17 +73,10 @@ export async function* readSeries(
     const request = { cube, where: [...where, ...ofLinks], groupBy };
     const buckets = { length: bucket, extent: defined(extent), reach };
     const bytes = await bucketBytes(source, request, { ...buckets, reach: movesLongRows ? 0 : reach }, signal);
-    const rows = await engine.doubles(totalsSelect(engine.dialect, bytes, bucket), signal);
-    const long = movesLongRows
-      ? await engine.doubles(await longRows(source, request, buckets, signal), signal)
-      : undefined;
-    return { rows, slots: bytes.slots.length, long };
-  };
-  for (const batch of batchesOf(sets, bucket)) {
-    const { rows, slots, long } = await read(batch);
-    const series = new SeriesBuilder(batch, bucket);
-    series.addSlots(rows, slots);
-    if (long) series.spreadLongRows(long);
+    const series = new SeriesBuilder(batch, bucket, rates);
+    series.addSlots(await doubles(totalsSelect(engine.dialect, bytes, bucket)), bytes.slots.length);
+    if (movesLongRows) series.spreadLongRows(await doubles(await longRows(source, request, buckets, signal)));
     yield* series.all;
+    rates.takeBack();
   }
 }
