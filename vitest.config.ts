@@ -9,6 +9,7 @@ const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/{allocation,coverage}/against-model.test.ts",
   "test/coverage/rows.test.ts",
+  "test/cube/groups/*.test.ts",
   "test/ingest/links/reloading.test.ts",
   "test/mdx/{drillthrough,rates}.test.ts",
   "test/warehouse/reports/*.test.ts",

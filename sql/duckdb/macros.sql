@@ -30,3 +30,27 @@ CREATE MACRO address_text(family, high, low) AS CASE
   -- Through a list, since a macro's argument is bound anew at each of its uses.
   ELSE list_transform([concat(':', hex_groups(high), ':', hex_groups(low), ':')], lambda g: shorten_zeros(g))[1]
 END;
+
+-- For users, since the engine's own INET is an extension that cannot be installed here.
+CREATE MACRO ipv4_bits(a) AS array_to_string(list_transform(string_split(a, '.'), lambda n: bin(256 + n::UTINYINT)[2:]), '');
+
+CREATE MACRO groups_bits(a) AS coalesce(array_to_string(list_transform(
+  list_filter(string_split(a, ':'), lambda g: g <> ''),
+  lambda g: CASE WHEN contains(g, '.') THEN ipv4_bits(g) ELSE bin(65536 + ('0x' || g)::USMALLINT)[2:] END), ''), '');
+
+CREATE MACRO address_bits(a) AS CASE
+  WHEN contains(a, '::') THEN list_transform(
+    [groups_bits(split_part(a, '::', 2))],
+    lambda tail: (groups_bits(split_part(a, '::', 1)) || bin(340282366920938463463374607431768211455::UHUGEINT).replace('1', '0'))[:128 - len(tail)] || tail)[1]
+  WHEN contains(a, ':') THEN groups_bits(a)
+  WHEN contains(a, '.') THEN ipv4_bits(a)
+END;
+
+CREATE MACRO in_subnet(address, prefix) AS list_transform(
+  [{'network': address_bits(split_part(prefix, '/', 1)), 'bits': try_cast(split_part(prefix, '/', 2) AS UTINYINT), 'own': address_bits(address)}],
+  lambda p: CASE
+    WHEN prefix IS NULL THEN NULL
+    WHEN NOT coalesce(len(p.network) IN (32, 128) AND p.bits <= len(p.network), false)
+      THEN error(prefix || ' is no prefix. Write it like 10.1.0.0/16.')
+    ELSE len(p.own) = len(p.network) AND left(p.own, p.bits) = left(p.network, p.bits)
+  END)[1];

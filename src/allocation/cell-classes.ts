@@ -1,5 +1,7 @@
 import { CELLS } from "../cube/cell-request.js";
 import type { Dimension } from "../cube/dimension.js";
+import { type KeyMap, keyMap } from "../cube/key-map.js";
+import { edgesOf, holds } from "../cube/key-sets.js";
 import { compareKeys, type Key } from "../cube/keys.js";
 import type { Cube } from "../cube/model.js";
 import { intersect, type Region } from "../cube/region.js";
@@ -7,10 +9,11 @@ import { defined } from "../errors.js";
 import type { Rule } from "./layers.js";
 import { Transform } from "./transform.js";
 
-/** A dimension cut wherever a rule's region starts or ends. A key's class is the number of cuts at or below it. */
-export interface Partition {
+/** A dimension cut wherever a rule's region starts or ends. It maps each key to its class. */
+export interface Partition extends KeyMap {
   readonly dimension: Dimension;
-  readonly cuts: readonly Key[];
+  /** A key of each class. */
+  readonly samples: readonly Key[];
 }
 
 /** A rule's region, or one of its holds. */
@@ -50,7 +53,7 @@ export class CellClasses {
     this.#boxes = boxes.reverse();
     this.columns = [...needed.add(CELLS)];
     this.partitions = cube.dimensions
-      .map((dimension) => ({ dimension, cuts: this.#cuts(dimension) }))
+      .map((dimension) => this.#partition(dimension))
       .filter(({ cuts }) => cuts.length > 0);
     this.#boxBits = this.partitions.map(() => new Map());
   }
@@ -78,11 +81,27 @@ export class CellClasses {
     return transform;
   }
 
+  #partition(dimension: Dimension): Partition {
+    const cuts = this.#cuts(dimension);
+    const starts = [this.bounds[dimension.name]?.first ?? 0n, ...cuts];
+    const ranges = this.#boxes.flatMap(({ region }) => region[dimension.name] ?? []);
+    if (!ranges.some(({ parts }) => parts)) return { dimension, cuts, values: [...starts.keys()], samples: starts };
+    // A group has many parts, and those that lie in the same boxes are one class.
+    const classes = new Map<string, number>();
+    const samples: Key[] = [];
+    const steps = starts.map((key) => {
+      const boxes = ranges.map((range) => +holds(range, key)).join("");
+      if (!classes.has(boxes)) classes.set(boxes, samples.push(key) - 1);
+      return [key, defined(classes.get(boxes))] as const;
+    });
+    return { dimension, samples, ...keyMap(0, steps) };
+  }
+
   #cuts(dimension: Dimension): Key[] {
     const bounds = this.bounds[dimension.name];
     const cuts = this.#boxes
       .flatMap(({ region }) => region[dimension.name] ?? [])
-      .flatMap(({ first, last }) => [first, last + 1n])
+      .flatMap(edgesOf)
       .filter((cut) => cut > (bounds?.first ?? 0n) && (bounds === undefined || cut <= bounds.last));
     return cuts.sort(compareKeys).filter((cut, i) => cut !== cuts[i - 1]);
   }
@@ -91,13 +110,12 @@ export class CellClasses {
     const known = defined(this.#boxBits[partition]);
     let bits = known.get(index);
     if (bits === undefined) {
-      const { dimension, cuts } = defined(this.partitions[partition]);
-      const key = cuts[index - 1] ?? this.bounds[dimension.name]?.first ?? 0n;
+      const { dimension, samples } = defined(this.partitions[partition]);
+      const key = defined(samples[index]);
       bits = new Uint32Array(Math.ceil(this.#boxes.length / 32));
       for (const [i, { region }] of this.#boxes.entries()) {
         const range = region[dimension.name];
-        if (range === undefined || (range.first <= key && key <= range.last))
-          bits[i >> 5] = defined(bits[i >> 5]) | (1 << (i & 31));
+        if (range === undefined || holds(range, key)) bits[i >> 5] = defined(bits[i >> 5]) | (1 << (i & 31));
       }
       known.set(index, bits);
     }

@@ -1,7 +1,9 @@
 // The contract between the service and its clients. Import only types from here where start-up time matters.
+
 import type { Static, TSchema } from "typebox";
 import type { Field } from "./fields.js";
 import { CUBES } from "./operations/cubes.js";
+import { LISTS } from "./operations/lists.js";
 import { LOADS } from "./operations/loads.js";
 import { MAINTENANCE } from "./operations/maintenance.js";
 import { QUERIES } from "./operations/queries.js";
@@ -10,7 +12,16 @@ import { SCENARIOS } from "./operations/scenarios.js";
 import { SERVER } from "./operations/server.js";
 import type { DeepReadonly } from "./schemas.js";
 
-export const OPERATIONS = { ...SERVER, ...MAINTENANCE, ...QUERIES, ...CUBES, ...SCENARIOS, ...REPORTS, ...LOADS };
+export const OPERATIONS = {
+  ...SERVER,
+  ...LISTS,
+  ...MAINTENANCE,
+  ...QUERIES,
+  ...CUBES,
+  ...SCENARIOS,
+  ...REPORTS,
+  ...LOADS,
+};
 
 export type Operations = typeof OPERATIONS;
 export type OperationName = keyof Operations;

@@ -12,7 +12,7 @@ export interface Operation {
   readonly summary: string;
   /** A field `author` is the user's name by default, and on a server with tokens always the token's. */
   readonly input?: Readonly<Record<string, Field<unknown>>>;
-  readonly body?: "file" | "optional";
+  readonly body?: "file" | "optional" | "large";
   /** The reply as JSON. */
   readonly output?: TSchema;
   /** Reads that JSON, where it holds integers that may be too wide for a number. */

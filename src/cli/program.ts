@@ -10,6 +10,7 @@ import { addDemo } from "./commands/demo.js";
 import { addEdit } from "./commands/edit.js";
 import { addExport } from "./commands/export.js";
 import { addIngest } from "./commands/ingest.js";
+import { addLists } from "./commands/lists.js";
 import { addLoads } from "./commands/loads.js";
 import { addQueries } from "./commands/queries.js";
 import { addReplay } from "./commands/replay.js";
@@ -60,6 +61,7 @@ export function createProgram(): Command {
     addScenario,
     addEdit,
     addCapacity,
+    addLists,
     addSketches,
     addExport,
     addReplay,

@@ -1,6 +1,9 @@
 // When each link was watched, whether or not anything passed. Every rate is taken over this time.
+
 import type { Layer } from "../allocation/layers.js";
 import { MINUTE } from "../cube/calendar.js";
+import { isEmpty, overlap, partsOf } from "../cube/key-sets.js";
+import type { KeyRange } from "../cube/keys.js";
 import { type Key, packKey } from "../cube/keys.js";
 import { INTERFACE, LINK_LEVEL } from "../cube/model.js";
 import { contains, type Region } from "../cube/region.js";
@@ -143,14 +146,19 @@ export function mergedRecords(records: readonly StoredRecord[]): StoredRecord[] 
   });
 }
 
-export function timeOf({ [TIME]: time }: Region): Stretch {
-  return time ? { from: Number(time.first), to: Number(time.last) + 1 } : ALL_TIME;
+const stretchOf = ({ first, last }: KeyRange): Stretch => ({ from: Number(first), to: Number(last) + 1 });
+
+const timeOf = ({ [TIME]: time }: Region) => (time ? stretchOf(time) : ALL_TIME);
+
+/** With the gaps that a group of time has. */
+export function timesOf({ [TIME]: time }: Region): Stretch[] {
+  return time ? partsOf(time).map(stretchOf) : [ALL_TIME];
 }
 
 function inLayer({ window, rules, shift }: Layer, { link, stretches }: LinkCoverage): Stretch[] {
   const own = LINK_LEVEL.range(link);
   const links = window[INTERFACE.name] ?? own;
-  if (links.first > own.last || links.last < own.first) return [];
+  if (isEmpty(overlap(links, own))) return [];
   let parts = stretches.flatMap((stretch) => partOfCells(stretch, timeOf(window)));
   for (const { region, effect } of rules) {
     const { [TIME]: _, ...elsewhere } = region;

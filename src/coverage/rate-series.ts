@@ -1,4 +1,5 @@
 import { type Period, periodIndex, periodStart } from "../cube/calendar.js";
+import { type CapacityHistory, erasOf } from "../cube/capacity.js";
 import type { RateSeries } from "../cube/cell-request.js";
 import type { BucketRun } from "./bucket-runs.js";
 
@@ -116,4 +117,36 @@ export function bitsIn({ seconds }: RateSeries, rates: Float64Array, { from, to 
   let bits = 0;
   for (let at = from; at < to; at++) bits += (rates[at] || 0) * (seconds[at] ?? 0);
   return bits;
+}
+
+/** The rates as shares of the capacity then in force. Those from before there is one are left as 0. */
+export function sharesOf(series: RateSeries, rates: Float64Array, capacity: CapacityHistory): Float64Array {
+  const shares = new Float64Array(rates.length);
+  for (const { from, to, bitsPerSecond } of erasOf(capacity))
+    for (let at = positionOf(series, from), end = positionOf(series, to); at < end; at++)
+      shares[at] = (rates[at] as number) / bitsPerSecond;
+  return shares;
+}
+
+/** Each bucket's rates summed, in memory of its own. A bucket counts as covered for as long as either link is. */
+export function addSeries(sum: RateSeries | undefined, added: RateSeries): RateSeries {
+  const both = sum ? [sum, added] : [added];
+  const starts =
+    sum === undefined || sum.starts === added.starts
+      ? added.starts
+      : Float64Array.from(new Set([...sum.starts, ...added.starts])).sort();
+  const total: RateSeries = { link: added.link, starts, seconds: new Float64Array(starts.length), rates: [] };
+  for (const own of both) {
+    for (const [direction, rates] of own.rates.entries())
+      if (rates) total.rates[direction] ??= new Float64Array(starts.length).fill(Number.NaN);
+    for (let i = 0, at = 0; i < own.starts.length; i++) {
+      while (starts[at] !== own.starts[i]) at++;
+      total.seconds[at] = Math.max(total.seconds[at] ?? 0, own.seconds[i] ?? 0);
+      for (let direction = 0; direction < own.rates.length; direction++) {
+        const [rate, into] = [own.rates[direction]?.[i] ?? Number.NaN, total.rates[direction]];
+        if (into && !Number.isNaN(rate)) into[at] = (into[at] || 0) + rate;
+      }
+    }
+  }
+  return total;
 }

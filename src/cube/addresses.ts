@@ -1,6 +1,6 @@
 import { isIPv4, isIPv6 } from "node:net";
 import { type Dimension, defineDimension, type LevelDefinition, NONE } from "./dimension.js";
-import { type Key, lowBits } from "./keys.js";
+import { type Key, type KeyRange, lowBits } from "./keys.js";
 
 /** An address's key is its family, then 128 bits. The families are in the order in which members are listed. */
 export const Family = { ipv4: 0, ipv6: 1, expired: 2, none: 3 } as const;
@@ -47,6 +47,17 @@ export function parseAddress(text: string): Key | undefined {
     .map((half) => half.split(":").filter(Boolean));
   const groups = [...before, ...Array<string>(8 - before.length - after.length).fill("0"), ...after];
   return IPV6_KEYS + BigInt(`0x${groups.map((group) => group.padStart(4, "0")).join("")}`);
+}
+
+export const addressBits = (key: Key) => (key < IPV6_KEYS ? 32 : 128);
+
+/** The addresses of `10.1.0.0/16`, whatever its host bits are, or one address alone. */
+export function prefixRange(text: string): KeyRange | undefined {
+  const [, address = "", length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  const key = parseAddress(address);
+  if (key === undefined || Number(length) > addressBits(key)) return undefined;
+  const hosts = length === undefined ? 0n : lowBits(BigInt(addressBits(key) - Number(length)));
+  return { first: key & ~hosts, last: key | hosts };
 }
 
 function prefixLevel(name: string, ipv4: number, ipv6: number): LevelDefinition {

@@ -1,7 +1,9 @@
+import type { CapacityHistory } from "./capacity.js";
 import type { Coordinate, Dimension, Level } from "./dimension.js";
 import type { Key } from "./keys.js";
 import type { RateStatistic } from "./measures.js";
 import type { Cube } from "./model.js";
+import type { Region } from "./region.js";
 
 /** A total. It is a `bigint` only where an exact integer is too large for a number. */
 export type Amount = number | bigint;
@@ -32,8 +34,8 @@ export type Reading =
   | { readonly kind: "timing" }
   /** The seconds in which the group's links were covered, whether or not it holds cells. Only time and links count. */
   | { readonly kind: "coverage" }
-  /** Bits per second over that time, for the groups with rows that last into it. */
-  | { readonly kind: "rates"; readonly statistics: readonly RateStatistic[] };
+  /** Bits per second over that time, for the groups with rows that last into it. With `areShares`, each bucket's over its link's capacity then. */
+  | { readonly kind: "rates"; readonly statistics: readonly RateStatistic[]; readonly areShares?: boolean };
 
 /** Keeps only the groups with the highest, or the lowest, first value. Ties go to the lower keys. */
 export interface Rank {
@@ -81,8 +83,10 @@ export interface CellSource {
    * only until the next link is asked for.
    */
   series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries>;
-  /** Bits per second by the interface's key, where they are known. */
-  capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, number>>;
+  /** By the interface's key, where they are known. */
+  capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, CapacityHistory>>;
+  /** Each tuple's atomic cells, with groups as they stand now. */
+  regions(cube: Cube, tuples: Selection, signal?: AbortSignal): Promise<Region[]>;
 }
 
 export function toAmount(value: bigint): Amount {

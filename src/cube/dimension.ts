@@ -1,4 +1,5 @@
 import type { Period } from "./calendar.js";
+import type { KeyMap } from "./key-map.js";
 import { bitsOf, type Key, type KeyColumn, type KeyRange, lowBits } from "./keys.js";
 
 /** The name of a missing value. */
@@ -14,7 +15,11 @@ export type Captions = ReadonlyMap<string, string>;
 export type Grouping =
   | { readonly kind: "columns"; readonly count: number }
   | { readonly kind: "prefix"; readonly ipv4: number; readonly ipv6: number }
-  | { readonly kind: "period"; readonly period: Period };
+  | { readonly kind: "period"; readonly period: Period }
+  /** A group's level, which a store first turns into a mapped one. A calendar's has a period. */
+  | { readonly kind: "group"; readonly period?: Period }
+  /** The same as a level of the dimension beneath. Its keys stay the group's, and their ranges are of that dimension. */
+  | { readonly kind: "mapped"; readonly map: KeyMap };
 
 export interface LevelDefinition {
   readonly name: string;
@@ -40,6 +45,18 @@ export interface Dimension {
   readonly name: string;
   readonly columns: readonly KeyColumn[];
   readonly levels: readonly Level[];
+  /** Set where it is not stored, but names sets of a stored dimension's keys. */
+  readonly group?: Group;
+}
+
+export interface Group {
+  readonly base: Dimension;
+  /** From the base's keys to those of the group's lowest level. One of time need hold only within `times`. */
+  map(times: KeyRange): KeyMap;
+  /** The keys of its lowest members, whether or not they hold data. A calendar has none. */
+  members?(): readonly number[];
+  /** A member that is listed only if this key of the base holds data. */
+  readonly rare?: Key;
 }
 
 /** A member below All. */
@@ -52,9 +69,10 @@ export function defineDimension(
   name: string,
   columns: readonly KeyColumn[],
   definitions: readonly LevelDefinition[],
+  group?: Group,
 ): Dimension {
   const levels: Level[] = [];
-  const dimension = { name, columns, levels };
+  const dimension = { name, columns, levels, group };
   levels.push(...definitions.map((definition, i) => ({ ...definition, dimension, depth: i + 1 })));
   return dimension;
 }

@@ -5,6 +5,8 @@ export type Key = bigint;
 export interface KeyRange {
   readonly first: Key;
   readonly last: Key;
+  /** Set where only these keys within it are meant, as for a group. They are in order, and apart. */
+  readonly parts?: readonly KeyRange[];
 }
 
 export interface KeyColumn {
@@ -36,6 +38,9 @@ export function unpackKey(columns: readonly KeyColumn[], key: Key): bigint[] {
 export function compareKeys(a: Key, b: Key): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+export const lower = (a: Key, b: Key) => (compareKeys(a, b) < 0 ? a : b);
+export const higher = (a: Key, b: Key) => (compareKeys(a, b) > 0 ? a : b);
 
 /** A key for a `Map`. V8 hashes only the low 64 bits of a BigInt, which all IPv6 subnets share. */
 export function mapKey(key: Key): number | string {

@@ -37,6 +37,8 @@ export interface PairedMeasure extends Described {
 export interface RateMeasure extends Described {
   readonly kind: "rate";
   readonly statistic: RateStatistic;
+  /** Whether each bucket's rate is taken as a share of its link's capacity at that time. */
+  readonly isShare?: boolean;
 }
 
 /** What the cell's interfaces can carry, how full the fullest of them is, and for how long they were covered. */
@@ -54,6 +56,9 @@ export type Measure =
   StoredMeasure | FlowsMeasure | DistinctMeasure | FormulaMeasure | PairedMeasure | RateMeasure | LinkMeasure;
 
 export const P95: RateMeasure = { kind: "rate", name: "P95 Bits per Second", unit: "bitsPerSecond", statistic: "p95" };
+
+/** What the utilization of a link is made of, where its capacity changes. No cube offers it. */
+export const P95_SHARE: RateMeasure = { ...P95, name: "P95 Share", unit: "percent", isShare: true };
 
 export const COVERED_SECONDS: LinkMeasure = { kind: "coverage", name: "Covered Seconds", unit: "count" };
 

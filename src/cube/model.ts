@@ -14,7 +14,10 @@ export interface Cube {
   readonly name: CubeName;
   /** Its name in users' SQL. */
   readonly view: string;
+  /** The stored ones. */
   readonly dimensions: readonly Dimension[];
+  /** Those that name parts of a stored one, once `withGroups` has added them. */
+  readonly groups: readonly Dimension[];
   readonly measures: readonly Measure[];
   /** The columns of the stored measures. */
   readonly stored: readonly string[];
@@ -60,8 +63,12 @@ const PROTOCOL = columnDimension("Protocol", [
   },
 ]);
 
-function withStored(cube: Omit<Cube, "stored">): Cube {
-  return { ...cube, stored: cube.measures.flatMap((measure) => (measure.kind === "stored" ? [measure.column] : [])) };
+function withStored(cube: Omit<Cube, "stored" | "groups">): Cube {
+  return {
+    ...cube,
+    groups: [],
+    stored: cube.measures.flatMap((measure) => (measure.kind === "stored" ? [measure.column] : [])),
+  };
 }
 
 export function createModel(settings: WarehouseSettings): Model {

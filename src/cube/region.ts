@@ -1,33 +1,37 @@
 import type { Coordinate } from "./dimension.js";
-import { compareKeys, type Key, type KeyRange } from "./keys.js";
+import { holds, isEmpty, overlap, partsOf, shifted } from "./key-sets.js";
+import { compareKeys, higher, type KeyRange, lower } from "./keys.js";
 import { TIME } from "./time-dimension.js";
 
 /** A box of atomic cells: a range of keys by dimension name. A dimension that is left out is not restricted. */
 export type Region = Readonly<Record<string, KeyRange>>;
 
-const lower = (a: Key, b: Key) => (compareKeys(a, b) < 0 ? a : b);
-const higher = (a: Key, b: Key) => (compareKeys(a, b) > 0 ? a : b);
-
+/** A dimension may come twice, by itself and through a group. */
 export function regionOf(tuple: readonly Coordinate[]): Region {
-  return Object.fromEntries(tuple.map(({ level, key }) => [level.dimension.name, level.range(key)]));
+  const region: Record<string, KeyRange> = {};
+  for (const { level, key } of tuple) {
+    const [range, other] = [level.range(key), region[level.dimension.name]];
+    region[level.dimension.name] = other ? overlap(other, range) : range;
+  }
+  return region;
 }
 
 /** Undefined where the regions share no cell. */
 export function intersect(a: Region, b: Region): Region | undefined {
   const shared = { ...a };
   for (const [dimension, range] of Object.entries(b)) {
-    const own = a[dimension] ?? range;
-    const [first, last] = [higher(own.first, range.first), lower(own.last, range.last)];
-    if (first > last) return undefined;
-    shared[dimension] = { first, last };
+    const own = a[dimension];
+    const both = own ? overlap(own, range) : range;
+    if (isEmpty(both)) return undefined;
+    shared[dimension] = both;
   }
   return shared;
 }
 
 export function contains(outer: Region, inner: Region): boolean {
-  return Object.entries(outer).every(([dimension, { first, last }]) => {
+  return Object.entries(outer).every(([dimension, own]) => {
     const range = inner[dimension];
-    return range !== undefined && first <= range.first && range.last <= last;
+    return range !== undefined && partsOf(range).every(({ first, last }) => holds(own, first, last));
   });
 }
 
@@ -47,7 +51,7 @@ export function boundingRegion(regions: readonly Region[]): Region {
 export function shiftRegion(region: Region, seconds: number): Region {
   const time = region[TIME];
   if (time === undefined || seconds === 0) return region;
-  return { ...region, [TIME]: { first: time.first + BigInt(seconds), last: time.last + BigInt(seconds) } };
+  return { ...region, [TIME]: shifted(time, BigInt(seconds)) };
 }
 
 /** The same keys in as few ranges as possible, in order. */

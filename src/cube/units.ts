@@ -76,7 +76,7 @@ export function listed(names: readonly string[], most = 4): string {
     : names.join(", ");
 }
 
-/** Such as `edge/if7 (Te0/1)`. */
+/** Such as `edge/if7 (Te0/1)`. A group of links has no sensor. */
 export function linkLabel(link: Readonly<Record<"sensor" | "interface" | "caption", string>>): string {
-  return `${link.sensor}/${link.interface}${link.caption === link.interface ? "" : ` (${link.caption})`}`;
+  return `${link.sensor && `${link.sensor}/`}${link.interface}${link.caption === link.interface ? "" : ` (${link.caption})`}`;
 }

@@ -1,6 +1,8 @@
 /** What a server allows its clients. The warehouse's own limits come on top. */
 export const SERVER_LIMITS = {
   jsonBytes: 8 * 2 ** 20,
+  /** Of the networks or the links. */
+  listBytes: 64 * 2 ** 20,
   uploadBytes: 100e9,
   uploadsAtOnce: 64,
   queriesAtOnce: 8,

@@ -1,4 +1,5 @@
 // Makes a route of each operation.
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type TSchema, Type } from "typebox";
 import type { Field } from "../api/fields.js";
@@ -9,6 +10,7 @@ import { hasBody, partsOf } from "../api/request.js";
 import { Struct } from "../api/schemas.js";
 import { type Api, cancellation } from "./fastify.js";
 import type { RouteHandlers } from "./handlers.js";
+import { SERVER_LIMITS } from "./limits.js";
 
 const schemaOf = (fields: readonly [string, Field<unknown>][]) =>
   Struct(undefined, Object.fromEntries(fields.map(([name, { schema }]) => [name, schema])));
@@ -44,6 +46,7 @@ function addRoute(api: Api, operation: Operation, handle: (input: never, reply: 
     url,
     config: { role: operation.role, operation },
     schema: schemasOf(operation),
+    ...(operation.body === "large" && { bodyLimit: SERVER_LIMITS.listBytes }),
     async handler(request, reply) {
       const output = await handle({ ...inputOf(operation, request), signal: cancellation(reply) } as never, reply);
       if (operation.status) reply.status(operation.status);

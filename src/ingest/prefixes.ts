@@ -1,24 +1,17 @@
-import { Family, parseAddress } from "../cube/addresses.js";
-import { type Key, lowBits } from "../cube/keys.js";
+import { Family, prefixRange } from "../cube/addresses.js";
+import type { KeyRange } from "../cube/keys.js";
 import { mergeRanges } from "../cube/region.js";
 import { defined, WirecubeError } from "../errors.js";
 import { quoted } from "./bad-input.js";
 import { Address } from "./cells/cell-key.js";
 
-const BITS = { [Family.ipv4]: 32, [Family.ipv6]: 128 } as Record<number, number>;
-
-function prefixRange(text: string, flag: string, what: string): { first: Key; last: Key } {
-  const [, address = "", length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  const key = parseAddress(address);
-  const bits = key === undefined ? 0 : defined(BITS[Number(key >> 128n)]);
-  if (key === undefined || Number(length) > bits) {
-    throw new WirecubeError(
-      "invalid_argument",
-      `${flag}: ${quoted(text)} is not a prefix. List ${what}, such as 10.0.0.0/8,2001:db8::/32.`,
-    );
-  }
-  const hosts = lowBits(BigInt(bits - Number(length ?? bits)));
-  return { first: key & ~hosts, last: key | hosts };
+function rangeOf(text: string, flag: string, what: string): KeyRange {
+  const range = prefixRange(text);
+  if (range) return range;
+  throw new WirecubeError(
+    "invalid_argument",
+    `${flag}: ${quoted(text)} is not a prefix. List ${what}, such as 10.0.0.0/8,2001:db8::/32.`,
+  );
 }
 
 function isBefore(a: Address, b: Address): boolean {
@@ -43,7 +36,7 @@ export class Prefixes {
       .join()
       .split(/[\s,]+/)
       .filter(Boolean);
-    this.#ranges = mergeRanges((texts.length > 0 ? texts : [""]).map((text) => prefixRange(text, flag, what))).map(
+    this.#ranges = mergeRanges((texts.length > 0 ? texts : [""]).map((text) => rangeOf(text, flag, what))).map(
       ({ first, last }) => ({
         first: Address.of(first),
         last: Address.of(last),

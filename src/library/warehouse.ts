@@ -1,9 +1,12 @@
+import type { LinkEntry, Network } from "../cube/groups/lists.js";
 import type { WarehouseSettings } from "../cube/settings.js";
 import type { IngestRequest, IngestSource } from "../ingest/ingest.js";
 import type { Load, LoadReport } from "../ingest/load.js";
 import type { ByteSink } from "../output/formats/encoder.js";
 import type { LoadPage } from "../store/sql/load-records.js";
 import type { SqlResult } from "../store/sql-result.js";
+import type { LinkUpdate } from "../warehouse/lists/links.js";
+import type { NetworkChange } from "../warehouse/lists/networks.js";
 import type { Removal, RemovalOptions } from "../warehouse/maintenance/remove-load.js";
 import { restore } from "../warehouse/maintenance/restore.js";
 import type { Expiry, ExpiryOptions } from "../warehouse/maintenance/retention.js";
@@ -107,7 +110,7 @@ export class Warehouse {
     return this.#service.backup(write, options);
   }
 
-  /** Runs one read-only SELECT over the views `traffic` and `capture_counters`. */
+  /** Runs one read-only SELECT over the views, such as `traffic` and `capture_counters`. */
   sql(statement: string, options: QueryOptions = {}): Promise<SqlResult> {
     return this.#service.sql({ ...byName(options), statement });
   }
@@ -133,9 +136,44 @@ export class Warehouse {
     return this.#service.setCapacity({ member, capacity });
   }
 
+  /** The prefixes that make up `[Source Site]` and `[Destination Site]`. */
+  async networks(): Promise<readonly Network[]> {
+    return (await this.#service.networks()).networks;
+  }
+
+  /** Replaces the list, and gives it as it is stored. */
+  async setNetworks(networks: readonly Network[]): Promise<readonly Network[]> {
+    return (await this.#service.setNetworks({ networks })).networks;
+  }
+
+  /** Adds, changes or removes the prefixes that it names. */
+  async changeNetworks(networks: readonly NetworkChange[]): Promise<readonly Network[]> {
+    return (await this.#service.changeNetworks({ networks })).networks;
+  }
+
+  /** The links' names, groups and capacities. */
+  async links(): Promise<readonly LinkEntry[]> {
+    return (await this.#service.links()).links;
+  }
+
+  /** Changes the links and the fields that it names. A link need have no traffic yet. */
+  async changeLinks(links: readonly LinkUpdate[]): Promise<readonly LinkEntry[]> {
+    return (await this.#service.changeLinks({ links })).links;
+  }
+
+  /** That of `[Local Time]`, `[Hour of Day]` and `[Weekday]`. */
+  async zone(): Promise<string> {
+    return (await this.#service.zone()).zone;
+  }
+
+  /** Takes an IANA name, such as `Europe/Berlin`. */
+  async setZone(zone: string): Promise<string> {
+    return (await this.#service.setZone({ zone })).zone;
+  }
+
   /** Each interface's P95, capacity and utilization, in the actuals and in the scenario if one is given. */
-  headroom(options: HeadroomOptions & QueryOptions = {}): Promise<Headroom> {
-    return this.#service.headroom(byName(options));
+  headroom({ members, ...options }: HeadroomOptions & QueryOptions = {}): Promise<Headroom> {
+    return this.#service.headroom({ ...byName(options), member: members });
   }
 
   /** Writes every atomic cell, with the columns of its SQL view, and gives how many there are. */

@@ -1,5 +1,6 @@
 import type { Amount, CellRows } from "../cube/cell-request.js";
 import type { Level as StoredLevel } from "../cube/dimension.js";
+import { baseOf, memberKey } from "../cube/groups/group.js";
 import type { Key } from "../cube/keys.js";
 import { leafLevels } from "../cube/model.js";
 import { periodOf } from "../cube/time-dimension.js";
@@ -35,12 +36,12 @@ function levelColumn(
   name: string,
   show?: (key: Key) => Field,
 ): Column {
-  const dimension = cube.dimensions.indexOf(level.dimension);
+  const dimension = cube.dimensions.indexOf(baseOf(level.dimension));
   const isTime = periodOf(level) !== undefined && name === "time";
   const field =
     show ??
     ((key: Key) =>
-      isTime ? new Date(Number(key) * 1000) : (level.label(level.range(key).first, environment.names) ?? null));
+      isTime ? new Date(Number(key) * 1000) : (level.label(memberKey(level, key), environment.names) ?? null));
   const type = isTime ? "TIMESTAMP" : (!show && INTEGER_TYPES[level.name]) || "VARCHAR";
   return { name, type, read: ({ keys }, row) => field(defined(keys[dimension]?.[row])) };
 }

@@ -1,8 +1,14 @@
 import type { CellAmounts, Snapshot } from "../allocation/step.js";
 import { CELLS, type CellSource } from "../cube/cell-request.js";
+import type { Captions } from "../cube/dimension.js";
+import { withGroups } from "../cube/groups/index.js";
+import { changedLinks } from "../cube/groups/link-list.js";
+import { keyedLinks } from "../cube/groups/links.js";
+import type { LinkEntry } from "../cube/groups/lists.js";
 import type { Key } from "../cube/keys.js";
-import type { CubeName, Model } from "../cube/model.js";
+import { type CubeName, INTERFACE, type Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
+import type { Properties } from "./contents.js";
 import type { LoadCatalog } from "./sql/catalog.js";
 import type { Dialect, ReadingEngine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
@@ -15,6 +21,7 @@ import { SnapshotRows } from "./sql/read/snapshot-rows.js";
 export interface Catalog extends LoadCatalog {
   /** With whatever else that engine's dialect needs to reach the rows. */
   readonly storage: { readonly engine: string };
+  readonly properties: Properties;
 }
 
 /** All that reading and editing ask of an engine. It takes and gives plain data, so another thread can call it. */
@@ -40,6 +47,31 @@ export class Actuals {
 
   get lastLoad(): number {
     return this.catalog.lastLoad;
+  }
+
+  /** With the groups that the lists give now. */
+  get groupedModel(): Model {
+    return withGroups(this.model, this.catalog.properties, this.catalog.names);
+  }
+
+  /** The names that users have given the links, or else their exporters. */
+  get captions(): Captions {
+    const { captions, properties, names } = this.catalog;
+    const named = keyedLinks(properties.links, names).flatMap(({ key, name }) =>
+      name ? [[`${key}`, name] as const] : [],
+    );
+    return named.length === 0 ? captions : new Map([...captions, ...named]);
+  }
+
+  /** The list of links, with the capacities that were set before there was one. */
+  async links(signal?: AbortSignal): Promise<LinkEntry[]> {
+    const { names, properties } = this.catalog;
+    const unlisted = await this.rows({ lastLoad: this.lastLoad }).tables.unlistedCapacities(this.#engine, signal);
+    const earlier = unlisted.map(([key, capacity]) => {
+      const [sensor = "", name = ""] = INTERFACE.levels.map((level) => `${level.label(key, names)}`);
+      return { sensor, interface: name, capacity };
+    });
+    return changedLinks(earlier, properties.links ?? []);
   }
 
   get samples(): SampleSource {

@@ -1,4 +1,5 @@
 import type { ScenarioEvent } from "../allocation/history.js";
+import type { Lists } from "../cube/groups/lists.js";
 import type { StoredValue } from "./sql/engine.js";
 
 export interface StoredToken {
@@ -10,7 +11,7 @@ export interface StoredToken {
 }
 
 /** What users have set for the whole warehouse, and may change. It is stored as JSON. */
-export interface Properties {
+export interface Properties extends Lists {
   /** The age past which a server drops addresses, such as `90d`. */
   readonly keepAddresses?: string;
 }

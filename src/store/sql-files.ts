@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { defined } from "../errors.js";
 import { packageFile } from "../package/files.js";
 
 const FOLDER = packageFile("sql/");
@@ -16,4 +17,9 @@ export function migrations(engine: EngineName): string[] {
     .filter((name) => name.endsWith(".sql"))
     .sort()
     .map((name) => sqlFile(engine, `migrations/${name}`));
+}
+
+/** Leaves out the comments, and fills in each `{name}`. */
+export function filled(sql: string, values: Readonly<Record<string, string>>): string {
+  return sql.replace(/^--.*\n/gm, "").replace(/\{(\w+)\}/g, (_, name) => defined(values[name]));
 }

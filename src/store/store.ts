@@ -73,12 +73,8 @@ export interface Store extends LoadStore {
   dropScenario(scenario: string): Promise<void>;
   amountIds(): Promise<number[]>;
 
-  /** With no value, the interfaces go back to the speeds that their captures declare. */
-  setCapacity(links: readonly Key[], bitsPerSecond: number | undefined): Promise<void>;
-
-  properties(): Promise<Properties>;
-  /** Replaces them all. */
-  setProperties(properties: Properties): Promise<void>;
+  /** Replaces all that the catalog has. `listsCapacities` says that their links take the place of format 1's capacities. */
+  setProperties(properties: Properties, listsCapacities?: boolean): Promise<void>;
 
   /** Oldest first. */
   tokens(): Promise<StoredToken[]>;

@@ -1,6 +1,7 @@
 // The one service behind the library, the command and the server. It has a function for each operation in `api`.
 
 import type { Handlers, Input, OperationName, ServerOperationName } from "../api/index.js";
+import { withGroups } from "../cube/groups/index.js";
 import { findNamed, WirecubeError } from "../errors.js";
 import type { IngestRequest, IngestSource } from "../ingest/ingest.js";
 import { LOADS_AT_ONCE } from "../ingest/load-queue.js";
@@ -14,7 +15,7 @@ import { TAIL_ROWS } from "../store/sql/merge/policy.js";
 import { emitWarning } from "../store/store.js";
 import { Instance } from "./execution/instance.js";
 import { QueryRunner } from "./execution/query-runner.js";
-import { Capacities } from "./maintenance/capacities.js";
+import { ListKeeper } from "./lists/lists.js";
 import { Loads } from "./maintenance/loads.js";
 import { RetentionRule } from "./maintenance/retention-rule.js";
 import { Tokens } from "./maintenance/tokens.js";
@@ -40,10 +41,10 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
   const { store, scenarios } = instance;
   const { settings } = store.model;
   const runner = new QueryRunner(instance, manager);
-  const capacities = new Capacities(instance);
+  const lists = new ListKeeper(instance);
   const retention = new RetentionRule(instance, loads);
   const tokens = new Tokens(instance);
-  const cubes = () => Object.values(store.model.cubes).map(describeCube);
+  const cubes = () => Object.values(withGroups(store.model, {}, []).cubes).map(describeCube);
   const cube = async (input: Input<"cube">) => findNamed(cubes(), "cube", input.cube);
   const dimension = async (input: Input<"dimension">) =>
     findNamed((await cube(input)).dimensions, "dimension", input.dimension);
@@ -96,9 +97,17 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
       const against = scenarios.unlessActuals(options.against)?.name ?? ACTUALS;
       return instance.read(scenario, signal, ["diff", against, { ...options, members }]);
     },
-    capacities: ({ scenario, signal }) => capacities.list(scenario, signal),
-    setCapacity: ({ member, capacity }) => capacities.set(member, capacity),
-    headroom: ({ scenario, signal, ...options }) => instance.read(scenario, signal, ["headroom", options]),
+    capacities: ({ scenario, signal }) => lists.capacities(scenario, signal),
+    setCapacity: ({ member, capacity }) => lists.setCapacity(member, capacity),
+    networks: () => lists.networks(),
+    setNetworks: ({ networks }) => lists.changeNetworks(networks, true),
+    changeNetworks: ({ networks }) => lists.changeNetworks(networks, false),
+    links: () => lists.links(),
+    changeLinks: ({ links }) => lists.changeLinks(links),
+    zone: () => lists.zone(),
+    setZone: ({ zone }) => lists.setZone(zone),
+    headroom: ({ scenario, signal, member: members, ...options }) =>
+      instance.read(scenario, signal, ["headroom", { ...options, members }]),
     compareFlows: ({ first = [], second = [], member = [], signal }) =>
       instance.read(undefined, signal, ["compareFlows", first, second, member]),
     flowSketch: async ({ member = [], measure, signal }) =>

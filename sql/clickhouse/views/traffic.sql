@@ -1,4 +1,4 @@
--- `{cells}` has one row for each of the shard's atomic cells, of actuals or of the scenario.
+-- `{cells}` has one row for each of the shard's atomic cells, of actuals or of the scenario. `{named}` is what named_traffic adds.
 SELECT
   {time} AS time,
   {names}[own_sensor + 1] AS sensor,
@@ -14,5 +14,5 @@ SELECT
   {dst} AS dst,
   own_packets AS packets,
   own_bytes AS bytes,
-  own_captured_bytes AS captured_bytes
+  own_captured_bytes AS captured_bytes{named}
 FROM {cells}

@@ -1,5 +1,5 @@
--- `traffic_cells` has one row per atomic cell, of actuals or of the scenario.
-CREATE TEMP VIEW traffic AS
+-- `{view}_cells` has one row per atomic cell, of actuals or of the scenario. `{named}` is what named_traffic adds.
+CREATE TEMP VIEW {view} AS
 SELECT
   time,
   name_of(sensor) AS sensor,
@@ -15,5 +15,5 @@ SELECT
   address_text(dst_family, dst_high, dst_low) AS dst,
   packets,
   bytes,
-  captured_bytes
-FROM traffic_cells AS c;
+  captured_bytes{named}
+FROM {view}_cells AS c;

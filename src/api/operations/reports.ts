@@ -78,7 +78,7 @@ export const REPORTS = operations({
     route: "GET /headroom",
     role: "read",
     summary: "How full each link is",
-    input: { scenario: Text, period: Text, baseline: Text, above: optional(Share) },
+    input: { scenario: Text, period: Text, baseline: Text, above: optional(Share), by: Text, member: Texts },
     output: Headroom,
   },
   compareFlows: {

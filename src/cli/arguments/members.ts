@@ -8,7 +8,16 @@ const ALIASES: Readonly<Record<string, string>> = {
   dst: "destination",
   service: "port",
   period: "time",
+  "link name": "interface",
 };
+/** These keys name one level, so that a site may be called like a region. */
+const LEVELS: Readonly<Record<string, Selector>> = Object.fromEntries(
+  Object.entries({ src: "Source Site", dst: "Destination Site" }).flatMap(([end, dimension]) =>
+    ["Region", "Site"].map((level, depth) => [`${end} ${level.toLowerCase()}`, { dimension, level, depth }]),
+  ),
+);
+/** Its levels are named like those of `[Time]`, which a bare name means. */
+const LOCAL_TIME = "Local Time";
 const PERIOD = /^\d{4}(-q[1-4]|-\d\d(-\d\d(T[\d:]+)?)?)?$/i;
 
 export interface Selector {
@@ -20,11 +29,15 @@ export interface Selector {
 
 /** What the key of `key=value`, or a sheet's column, picks from. */
 export function selectorFor(cube: CubeDescription, key: string): Selector | undefined {
-  const name = ALIASES[key.trim().toLowerCase()] ?? key.trim().toLowerCase();
+  const written = key.trim().toLowerCase().replace(/[-_]/g, " ");
+  const name = ALIASES[written] ?? written;
+  if (Object.hasOwn(LEVELS, name)) return LEVELS[name];
   const matches = cube.dimensions.flatMap((dimension): Selector[] => {
     const depth = dimension.levels.findIndex((level) => level.name.toLowerCase() === name);
     if (dimension.name.toLowerCase() === name) return [{ dimension: dimension.name, depth }];
-    return depth < 0 ? [] : [{ dimension: dimension.name, level: dimension.levels[depth]?.name, depth }];
+    return depth < 0 || dimension.name === LOCAL_TIME
+      ? []
+      : [{ dimension: dimension.name, level: dimension.levels[depth]?.name, depth }];
   });
   return matches.length === 1 ? matches[0] : undefined;
 }
@@ -36,7 +49,8 @@ export function namesOf(values: readonly (Selector & { readonly value: string })
     if (new Set(path.map(({ depth }) => depth)).size < path.length) {
       throw new WirecubeError("invalid_argument", `${name} is named twice. Give one of its members at a time.`);
     }
-    return [name, path[0]?.level ?? [], path.map(({ value }) => value)].flat().map(bracketed).join(".");
+    const padded = (value: string) => (name === "Hour of Day" ? value.padStart(2, "0") : value);
+    return [name, path[0]?.level ?? [], path.map(({ value }) => padded(value))].flat().map(bracketed).join(".");
   });
 }
 
@@ -53,7 +67,7 @@ export function memberNames(cube: CubeDescription, given: readonly string[]): st
           "invalid_argument",
           `${JSON.stringify(text)} is a range, but one member is needed here. Name one at a time.`,
         );
-      const keys = cube.dimensions.map(({ name }) => name.toLowerCase()).join(", ");
+      const keys = cube.dimensions.map(({ name }) => name.toLowerCase().replaceAll(" ", "_")).join(", ");
       throw new WirecubeError(
         "invalid_argument",
         `${JSON.stringify(text)} names no member. Write it like protocol=TCP/443, with one of ${keys}.`,
@@ -69,7 +83,7 @@ export function tupleNames(cube: CubeDescription, text: string): string[] {
   return memberNames(cube, listed(text));
 }
 
-/** Like `memberNames`, but a key may come several times, and periods may be ranges such as `2026-03-02..2026-03-08`. */
+/** Like `memberNames`, but a key may come several times, and time may be a range such as `2026-03-02..2026-03-08` or `hour_of_day=08..17`. */
 export function sliceOf(cube: CubeDescription, given: readonly string[]): string[] {
   const parts = given.flatMap((text) => (text.startsWith("{") ? text : listed(text)));
   const keyOf = (text: string) => /^(\w+)=/.exec(text)?.[1]?.toLowerCase();
@@ -78,8 +92,10 @@ export function sliceOf(cube: CubeDescription, given: readonly string[]): string
     parts.filter((other) => keyOf(other) === keyOf(text)).length === 1 &&
     !text.includes("..");
   const ranged = (text: string) => {
-    const ends = text.replace(/^time=/i, "").split("..");
-    return (ends.length === 2 && ends.every((end) => PERIOD.test(end)) ? ends : [text])
+    const [, key = "", first = "", last = ""] =
+      /^(time=|local_time=|weekday=|hour_of_day=|)([^=]+)\.\.(.+)$/i.exec(text) ?? [];
+    const isRange = (key !== "" && !/^time/i.test(key)) || [first, last].every((end) => PERIOD.test(end));
+    return (isRange ? [key + first, key + last] : [text])
       .map((end) => (end.startsWith("{") ? end : memberNames(cube, [end])))
       .join(" : ");
   };

@@ -8,7 +8,7 @@ import { tableOfRecords } from "../../output/tables/tables.js";
 import { renderTable } from "../../output/tables/text-table.js";
 import type { HeadroomOptions } from "../../warehouse/reports/headroom.js";
 import type { LinkCapacity } from "../../warehouse/reports/links.js";
-import { memberOf } from "../arguments/members.js";
+import { memberOf, sliceOf } from "../arguments/members.js";
 import { cubeOf } from "../arguments/options.js";
 import { show, withWarehouse } from "../connection.js";
 import type { Connection } from "../remote/connection-types.js";
@@ -78,10 +78,22 @@ export function addCapacity(program: Command): void {
       "the period for the actuals (default: the same, or the fullest month if it has none)",
     )
     .option("--above <share>", "only the links that are fuller than this, such as 80%", share)
-    .action(({ period, baseline, ...options }: HeadroomOptions & { scenario?: string }, command: Command) =>
-      show(command, printHeadroom, (warehouse) => {
-        const named = (text?: string) => text && memberOf(cubeOf(warehouse), "Time", text);
-        return warehouse.headroom({ ...options, period: named(period), baseline: named(baseline) });
-      }),
+    .option("--by <level>", "link-group gives a row for each group of links")
+    .argument("[members...]", "only this traffic or time, such as weekday=Monday..Friday hour_of_day=08..17")
+    .action(
+      (
+        members: string[],
+        { period, baseline, ...options }: HeadroomOptions & { scenario?: string },
+        command: Command,
+      ) =>
+        show(command, printHeadroom, (warehouse) => {
+          const named = (text?: string) => text && memberOf(cubeOf(warehouse), "Time", text);
+          return warehouse.headroom({
+            ...options,
+            period: named(period),
+            baseline: named(baseline),
+            member: sliceOf(cubeOf(warehouse), members),
+          });
+        }),
     );
 }

@@ -1,3 +1,4 @@
+import type { CapacityHistory } from "../../cube/capacity.js";
 import type { Amount, CellSource, Rank } from "../../cube/cell-request.js";
 import type { Key } from "../../cube/keys.js";
 import type { Measure } from "../../cube/measures.js";
@@ -24,7 +25,7 @@ export class CellCache {
   readonly #segments = new Map<string, Segment[]>();
   readonly #rankings = new Map<string, { partitions: Set<string>; segment: Segment }[]>();
   #latest: { members: Tuple; restrictions?: readonly Restriction[]; shape: string } = { members: [], shape: "" };
-  #capacities: ReadonlyMap<Key, number> | undefined;
+  #capacities: ReadonlyMap<Key, CapacityHistory> | undefined;
 
   constructor(
     private readonly name: string,
@@ -53,8 +54,7 @@ export class CellCache {
     return this.value(context, defined(this.requests.cube.measures[0])) !== null;
   }
 
-  /** An interface's bits per second, by its key. */
-  capacity(link: Key): number | undefined {
+  capacity(link: Key): CapacityHistory | undefined {
     const fetch = async () => {
       this.#capacities = await this.cells.capacities(this.requests.signal);
     };

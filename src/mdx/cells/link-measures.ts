@@ -1,34 +1,64 @@
 // The measures that depend on what the cell's interfaces did as a whole.
+import { type CapacityHistory, capacityAt, isDated } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
-import { COVERED_SECONDS, type Measure, P95 } from "../../cube/measures.js";
+import type { Coordinate } from "../../cube/dimension.js";
+import { baseOf, memberKey } from "../../cube/groups/group.js";
+import { COVERED_SECONDS, type Measure, P95, P95_SHARE } from "../../cube/measures.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../cube/model.js";
+import { TIME } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
 import type { Member } from "../members/member.js";
 import type { Schema } from "../members/schema.js";
+import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { CellCache } from "./cell-cache.js";
 import type { Context } from "./context.js";
+import { areRelated } from "./restriction.js";
 
 /** The members at a depth that lie in the cell, or the one that it lies under. */
 function membersAt(schema: Schema, context: Context, name: string, depth: number): readonly Member[] {
   const hierarchy = defined(schema.stored.find((each) => each.name === name));
   const member = defined(context.members[hierarchy.ordinal]);
-  if (member.depth >= depth) return [member];
-  const { restrictions } = context;
-  return hierarchy
-    .descendants(member, defined(hierarchy.levels[depth]))
-    .filter((each) => restrictions.every((restriction) => restriction.reaches([each])));
+  const groups = schema.groups.filter(({ dimension }) => baseOf(dimension) === hierarchy.dimension);
+  const { restrictions, members } = context;
+  const isInCell = (each: Member) => {
+    const own = groups.map((group) => {
+      const level = defined(group.levels.at(-1));
+      return group.member(level, memberKey(defined(level.stored), defined(each.key)));
+    });
+    return (
+      own.every((group) => areRelated(group, defined(members[group.hierarchy.ordinal]))) &&
+      restrictions.every((restriction) => restriction.reaches([each, ...own]))
+    );
+  };
+  const all = member.depth >= depth ? [member] : hierarchy.descendants(member, defined(hierarchy.levels[depth]));
+  return all.filter(isInCell);
 }
 
-function capacities(schema: Schema, cells: CellCache, context: Context): { member: Member; capacity: number }[] {
+/** The last second of the cell's period. That of a local one is by its own clock, so that it meets the dates as written. */
+function endOf({ members, restrictions }: Context): number {
+  const endOfTuple = (tuple: readonly Coordinate[]) =>
+    Math.min(...tuple.map(({ level, key }) => ("period" in level.grouping ? Number(level.range(key).last) : Infinity)));
+  const selections = [[coordinatesOf(members)], ...restrictions.map(({ selection }) => selection)];
+  return Math.min(...selections.map((tuples) => tuples.reduce((last, tuple) => Math.max(last, endOfTuple(tuple)), 0)));
+}
+
+/** The cell's links that have a capacity at its end. */
+function capacities(schema: Schema, cells: CellCache, context: Context) {
+  let end: number | undefined;
   return membersAt(schema, context, INTERFACE.name, LINK_LEVEL.depth).flatMap((member) => {
-    const capacity = cells.capacity(defined(member.ancestor(LINK_LEVEL.depth)?.key));
-    return capacity === undefined ? [] : { member, capacity };
+    const history: CapacityHistory = cells.capacity(defined(member.ancestor(LINK_LEVEL.depth)?.key)) ?? [];
+    const changes = isDated(history);
+    if (changes) end ??= endOf(context);
+    const capacity = capacityAt(history, end ?? 0);
+    return capacity === undefined ? [] : { member, capacity, changes };
   });
 }
 
 /** It depends on the period and the links alone. */
 function coveredSeconds(schema: Schema, cells: CellCache, context: Context): Amount | null {
-  const others = schema.stored.filter((hierarchy) => hierarchy !== schema.time && hierarchy.name !== INTERFACE.name);
+  const others = [...schema.stored, ...schema.groups].filter(
+    ({ dimension }) => ![TIME, INTERFACE.name].includes(baseOf(dimension).name),
+  );
   const link = context.members.flatMap(
     (member) => (member.hierarchy.name === INTERFACE.name && member.ancestor(LINK_LEVEL.depth)) || [],
   );
@@ -43,10 +73,10 @@ function rate(schema: Schema, cells: CellCache, context: Context, measure: Measu
 function utilization(schema: Schema, cells: CellCache, context: Context): number | null {
   const directions = membersAt(schema, context, DIRECTION.name, 1);
   let fullest: number | null = null;
-  for (const { member, capacity } of capacities(schema, cells, context)) {
+  for (const { member, capacity, changes } of capacities(schema, cells, context)) {
     for (const direction of directions) {
-      const p95 = rate(schema, cells, context.narrowedTo([member, direction]), P95);
-      if (p95 !== null) fullest = Math.max(fullest ?? -Infinity, Number(p95) / capacity);
+      const p95 = rate(schema, cells, context.narrowedTo([member, direction]), changes ? P95_SHARE : P95);
+      if (p95 !== null) fullest = Math.max(fullest ?? -Infinity, Number(p95) / (changes ? 1 : capacity));
     }
   }
   return fullest;

@@ -7,6 +7,7 @@ import type { Request, Requests } from "../requests.js";
 /** Measures with the same key are read by one request. With no measure, only which groups hold cells is wanted. */
 export function readingKey(measure: Measure | undefined): string {
   if (measure === undefined || measure.kind === "stored") return "sums";
+  if (measure.kind === "rate" && measure.isShare) return "shares";
   return measure.kind === "paired" ? measure.columns.join() : measure.kind === "distinct" ? measure.name : measure.kind;
 }
 
@@ -38,6 +39,7 @@ export async function readMeasures(
   if (first?.kind === "rate")
     return read({
       kind: "rates",
+      areShares: first.isShare,
       statistics: measures.flatMap((measure) => (measure.kind === "rate" ? measure.statistic : [])),
     });
   if (first?.kind === "coverage") return read({ kind: "coverage" });

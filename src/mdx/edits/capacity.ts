@@ -1,4 +1,5 @@
 import { refuse } from "../../allocation/allocate.js";
+import { capacityAt } from "../../cube/capacity.js";
 import { INTERFACE, LINK_LEVEL } from "../../cube/model.js";
 import { regionOf } from "../../cube/region.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
@@ -13,7 +14,7 @@ export async function changeCapacity(target: Target): Promise<Effect> {
   const link = coordinates.find(({ level }) => level === LINK_LEVEL);
   if (link === undefined)
     refuse(`a capacity belongs to one interface. Name one, such as [${INTERFACE.name}].[edge].[eth0].`);
-  const before = (await environment.cells.capacities(environment.signal)).get(link.key) ?? 0;
+  const before = capacityAt((await environment.cells.capacities(environment.signal)).get(link.key), Infinity) ?? 0;
   const after = await target.value(before);
   if (after <= 0) refuse("a capacity must be above zero. Give one such as 25Gbit/s.");
   return {

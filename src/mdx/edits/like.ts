@@ -1,5 +1,6 @@
 import { checkFinite, isZero, refuse } from "../../allocation/allocate.js";
 import { DAY, periodIndex, periodStart } from "../../cube/calendar.js";
+import { isTimeGroup } from "../../cube/groups/group.js";
 import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { Node } from "../syntax/tree.js";
@@ -24,6 +25,11 @@ export async function like(target: Target, column: string, node: Node): Promise<
   const { time } = schema;
   if (assignment.weight || assignment.hold.length > 0)
     refuse("LIKE takes no weight and holds nothing. Make those a second edit.");
+  const local = coordinatesOf(context.members).find(({ level }) => isTimeGroup(level));
+  if (local)
+    refuse(
+      `LIKE moves cells by a length of time, which would take them out of their [${local.level.dimension.name}]. Copy a period of [Time], and then edit this part of it.`,
+    );
   const period = context.current(time);
   const model = await evaluator.settle(() => evaluator.member(node, context));
   if (period.key === undefined) refuse("LIKE needs a period in the tuple, such as [Time].[2026-Q2].");

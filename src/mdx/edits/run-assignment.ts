@@ -5,6 +5,7 @@ import { BOTH_SIDES } from "../../cube/both-sides.js";
 import { withoutNoise } from "../../cube/cell-request.js";
 import { inContext } from "../../errors.js";
 import { addsBothSides } from "../both-sides.js";
+import { coordinatesOf } from "../members/stored-hierarchy.js";
 import { cubeNamed, Query } from "../query.js";
 import { type Assignment, placed, textOf, unplaced } from "../syntax/tree.js";
 import { editAt, writableMeasure } from "./assignment.js";
@@ -40,7 +41,9 @@ async function outcomeOf(environment: EditEnvironment, assignment: Assignment): 
   const { target, value, weight, hold } = assignment;
   await query.prepare([], [target, value.kind === "shorthand" ? undefined : value, weight, assignment.like, ...hold]);
   const context = await evaluator.settle(() => evaluator.slicer.with(evaluator.tuple(target, evaluator.slicer)));
-  const { steps, warnings, resolved, ...report } = await effectOf(new Target(environment, query, assignment, context));
+  const [region = {}] = await environment.cells.regions(cube, [coordinatesOf(context.members)], environment.signal);
+  const effect = await effectOf(new Target(environment, query, assignment, context, region));
+  const { steps, warnings, resolved, ...report } = effect;
   // A percentage means the same however often its flows count.
   const isTotal = value.kind !== "shorthand" || value.amount !== 0;
   const notes = isTotal && addsBothSides(context, environment.twoSidedSensors) ? [BOTH_SIDES] : [];

@@ -12,7 +12,6 @@ import type { RuleStep, Step } from "../../allocation/step.js";
 import { EXPIRED_ADDRESS } from "../../cube/addresses.js";
 import { CELLS, type LinearForm, type Selection, withoutNoise } from "../../cube/cell-request.js";
 import { leafLevels } from "../../cube/model.js";
-import { regionOf } from "../../cube/region.js";
 import { defined } from "../../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Tuple } from "../members/member.js";
@@ -141,11 +140,12 @@ export async function spread(target: Target, column: string): Promise<Effect> {
   const heldTotal = kept?.total ?? 0;
   const before = heldTotal + free.total;
   const value = await target.value(before);
+  const heldRegions = await target.environment.cells.regions(query.cube, except, target.environment.signal);
   const rule = (form: LinearForm): RuleStep => ({
     kind: "rule",
     cube: query.cube.name,
     region: target.region,
-    held: except.map(regionOf),
+    held: heldRegions,
     column,
     form,
   });

@@ -3,7 +3,7 @@ import type { Edit, EditReport } from "../../allocation/edit.js";
 import type { CellAmounts, Step } from "../../allocation/step.js";
 import { type CellRequest, type CellRows, withoutNoise } from "../../cube/cell-request.js";
 import type { Cube } from "../../cube/model.js";
-import { type Region, regionOf } from "../../cube/region.js";
+import type { Region } from "../../cube/region.js";
 import { defined } from "../../errors.js";
 import type { Context } from "../cells/context.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
@@ -33,11 +33,9 @@ export class Target {
     readonly query: Query,
     readonly assignment: Assignment,
     readonly context: Context,
+    /** Its atomic cells. A group's are those that it has now. */
+    readonly region: Region,
   ) {}
-
-  get region(): Region {
-    return regionOf(coordinatesOf(this.context.members));
-  }
 
   /** Reads the cells under the tuple, unless `request` has its own `where`. */
   read(request: Pick<CellRequest, "reading"> & Partial<CellRequest>): Promise<CellRows> {

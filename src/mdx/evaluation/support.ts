@@ -1,3 +1,4 @@
+import { baseOf } from "../../cube/groups/group.js";
 import { COVERED_SECONDS, type Measure, P95 } from "../../cube/measures.js";
 import { defined } from "../../errors.js";
 import type { Context } from "../cells/context.js";
@@ -129,9 +130,9 @@ export class SupportAnalysis {
     if (measure.kind === "capacity") return undefined;
     // A rate is 0 wherever its period and its interfaces are covered, whatever the other members are.
     if (!fillsZeros(measure) && measure !== COVERED_SECONDS) return [{ context, measure }];
-    const { stored, time } = this.query.schema;
+    const { stored, groups, time } = this.query.schema;
     const widened = this.#widened(
-      stored.filter((hierarchy) => hierarchy !== time),
+      [...stored, ...groups].filter(({ dimension }) => baseOf(dimension) !== time.dimension),
       context,
     );
     return widened && [{ context: widened, measure: COVERED_SECONDS }];

@@ -1,6 +1,6 @@
 import { defined } from "../../errors.js";
 import { mismatch } from "../evaluation/values.js";
-import type { Level, Member } from "../members/member.js";
+import type { Hierarchy, Level, Member } from "../members/member.js";
 import { range } from "../sets/set-operations.js";
 import { ListSet, type TupleSet } from "../sets/tuple-set.js";
 import type { Call, Family } from "./call.js";
@@ -26,7 +26,8 @@ function toDate(member: Member, depth: number): TupleSet {
 
 function calendarToDate(name: string): Family[string] {
   return (call) => {
-    const level = defined(call.evaluator.query.schema.time.levels.find((each) => each.name === name));
+    const named = ({ levels }: Hierarchy) => levels.find((each) => each.name === name);
+    const level = (call.has(0) && named(call.member(0).hierarchy)) || defined(named(call.evaluator.query.schema.time));
     return toDate(memberAt(call, 0, level), level.depth);
   };
 }

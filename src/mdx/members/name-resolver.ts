@@ -1,3 +1,4 @@
+import { isLocalPeriod } from "../../cube/groups/group.js";
 import { defined } from "../../errors.js";
 import { Pending, type Requests } from "../requests.js";
 import { didYouMean, nearest } from "../suggestions.js";
@@ -73,7 +74,7 @@ export class NameResolver {
     const { hierarchies, measures, cube } = this.schema;
     const [level, ...others] = hierarchies
       .flatMap((hierarchy) => hierarchy.levels)
-      .filter(({ name }) => same(name, segment.text));
+      .filter(({ name, stored }) => same(name, segment.text) && !(stored && isLocalPeriod(stored)));
     if (level && others.length === 0) return level;
     const sets = this.sets.map((set) => ({ name: namedSetName(set), uniqueName: bracketed(namedSetName(set)) }));
     const known = level ? [level, ...others] : [...hierarchies, ...measures.roots, ...measures.calculated, ...sets];

@@ -1,5 +1,4 @@
 import { END_OF_TIME, type Period, periodIndex, periodStart } from "../../cube/calendar.js";
-import { periodOf } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
 import { checkPositions } from "../limits.js";
 import { Pending } from "../requests.js";
@@ -9,7 +8,11 @@ import { StoredHierarchy } from "./stored-hierarchy.js";
 
 const SHORT_RANGE = 64;
 
-const period = (level: Level): Period => defined(periodOf(defined(level.stored)));
+function period({ stored }: Level): Period {
+  const { grouping } = defined(stored);
+  return defined("period" in grouping ? grouping.period : undefined);
+}
+
 const indexOf = (member: Member) => periodIndex(period(member.level), Number(member.key));
 const yearOf = (member: Member) => periodIndex("year", Number(member.key));
 
@@ -48,7 +51,7 @@ export class TimeHierarchy extends StoredHierarchy {
 
   override suggestions(_: Segment, under: Member | undefined): readonly Member[] {
     return under?.key === undefined
-      ? this.descendants(this.defaultMember, defined(this.levels[3]))
+      ? this.descendants(this.defaultMember, defined(this.levels.find(({ name }) => name === "Month")))
       : this.children(under);
   }
 

@@ -31,7 +31,7 @@ function storageOf({ database, isCluster }: Cluster, { state }: Journal): ClickH
 }
 
 function catalogOf(cluster: Cluster, journal: Journal, stored: LoadCatalog): Catalog {
-  return { ...stored, storage: storageOf(cluster, journal) };
+  return { ...stored, storage: storageOf(cluster, journal), properties: journal.state.properties };
 }
 
 function tablesOf(cluster: Cluster, journal: Journal): Tables {

@@ -1,8 +1,8 @@
 import { eventFromJson, type ScenarioEvent } from "../../allocation/history.js";
 import type { CellAmounts, Snapshot } from "../../allocation/step.js";
 import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
-import { type Key, unpackKey } from "../../cube/keys.js";
-import { type CubeName, createModel, INTERFACE, type Model } from "../../cube/model.js";
+import type { Key } from "../../cube/keys.js";
+import { type CubeName, createModel, type Model } from "../../cube/model.js";
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
@@ -180,7 +180,9 @@ export class ClickHouseStore implements Store {
     return this.changes.make(async (write) => {
       this.#loading.recent.forget();
       const catalog = await deleteLoad(write, this.model, this.changes.catalog, id);
-      const events = await replan(this.#actuals({ ...catalog, storage: write.storage }));
+      const events = await replan(
+        this.#actuals({ ...catalog, storage: write.storage, properties: this.journal.state.properties }),
+      );
       return { catalog, publish, entries: [...events].map(([scenario, event]) => eventEntry(scenario, event)) };
     });
   }
@@ -214,21 +216,8 @@ export class ClickHouseStore implements Store {
     return storedAmountIds(this.changes.tables);
   }
 
-  async setCapacity(keys: readonly Key[], bitsPerSecond: number | undefined): Promise<void> {
-    const links = keys
-      .map((key) => unpackKey(INTERFACE.columns, key))
-      .map(([sensor, link]) => [Number(sensor), Number(link)] as const);
-    await this.journal.append({ kind: "capacity", links, bitsPerSecond: bitsPerSecond ?? null }, () =>
-      this.changes.refresh(),
-    );
-  }
-
-  async properties(): Promise<Properties> {
-    return this.journal.state.properties;
-  }
-
-  async setProperties(properties: Properties): Promise<void> {
-    await this.journal.append({ kind: "properties", properties });
+  async setProperties(properties: Properties, listsCapacities = false): Promise<void> {
+    await this.journal.append({ kind: "properties", properties, listsCapacities }, () => this.changes.refresh());
   }
 
   async tokens(): Promise<StoredToken[]> {

@@ -101,6 +101,9 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     firstOfEach: (select, partition, order, count) =>
       `SELECT * FROM (${select}) ORDER BY ${order} LIMIT ${count} BY ${partition}`,
     list,
+    // Some releases copy a constant list for each row that indexes it.
+    element: (values, position) =>
+      `transform(toUInt64(${position}), CAST(range(${values.length}) AS Array(UInt64)), ${list({ type: "integer", values })}, toUInt64(0))`,
     constants,
   };
 }

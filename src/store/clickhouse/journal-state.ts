@@ -38,7 +38,7 @@ export type Entry =
   | { readonly kind: "nothing" }
   | { readonly kind: "event"; readonly scenario: string; readonly event: string }
   | { readonly kind: "drop"; readonly scenario: string }
-  | { readonly kind: "properties"; readonly properties: Properties }
+  | { readonly kind: "properties"; readonly properties: Properties; readonly listsCapacities?: boolean }
   /** What all entries before it come to, so that those need not be read. */
   | { readonly kind: "checkpoint"; readonly state: Checkpoint }
   | { readonly kind: "token"; readonly token: StoredToken }
@@ -104,6 +104,7 @@ export class JournalState {
         break;
       case "properties":
         this.properties = entry.properties;
+        if (entry.listsCapacities) this.capacities.clear();
         break;
       case "checkpoint":
         Object.assign(this, entry.state, {

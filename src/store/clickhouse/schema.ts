@@ -1,6 +1,6 @@
-import { defined, WirecubeError } from "../../errors.js";
+import { WirecubeError } from "../../errors.js";
 import { COMMON_TABLES } from "../sql/tables.js";
-import { migrations, sqlFile } from "../sql-files.js";
+import { filled, migrations, sqlFile } from "../sql-files.js";
 import { Code, hasCode } from "./client/failures.js";
 import type { Server } from "./client/server.js";
 import { allDone, type Cluster } from "./cluster.js";
@@ -10,11 +10,6 @@ import { refuseReplication } from "./replication.js";
 const DURABLE = ["fsync_after_insert", "fsync_part_directory"];
 
 export const FORMAT_VERSION = migrations("clickhouse").length;
-
-/** Leaves out the comments, and fills in each `{name}`. */
-export function filled(sql: string, values: Readonly<Record<string, string>>): string {
-  return sql.replace(/^--.*\n/gm, "").replace(/\{(\w+)\}/g, (_, name) => defined(values[name]));
-}
 
 /** A server that can is told to write each insert through to its disk. */
 async function durability(shard: Server): Promise<string> {

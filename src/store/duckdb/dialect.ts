@@ -35,5 +35,7 @@ export const dialect: Dialect = {
   firstOfEach: (select, partition, order, count) =>
     `SELECT * FROM (${select}) QUALIFY row_number() OVER (PARTITION BY ${partition} ORDER BY ${order}) <= ${count}`,
   list,
+  element: (values, position) =>
+    `${list({ type: typeof values[0] === "number" ? "signed" : "integer", values })}[(${position})::BIGINT + 1]`,
   constants: (columns) => `SELECT ${columns.map((column) => `unnest(${list(column)}) AS ${column.name}`).join(", ")}`,
 };

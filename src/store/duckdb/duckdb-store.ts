@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import type { ScenarioEvent } from "../../allocation/history.js";
 import type { Snapshot } from "../../allocation/step.js";
 import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
-import { type Key, unpackKey } from "../../cube/keys.js";
-import { createModel, INTERFACE, type Model } from "../../cube/model.js";
+import type { Key } from "../../cube/keys.js";
+import { createModel, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
 import { WirecubeError } from "../../errors.js";
 import type { Load } from "../../ingest/load.js";
@@ -42,7 +42,10 @@ import { readTokens, saveToken } from "./tokens.js";
 import { deleteUnfinished } from "./torn-commits.js";
 import { runUserSelect } from "./user-sql/user-select.js";
 
-const onDuckDb = (catalog: LoadCatalog): Catalog => ({ ...catalog, storage: { engine: "duckdb" } });
+async function storedCatalog(session: Session): Promise<Catalog> {
+  const { properties = {} } = await readProperties(session);
+  return { ...(await catalogOf(session)), properties, storage: { engine: "duckdb" } };
+}
 
 export class DuckDbStore implements Store {
   #loading: LoadTarget;
@@ -76,7 +79,7 @@ export class DuckDbStore implements Store {
       database = await Database.open(path, memoryLimit);
       const { wasKilled } = database;
       const settings = await database.use((session) => migrate(session, path, chosen, wasKilled));
-      const store = new DuckDbStore(database, createModel(settings), onDuckDb(await database.use(catalogOf)));
+      const store = new DuckDbStore(database, createModel(settings), await database.use(storedCatalog));
       // On a full disk it can still be read.
       await store.#settle().catch((error) => isDiskFull(error) || Promise.reject(error));
       return store;
@@ -95,13 +98,8 @@ export class DuckDbStore implements Store {
     return this.database.use(async (session) => {
       this.#macros ??= session.run(sqlFile("duckdb", "macros.sql"));
       await this.#macros;
-      const rows = this.#actuals(catalog, (work) => work(session)).rows(snapshot);
-      const source = {
-        cubes: Object.values(this.model.cubes),
-        names: catalog.names,
-        rows,
-        memoryLimit: this.database.memoryLimit,
-      };
+      const actuals = this.#actuals(catalog, (work) => work(session));
+      const source = { actuals, rows: actuals.rows(snapshot), memoryLimit: this.database.memoryLimit };
       return runUserSelect(session, statement, source, consume, options);
     });
   }
@@ -135,7 +133,7 @@ export class DuckDbStore implements Store {
     const run = (session: Session) => runMergeStep(session, this.model.cubes.Traffic, this.catalog, step);
     await this.#clear();
     if (step.kind === "compact") await this.#rewrite((commit) => commit(), run);
-    else this.catalog = onDuckDb(await this.#write(run));
+    else this.catalog = this.#with(await this.#write(run));
   }
 
   removeLoad(
@@ -146,7 +144,7 @@ export class DuckDbStore implements Store {
     return this.#rewrite(publish, async (session) => {
       this.#loading.recent.forget();
       const catalog = await deleteLoad(session, this.model, this.catalog, id);
-      const events = await replan(this.#actuals(onDuckDb(catalog), (work) => work(session)));
+      const events = await replan(this.#actuals(this.#with(catalog), (work) => work(session)));
       for (const [scenario, event] of events) await insertEvent(session, scenario, event);
       return catalog;
     });
@@ -182,25 +180,12 @@ export class DuckDbStore implements Store {
     return this.database.use(storedAmountIds);
   }
 
-  setCapacity(links: readonly Key[], bitsPerSecond: number | undefined): Promise<void> {
-    const ids = links.map((link) => unpackKey(INTERFACE.columns, link).slice(0, 2).map(Number));
-    return this.#write(async (session) => {
-      for (const link of ids)
-        await session.run("DELETE FROM warehouse.capacities WHERE sensor = $1 AND interface = $2", link);
-      if (bitsPerSecond !== undefined)
-        await session.insert(
-          "capacities",
-          ids.map((link) => [...link, bitsPerSecond]),
-        );
+  async setProperties(properties: Properties, listsCapacities = false): Promise<void> {
+    await this.#write(async (session) => {
+      await setProperty(session, "properties", properties);
+      if (listsCapacities) await session.run("DELETE FROM warehouse.capacities");
     });
-  }
-
-  async properties(): Promise<Properties> {
-    return (await this.database.use(readProperties)).properties ?? {};
-  }
-
-  setProperties(properties: Properties): Promise<void> {
-    return this.#write((session) => setProperty(session, "properties", properties));
+    this.catalog = { ...this.catalog, properties };
   }
 
   tokens(): Promise<StoredToken[]> {
@@ -222,7 +207,7 @@ export class DuckDbStore implements Store {
   async fill(contents: Contents): Promise<void> {
     await this.#clear();
     await this.#write((session) => fill(session, contents));
-    this.catalog = onDuckDb(await this.database.use(catalogOf));
+    this.catalog = await this.database.use(storedCatalog);
     this.#loading = this.#loadTarget();
   }
 
@@ -253,13 +238,18 @@ export class DuckDbStore implements Store {
     });
   }
 
+  /** The properties are those of this moment, whenever the loads' part was worked out. */
+  #with(loads: LoadCatalog): Catalog {
+    return { ...loads, properties: this.catalog.properties, storage: this.catalog.storage };
+  }
+
   #loadTarget(): LoadTarget {
     const { database, model } = this;
     const begin = async () => {
       const session = await database.connect();
       await session.run("BEGIN");
       return new DuckDbLoadTransaction(session, model, (catalog) => {
-        this.catalog = onDuckDb(catalog);
+        this.catalog = this.#with(catalog);
       });
     };
     return { model, begin, heads: new HeadIndex((work) => database.use(work)), recent: new RecentLoads() };
@@ -288,10 +278,10 @@ export class DuckDbStore implements Store {
       session.rewriting(async () => {
         await session.run("BEGIN");
         try {
-          const catalog = onDuckDb(await work(session));
+          const catalog = await work(session);
           await publish(async () => {
             await session.commit();
-            this.catalog = catalog;
+            this.catalog = this.#with(catalog);
           });
         } finally {
           await session.rollBack();

@@ -49,6 +49,8 @@ export interface Dialect {
   firstOfEach(select: string, partition: string, order: string, count: number): string;
   /** A constant list, indexed from 1. */
   list(column: Omit<ConstantColumn, "name">): string;
+  /** One of many whole numbers, or of many parts of keys, by a position that is counted from 0. */
+  element(values: readonly (number | bigint)[], position: string): string;
   /** A SELECT that gives these columns.  */
   constants(columns: readonly ConstantColumn[]): string;
 }

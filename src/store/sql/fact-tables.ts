@@ -1,7 +1,11 @@
 import type { Layer } from "../../allocation/layers.js";
+import { boundsOf } from "../../coverage/stretches.js";
+import { type CapacityHistory, steadyCapacity } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
 import { CELLS, type CellRows } from "../../cube/cell-request.js";
-import type { Level } from "../../cube/dimension.js";
+import type { Level, Names } from "../../cube/dimension.js";
+import { keyedLinks } from "../../cube/groups/links.js";
+import type { Lists } from "../../cube/groups/lists.js";
 import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
 import { intersect } from "../../cube/region.js";
@@ -37,6 +41,8 @@ export interface StoredCatalog {
   readonly expiringBefore?: Key;
 }
 
+const linkKey = (sensor?: Amount | null, link?: Amount | null) => packKey(INTERFACE.columns, [sensor ?? 0, link ?? 0]);
+
 /** Closing lines that repeat the statistics of a pcapng. Each pcapng answers for one run's lines, no more. */
 function repeatedRuns(runs: readonly StoredRun[]): StoredRun[] {
   const unmatched = new Map<string, number>();
@@ -57,7 +63,7 @@ export class FactTables {
   constructor(
     private readonly dialect: Dialect,
     private readonly lastLoad: number,
-    private readonly catalog: StoredCatalog,
+    private readonly catalog: StoredCatalog & { readonly names: Names; readonly properties: Lists },
   ) {
     this.#segments = catalog.layout.segments.filter(({ through }) => through <= lastLoad);
     this.#loose = { after: rolledThrough(this.#segments), through: lastLoad };
@@ -74,6 +80,25 @@ export class FactTables {
   extent(cube: Cube): KeyRange | undefined {
     const { extent } = this.catalog.stats;
     return cube.name === "Traffic" && extent ? { first: BigInt(extent.first), last: BigInt(extent.last) } : undefined;
+  }
+
+  /** How many seconds the longest row lasts. */
+  get reach(): number {
+    return this.catalog.stats.reach;
+  }
+
+  /** Those of its rows and of all that is covered; undefined if there are none. */
+  async times(engine: Engine, cube: Cube, signal?: AbortSignal): Promise<KeyRange | undefined> {
+    const seconds = this.dialect.periodStart("time", 1);
+    const ofCounters = `SELECT min(${seconds}), max(${seconds}) FROM ${this.visible("counter_facts")} HAVING count(*) > 0`;
+    const { first, last } = this.extent(cube) ?? {};
+    const ends =
+      cube.name === "Traffic" ? [first, last] : (await engine.numbers(ofCounters, signal)).map(([end]) => end);
+    const { from, to } = boundsOf([
+      ...ends.flatMap((end) => (end === undefined ? [] : { from: Number(end), to: Number(end) })),
+      ...(await this.coverage(engine, signal)).links.map(({ stretches }) => boundsOf(stretches)),
+    ]);
+    return from > to ? undefined : { first: BigInt(Math.floor(from)), last: BigInt(Math.ceil(to)) };
   }
 
   /** What follows FROM to reach the cube's key columns, stored measures, `CELLS` and timing. The condition is over those. */
@@ -146,23 +171,36 @@ export class FactTables {
   }
 
   /** The speed that the newest capture of each interface declares, unless a capacity has been set for it. */
-  async capacities(engine: Engine, signal?: AbortSignal): Promise<Map<Key, number>> {
+  async capacities(engine: Engine, signal?: AbortSignal): Promise<Map<Key, CapacityHistory>> {
     const { layout, lastLoad } = this.catalog;
     const isTail = this.lastLoad === lastLoad;
     const loose = isTail
       ? layout.tail.speeds
       : this.#looseExtent && (await readDeclared(engine, "bits_per_second", this.#loose, signal));
     const declared = newest([...this.#segments.flatMap(({ stats }) => stats.speeds), ...(loose ?? [])]);
+    const capacities = new Map([
+      ...declared.map(([sensor, link, , speed]) => [linkKey(sensor, link), steadyCapacity(speed)] as const),
+      ...(await this.unlistedCapacities(engine, signal)).map(([link, speed]) => [link, steadyCapacity(speed)] as const),
+    ]);
+    // The list has each link's entries in the order of time.
+    for (const { key, capacity, from } of keyedLinks(this.catalog.properties.links, this.catalog.names)) {
+      if (capacity === undefined) continue;
+      const dated = from && [
+        ...(capacities.get(key) ?? []),
+        { from: Date.parse(from) / 1000, bitsPerSecond: capacity },
+      ];
+      capacities.set(key, dated || steadyCapacity(capacity));
+    }
+    return capacities;
+  }
+
+  /** Those that were set in format 1, which had no list of links. */
+  async unlistedCapacities(engine: Engine, signal?: AbortSignal): Promise<[link: Key, bitsPerSecond: number][]> {
     const [sensors = [], links = [], speeds = []] = await engine.numbers(
       `SELECT sensor, interface, bits_per_second FROM ${this.dialect.from("capacities")}`,
       signal,
     );
-    const keyOf = (sensor?: Amount | null, link?: Amount | null) =>
-      packKey(INTERFACE.columns, [sensor ?? 0, link ?? 0]);
-    return new Map([
-      ...declared.map(([sensor, link, , speed]) => [keyOf(sensor, link), speed] as const),
-      ...sensors.map((sensor, row) => [keyOf(sensor, links[row]), Number(speeds[row])] as const),
-    ]);
+    return sensors.map((sensor, row) => [linkKey(sensor, links[row]), Number(speeds[row])]);
   }
 
   get #looseExtent(): Extent | undefined {

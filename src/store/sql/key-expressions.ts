@@ -1,13 +1,18 @@
 import { Family } from "../../cube/addresses.js";
 import { type Period, periodIndex, periodStart } from "../../cube/calendar.js";
 import type { Dimension, Level } from "../../cube/dimension.js";
+import { indicatorOf, type KeyMap } from "../../cube/key-map.js";
 import { bitsOf, type Key, type KeyRange, lowBits, unpackKey } from "../../cube/keys.js";
 import type { Region } from "../../cube/region.js";
 import { TIME } from "../../cube/time-dimension.js";
 import type { Dialect } from "./engine.js";
 import { decisionTree, treeOverColumns } from "./read/decision-tree.js";
+import { byPrefixes, bySteps } from "./read/look-up.js";
 
 const FEW_PERIODS = 16;
+/** Up to so many, comparing is quicker than a look-up. */
+const FEW_CUTS = 32;
+const FEW_PARTS = 8;
 
 export const TRUE = "1 = 1";
 export const FALSE = "1 = 0";
@@ -33,6 +38,16 @@ export function isAmong(
 
 const topBits = (count: number) => lowBits(64n) ^ lowBits(BigInt(64 - Math.min(64, Math.max(0, count))));
 
+/** A map of a scenario's keys, for rows whose time there is `shift` seconds after their stored one. */
+export function inStoredTime({ name }: Dimension, map: KeyMap, shift: number): KeyMap {
+  return name === TIME && shift !== 0 ? { ...map, cuts: map.cuts.map((cut) => cut - BigInt(shift)) } : map;
+}
+
+/** The values that a key has in the columns that `KeyExpressions.level` gives. */
+export function levelValues({ dimension, grouping }: Level, key: Key): bigint[] {
+  return grouping.kind === "mapped" ? [key] : unpackKey(dimension.columns, key);
+}
+
 /** Spells keys, ranges and levels over the stored columns. */
 export class KeyExpressions {
   constructor(private readonly dialect: Dialect) {}
@@ -42,6 +57,8 @@ export class KeyExpressions {
     const columns = dimension.columns.map((column) => column.name);
     if (grouping.kind === "columns") return columns.slice(0, grouping.count);
     if (grouping.kind === "period") return [this.#periodStart(dimension, grouping.period, shift, times)];
+    if (grouping.kind === "mapped") return [this.valueIn(dimension, inStoredTime(dimension, grouping.map, shift))];
+    if (grouping.kind === "group") throw new Error(`${dimension.name} was not resolved`);
     if (grouping.ipv6 === 128) return columns;
     const [family = "", high = "", low = ""] = columns;
     const ipv4 = this.dialect.maskBits(low, topBits(32 + grouping.ipv4));
@@ -66,7 +83,11 @@ export class KeyExpressions {
     );
   }
 
-  inRange(dimension: Dimension, { first, last }: KeyRange): string {
+  inRange(dimension: Dimension, range: KeyRange): string {
+    const { first, last, parts } = range;
+    if (parts && parts.length <= FEW_PARTS) return anyOf(parts.map((part) => this.inRange(dimension, part)));
+    if (parts)
+      return allOf([this.inRange(dimension, { first, last }), `${this.valueIn(dimension, indicatorOf(range))} = 1`]);
     if (dimension.name === TIME) return `time >= ${this.dialect.time(first)} AND time <= ${this.dialect.time(last)}`;
     const { columns } = dimension;
     const [lows, highs] = [unpackKey(columns, first), unpackKey(columns, last)];
@@ -77,9 +98,13 @@ export class KeyExpressions {
     return allOf([...conditions, this.#bound(dimension, equal, ">", lows), this.#bound(dimension, equal, "<", highs)]);
   }
 
-  /** How many of the rising `cuts` are at or below the row's key. */
-  classIndex(dimension: Dimension, cuts: readonly Key[]): string {
-    return this.#bisect(dimension, cuts, (index) => `${index}`);
+  /** The map's value for the row's key. */
+  valueIn(dimension: Dimension, map: KeyMap): string {
+    const { dialect } = this;
+    const lookUp = () =>
+      dimension.name === TIME ? bySteps(dialect, map) : byPrefixes(dialect, dimension.columns, map);
+    const compared = () => this.#bisect(dimension, map.cuts, (index) => `${map.values[index]}`);
+    return dialect.unsigned((map.cuts.length > FEW_CUTS && lookUp()) || compared());
   }
 
   /** Over a short span, a few comparisons are three times as fast as the engine's calendar. */

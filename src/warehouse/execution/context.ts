@@ -42,6 +42,7 @@ function cellsOf(context: ExecutionContext, scenario: string): CellSource {
       yield* (await source()).series(request, signal);
     },
     capacities: async (signal) => (await source()).capacities(signal),
+    regions: async (cube, tuples, signal) => (await source()).regions(cube, tuples, signal),
   };
 }
 
@@ -52,7 +53,7 @@ export function evaluate<Result>(
   work: (environment: TaskEnvironment) => Promise<Result>,
 ): Promise<Result> {
   const { actuals } = context;
-  const { model, lastLoad, catalog, access } = actuals;
+  const { groupedModel: model, captions, lastLoad, catalog, access } = actuals;
   const scenarios = new Map([
     [ACTUALS, actuals.cells({ lastLoad })],
     ...context.scenarioNames.map((name) => [name, cellsOf(context, name)] as const),
@@ -66,7 +67,7 @@ export function evaluate<Result>(
       snapshot,
       model,
       names: catalog.names,
-      captions: catalog.captions,
+      captions,
       twoSidedSensors: catalog.twoSidedSensors,
       longestRow: catalog.stats.reach,
       cells: actuals.cells(snapshot),

@@ -62,11 +62,15 @@ export class Instance {
     return this.#closing;
   }
 
-  /** Changes those that are named. */
-  changeProperties(changed: Properties): Promise<void> {
+  /** Changes those that `change` names, with no other change in between. */
+  changeProperties(change: (actuals: Actuals) => Properties | Promise<Properties>): Promise<void> {
     const { store } = this;
     return this.whileOpen(() =>
-      this.#properties.run(async () => store.setProperties({ ...(await store.properties()), ...changed })),
+      this.#properties.run(async () => {
+        const actuals = store.actuals();
+        const changed = await change(actuals);
+        await store.setProperties({ ...actuals.catalog.properties, ...changed }, changed.links !== undefined);
+      }),
     );
   }
 

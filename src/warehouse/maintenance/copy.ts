@@ -5,8 +5,10 @@ import { openStore } from "../../store/open-store.js";
 import type { OpenOptions, Store } from "../../store/store.js";
 
 async function isEmpty(store: Store): Promise<boolean> {
+  const { lastLoad, properties } = store.actuals().catalog;
+  const hasLists = Boolean(properties.networks?.length || properties.links?.length);
   return (
-    store.actuals().lastLoad === 0 && (await store.scenarioEvents()).size === 0 && (await store.tokens()).length === 0
+    lastLoad === 0 && !hasLists && (await store.scenarioEvents()).size === 0 && (await store.tokens()).length === 0
   );
 }
 

@@ -37,7 +37,9 @@ export class RetentionRule {
   ) {}
 
   async get(): Promise<Retention> {
-    const { keepAddresses } = await this.instance.whileOpen(() => this.instance.store.properties());
+    const { keepAddresses } = await this.instance.whileOpen(
+      async () => this.instance.store.actuals().catalog.properties,
+    );
     return { addresses: keepAddresses ?? null };
   }
 
@@ -46,7 +48,7 @@ export class RetentionRule {
     const { instance } = this;
     return this.#mutex.run(async () => {
       const expiry = addresses === null ? null : await this.loads.expireAddresses(cutOff(addresses), options);
-      if (!options.dryRun) await instance.changeProperties({ keepAddresses: addresses ?? undefined });
+      if (!options.dryRun) await instance.changeProperties(() => ({ keepAddresses: addresses ?? undefined }));
       return { addresses, expiry };
     });
   }

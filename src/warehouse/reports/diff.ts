@@ -1,4 +1,5 @@
 import type { Level } from "../../cube/dimension.js";
+import { isLocalPeriod } from "../../cube/groups/group.js";
 import type { Cube } from "../../cube/model.js";
 import { findNamed, WirecubeError } from "../../errors.js";
 import { SCALAR_OPERATORS } from "../../mdx/evaluation/operators.js";
@@ -46,13 +47,16 @@ export interface Diff {
   readonly notes?: readonly string[];
 }
 
-function findLevel({ dimensions }: Cube, written: string): Level {
-  const levels = dimensions.flatMap((dimension) => dimension.levels);
-  const name = written.replace(/[[\]]/g, "").toLowerCase();
+export function findLevel({ dimensions, groups }: Cube, written: string): Level {
+  const levels = [...dimensions, ...groups].flatMap((dimension) => dimension.levels);
+  const name = written.replace(/[[\]]/g, "").replace(/[-_]/g, " ").toLowerCase();
   const pathOf = (level: Level) => `${level.dimension.name}.${level.name}`;
-  const [level, ...others] = levels.filter((each) =>
-    [each.name, pathOf(each)].some((own) => own.toLowerCase() === name),
-  );
+  const namesOf = (level: Level) => [
+    pathOf(level),
+    ...(isLocalPeriod(level) ? [] : [level.name]),
+    ...(level.dimension.group && level === level.dimension.levels.at(-1) ? [level.dimension.name] : []),
+  ];
+  const [level, ...others] = levels.filter((each) => namesOf(each).some((own) => own.toLowerCase() === name));
   if (level && others.length === 0) return level;
   const choices = (level ? [level, ...others] : levels).map(pathOf).join(", ");
   throw new WirecubeError(

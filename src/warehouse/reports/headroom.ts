@@ -1,12 +1,18 @@
 import { ALL_TIME, isThin, judged } from "../../coverage/fullest-month.js";
+import type { Selection } from "../../cube/cell-request.js";
+import type { Level } from "../../cube/dimension.js";
+import { LINK_GROUP } from "../../cube/groups/links.js";
+import { LINK_LEVEL } from "../../cube/model.js";
 import { TIME } from "../../cube/time-dimension.js";
-import { listed } from "../../cube/units.js";
+import { linkLabel, listed } from "../../cube/units.js";
 import { defined, WirecubeError } from "../../errors.js";
+import { membersUnder } from "../../mdx/browse.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
 import { coordinatesOf } from "../../mdx/members/stored-hierarchy.js";
 import type { Environment } from "../../mdx/query.js";
-import { resolveSlice } from "../../mdx/slices.js";
+import { resolveSlice, selectionsOf } from "../../mdx/slices.js";
 import type { TaskEnvironment } from "../execution/context.js";
+import { findLevel } from "./diff.js";
 import { difference, type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
 import { linksUnder } from "./links.js";
 
@@ -17,12 +23,17 @@ export interface HeadroomOptions {
   readonly baseline?: string;
   /** Keeps only the interfaces that are fuller than this share, such as 0.8. */
   readonly above?: number;
+  /** `Link Group` gives a row for each group, which sums its links bucket by bucket. */
+  readonly by?: string;
+  /** Member names or sets that narrow the traffic and the time, such as to office hours. Those of one dimension add up. */
+  readonly members?: readonly string[];
 }
 
 export interface HeadroomRow {
+  /** Empty in a group's row, whose `interface` is the group's name. */
   readonly sensor: string;
   readonly interface: string;
-  /** The name that its exporter gives it, or else the interface. */
+  /** Its name in the list of links, or the one that its exporter gives it, or else the interface. */
   readonly caption: string;
   readonly uniqueName: string;
   readonly actuals: LinkLoad;
@@ -40,7 +51,13 @@ export interface Headroom {
   readonly warnings: readonly string[];
 }
 
-async function loadsIn(environment: Environment, scenario: string, name: string) {
+async function loadsIn(
+  environment: Environment,
+  scenario: string,
+  name: string,
+  filter: readonly Selection[],
+  by?: Level,
+) {
   const periods = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
   const [first, last] = [periods[0], periods.at(-1)];
   const isRange = periods.every((period, i) => i === 0 || period === period.hierarchy.lead(defined(periods[i - 1]), 1));
@@ -52,17 +69,17 @@ async function loadsIn(environment: Environment, scenario: string, name: string)
   const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
   return {
     period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
-    ...(await linkUtilizations(
-      environment,
-      cells,
-      periods.map((period) => coordinatesOf([period])),
-    )),
+    ...(await linkUtilizations(environment, cells, {
+      where: [periods.map((period) => coordinatesOf([period])), ...filter],
+      end: last?.key === undefined ? Infinity : Number(defined(last.level.stored).range(last.key).last),
+      by,
+    })),
   };
 }
 
 function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figures: LinkFigures }[]): string[] {
   const warning = (applies: (figures: LinkFigures) => boolean, text: (names: string) => string) => {
-    const names = links.filter(({ figures }) => applies(figures)).map(({ row }) => `${row.sensor}/${row.interface}`);
+    const names = links.filter(({ figures }) => applies(figures)).map(({ row }) => linkLabel(row));
     return names.length === 0 ? [] : [text(listed(names))];
   };
   return [
@@ -93,29 +110,55 @@ function caveatsOn({ actuals, scenario, snapshot }: TaskEnvironment): string[] {
   return caveats;
 }
 
+/** Undefined for single links. */
+function groupLevel({ model }: Environment, name: string): Level | undefined {
+  const level = findLevel(model.cubes.Traffic, name);
+  if (level === LINK_LEVEL) return undefined;
+  if (level.dimension.name === LINK_GROUP) return level;
+  throw new WirecubeError("invalid_argument", `Headroom is not given by ${name}. Use Interface or ${LINK_GROUP}.`);
+}
+
+async function groupsIn(environment: Environment): ReturnType<typeof linksUnder> {
+  const groups = await membersUnder(environment, environment.model.cubes.Traffic, `[${LINK_GROUP}].[All]`);
+  return groups.map(({ key, name, caption, uniqueName }) => ({
+    key: defined(key),
+    sensor: "",
+    interface: name,
+    caption,
+    uniqueName,
+    capacity: null,
+  }));
+}
+
 export async function headroom(
   environment: TaskEnvironment,
-  { period = ALL_TIME, baseline, above }: HeadroomOptions,
+  { period = ALL_TIME, baseline, above, by, members = [] }: HeadroomOptions,
 ): Promise<Headroom> {
   const scenario = environment.scenario === ACTUALS ? null : environment.scenario;
-  const links = await linksUnder(environment, "[Interface].[All]");
-  const planned = scenario === null ? undefined : await loadsIn(environment, scenario, period);
-  let actuals = await loadsIn(environment, ACTUALS, baseline ?? period);
+  const level = by === undefined ? undefined : groupLevel(environment, by);
+  const links = await (level ? groupsIn(environment) : linksUnder(environment, "[Interface].[All]"));
+  const filter = await selectionsOf(environment, members);
+  const read = (name: string, time: string) => loadsIn(environment, name, time, filter, level);
+  const planned = scenario === null ? undefined : await read(scenario, period);
+  let actuals = await read(ACTUALS, baseline ?? period);
   if (planned && baseline === undefined && links.every(({ key }) => actuals.of(key).p95 === null))
-    actuals = await loadsIn(environment, ACTUALS, ALL_TIME);
+    actuals = await read(ACTUALS, ALL_TIME);
   const shown = planned ?? actuals;
   const passedOver =
     shown.period !== ALL_TIME
       ? []
       : links.flatMap((link) => {
           const month = shown.fullerThinMonth(link.key);
-          return month === undefined ? [] : `${link.sensor}/${link.interface} (${month})`;
+          return month === undefined ? [] : `${linkLabel(link)} (${month})`;
         });
   const rows = links
     .map(({ key, capacity, ...link }) => {
       const row = { ...link, actuals: actuals.of(key), plan: planned?.of(key) ?? null };
       return { row, figures: judged(row.plan ?? row.actuals, shown.period) };
     })
+    .filter(
+      ({ row }) => (!level && members.length === 0) || row.actuals.p95 !== null || (row.plan?.p95 ?? null) !== null,
+    )
     .filter(({ figures }) => above === undefined || (figures.utilization ?? -1) > above)
     .sort(
       ({ figures: a }, { figures: b }) =>

@@ -1,6 +1,6 @@
 import type { Names } from "../../cube/dimension.js";
 import type { KeyRange } from "../../cube/keys.js";
-import { defined } from "../../errors.js";
+import { defined, WirecubeError } from "../../errors.js";
 import { coordinatesOf } from "../../mdx/members/stored-hierarchy.js";
 import type { Environment } from "../../mdx/query.js";
 import { resolveSlice } from "../../mdx/slices.js";
@@ -19,6 +19,12 @@ export async function keySelection(environment: Environment, slice: readonly str
     .map((members) => ({ dimension: defined(members[0]).hierarchy.name, members, coordinates: coordinatesOf(members) }))
     // All has no coordinate, and takes in the others.
     .filter(({ members, coordinates }) => coordinates.length === members.length);
+  const group = narrowed.find(({ coordinates }) => coordinates[0]?.level.dimension.group);
+  if (group)
+    throw new WirecubeError(
+      "invalid_argument",
+      `Packets cannot be picked by [${group.dimension}]. Name their addresses, links or periods.`,
+    );
   return {
     names: environment.names,
     ranges: Object.fromEntries(

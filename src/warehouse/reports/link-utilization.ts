@@ -1,6 +1,19 @@
 import { isThin } from "../../coverage/fullest-month.js";
-import { bitsIn, coveredSecondsIn, type Part, p95Of, periodsOf } from "../../coverage/rate-series.js";
+import {
+  addSeries,
+  bitsIn,
+  coveredSecondsIn,
+  type Part,
+  p95Of,
+  periodsOf,
+  positionOf,
+  sharesOf,
+} from "../../coverage/rate-series.js";
+import { periodIndex, periodStart } from "../../cube/calendar.js";
+import { type CapacityHistory, capacityAt, isDated, jointCapacity, latestUpgrade } from "../../cube/capacity.js";
 import { type CellSource, type RateSeries, type Selection, withoutNoise } from "../../cube/cell-request.js";
+import type { Level } from "../../cube/dimension.js";
+import { memberKey } from "../../cube/groups/group.js";
 import type { Key } from "../../cube/keys.js";
 import { periodOf } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
@@ -20,18 +33,24 @@ export interface LinkFigures {
 }
 
 export interface LinkLoad extends LinkFigures {
-  /** The calendar month with the highest P95, whose `period` is such as `2026-04`. Null if the link was never covered. */
+  /** The calendar month with the highest utilization, or else P95, whose `period` is such as `2026-04`. Null if the link was never covered. */
   readonly fullestMonth: (LinkFigures & { readonly period: string }) | null;
 }
 
-interface Busiest {
-  readonly coveredSeconds: number;
+interface Busiest extends LinkFigures {
   readonly p95: number;
-  readonly direction: LinkFigures["direction"];
 }
 
 interface Month extends Busiest {
   readonly start: number;
+}
+
+export interface UtilizationRequest {
+  readonly where: readonly Selection[];
+  /** The last second of the period. */
+  readonly end: number;
+  /** With this, the figures are those of its members, each of which sums its links. */
+  readonly by?: Level;
 }
 
 /** A few hours' P95 is somewhat above a month's by chance. */
@@ -40,65 +59,90 @@ const MUCH_FULLER = 1.5;
 /** 0 for rates that were only added up in another order, so that a tie always goes the same way. */
 export const difference = (a: number, b: number) => (Math.abs(a - b) <= 1e-12 * Math.abs(a) ? 0 : a - b);
 
-/** A tie goes by the mean, and then to the earlier direction. */
-function busiest(series: RateSeries, part: Part): Busiest {
-  const [first] = DIRECTIONS.flatMap((direction, i) => {
-    const rates = series.rates[i];
-    const own = rates?.subarray(part.from, part.to);
-    if (rates === undefined || own === undefined || own.every(Number.isNaN)) return [];
-    return { direction, p95: p95Of(own), bits: () => bitsIn(series, rates, part) };
-  }).sort((a, b) => difference(b.p95, a.p95) || difference(b.bits(), a.bits()));
-  return {
-    coveredSeconds: withoutNoise(coveredSecondsIn(series, part)),
-    p95: withoutNoise(first?.p95 ?? 0),
-    direction: first?.direction ?? null,
+/** A tie goes by the mean, and then to the earlier direction. `end` is the time whose capacity is shown. */
+function rater(series: RateSeries, history: CapacityHistory): (part: Part, end: number) => Busiest {
+  const shares = series.rates.map((rates) =>
+    rates && isDated(history) ? sharesOf(series, rates, history) : undefined,
+  );
+  const firstKnown = positionOf(series, history[0]?.from ?? Infinity);
+  return (part, end) => {
+    const capacity = capacityAt(history, end) ?? null;
+    const known = { from: Math.max(part.from, firstKnown), to: part.to };
+    const [first] = DIRECTIONS.flatMap((direction, i) => {
+      const rates = series.rates[i];
+      const own = rates?.subarray(part.from, part.to);
+      if (rates === undefined || own === undefined || own.every(Number.isNaN)) return [];
+      const share = shares[i] && known.from < known.to ? p95Of(shares[i].subarray(known.from, known.to)) : undefined;
+      return { direction, p95: p95Of(own), share, bits: () => bitsIn(series, rates, part) };
+    }).sort((a, b) => difference(b.share ?? b.p95, a.share ?? a.p95) || difference(b.bits(), a.bits()));
+    const p95 = withoutNoise(first?.p95 ?? 0);
+    const isKnown = capacity !== null && known.from < known.to;
+    return {
+      p95,
+      capacity,
+      utilization: !isKnown ? null : first?.share === undefined ? p95 / capacity : withoutNoise(first.share),
+      direction: first?.direction ?? null,
+      coveredSeconds: withoutNoise(coveredSecondsIn(series, part)),
+    };
   };
 }
 
 /** A thin month counts only where there is no better one. Of equally full ones, the latest is taken. */
 function fullest(months: readonly Month[]): Month | undefined {
   const candidates = months.every(isThin) ? months : months.filter((month) => !isThin(month));
-  return candidates.toSorted((a, b) => difference(b.p95, a.p95) || b.start - a.start)[0];
+  return candidates.toSorted(
+    (a, b) => difference(b.utilization ?? -1, a.utilization ?? -1) || difference(b.p95, a.p95) || b.start - a.start,
+  )[0];
 }
 
-/** Gives each link's load within a period. */
+function figuresOf(series: RateSeries, history: CapacityHistory, end: number): { whole: Busiest; months: Month[] } {
+  const busiest = rater(series, history);
+  const upgraded = latestUpgrade(history, Math.min(end, Date.now() / 1000)) ?? -Infinity;
+  const months = periodsOf(series, "month").flatMap(({ start, ...part }) => {
+    const last = periodStart("month", periodIndex("month", start) + 1) - 1;
+    return last < upgraded ? [] : { ...busiest(part, Math.min(last, end)), start };
+  });
+  return { whole: busiest({ from: 0, to: series.starts.length }, end), months };
+}
+
+/** Gives each link's load within a period, or each group's. */
 export async function linkUtilizations(
   { model, names, signal, checkTime }: Environment,
   cells: CellSource,
-  period: Selection,
+  { where, end, by }: UtilizationRequest,
 ): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
-  const request = { cube: model.cubes.Traffic, where: [period] };
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
   const capacities = await cells.capacities(signal);
-  const byLink = new Map<string, { whole: Busiest; months: Month[] }>();
-  for await (const series of cells.series(request, signal)) {
+  const byKey = new Map<string, ReturnType<typeof figuresOf>>();
+  const groups = new Map<string, { sum: RateSeries; histories: CapacityHistory[] }>();
+  for await (const series of cells.series({ cube: model.cubes.Traffic, where }, signal)) {
     checkTime();
-    byLink.set(`${series.link}`, {
-      whole: busiest(series, { from: 0, to: series.starts.length }),
-      months: periodsOf(series, "month").map((part) => ({ ...busiest(series, part), start: part.start })),
-    });
+    const history = capacities.get(series.link) ?? [];
+    if (by === undefined) byKey.set(`${series.link}`, figuresOf(series, history, end));
+    else {
+      const key = `${memberKey(by, series.link)}`;
+      const { sum, histories = [] } = groups.get(key) ?? {};
+      groups.set(key, { sum: addSeries(sum, series), histories: [...histories, history] });
+    }
   }
-  const months = (link: Key) => byLink.get(`${link}`)?.months ?? [];
+  for (const [key, { sum, histories }] of groups) byKey.set(key, figuresOf(sum, jointCapacity(histories), end));
+  const months = (link: Key) => byKey.get(`${link}`)?.months ?? [];
   const nameOf = (month: Month) => `${monthLevel.label(BigInt(month.start), names)}`;
   const fullerThinMonth = (link: Key) => {
     const own = months(link);
-    const fuller = own.find(({ p95 }) => p95 > MUCH_FULLER * (fullest(own)?.p95 ?? 0));
+    const best = fullest(own);
+    const fuller = own.find(
+      ({ p95, utilization }) =>
+        p95 > MUCH_FULLER * (best?.p95 ?? 0) && (utilization ?? Infinity) > (best?.utilization ?? 0),
+    );
     return fuller && nameOf(fuller);
   };
   const of = (link: Key): LinkLoad => {
-    const capacity = capacities.get(link) ?? null;
-    const figures = (own: Busiest | undefined): LinkFigures => ({
-      p95: own?.p95 ?? null,
-      capacity,
-      utilization: own && capacity ? own.p95 / capacity : null,
-      direction: own?.direction ?? null,
-      coveredSeconds: own?.coveredSeconds ?? 0,
-    });
+    const capacity = by ? null : (capacityAt(capacities.get(link), end) ?? null);
+    const idle = { p95: null, capacity, utilization: null, direction: null, coveredSeconds: 0 };
+    const named = ({ start, ...figures }: Month) => ({ period: nameOf({ start, ...figures }), ...figures });
     const month = fullest(months(link));
-    return {
-      ...figures(byLink.get(`${link}`)?.whole),
-      fullestMonth: month ? { period: nameOf(month), ...figures(month) } : null,
-    };
+    return { ...(byKey.get(`${link}`)?.whole ?? idle), fullestMonth: month ? named(month) : null };
   };
   return { of, fullerThinMonth };
 }

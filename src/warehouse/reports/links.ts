@@ -8,7 +8,7 @@ import { selectFromText } from "../../mdx/select.js";
 export interface LinkCapacity {
   readonly sensor: string;
   readonly interface: string;
-  /** What the link is called: the name that its exporter gives it, or else the interface. */
+  /** What the link is called: its name in the list of links, or the one that its exporter gives it, or else the interface. */
   readonly caption: string;
   readonly uniqueName: string;
   /** Bits per second; null where no capture declares a speed and none has been set. */

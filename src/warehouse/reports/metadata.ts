@@ -42,12 +42,12 @@ export interface MemberPage {
   readonly members: readonly (CellSetMember & { readonly hasChildren: boolean })[];
 }
 
-export function describeCube({ name, view, dimensions, measures }: Cube): CubeDescription {
+export function describeCube({ name, view, dimensions, groups, measures }: Cube): CubeDescription {
   const named = (...path: string[]) => ({ name: path.at(-1) ?? "", uniqueName: path.map(bracketed).join(".") });
   return {
     name,
     view,
-    dimensions: [...dimensions, { name: SCENARIO, levels: [{ name: SCENARIO }] }].map((dimension) => ({
+    dimensions: [...dimensions, { name: SCENARIO, levels: [{ name: SCENARIO }] }, ...groups].map((dimension) => ({
       ...named(dimension.name),
       levels: dimension.levels.map((level) => named(dimension.name, level.name)),
     })),

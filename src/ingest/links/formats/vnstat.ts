@@ -1,8 +1,8 @@
 import { DAY, HOUR } from "../../../cube/calendar.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
+import { timesAt, type Zone, zoneNamed } from "../../../cube/zones.js";
 import { IN, OUT } from "../../../pcap/records.js";
 import { badInput } from "../../bad-input.js";
-import { timesAt, type Zone, zoneNamed } from "../../tables/values/zones.js";
 import { type Archive, finestRows } from "../archives.js";
 import { sensorOfFile } from "../link-names.js";
 import { type CounterFormat, field, listIn, parseJson, timeIn, valueIn } from "./counter-format.js";

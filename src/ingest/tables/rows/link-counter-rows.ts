@@ -3,6 +3,7 @@ import { END_OF_TIME } from "../../../cube/calendar.js";
 import type { Amount } from "../../../cube/cell-request.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { LONGEST_ROW } from "../../../cube/row-timing.js";
+import { daysLaterIn, zoneNamed } from "../../../cube/zones.js";
 import { badInput, quoted } from "../../bad-input.js";
 import { chooseSeries, type NamedColumn } from "../../links/choose-series.js";
 import type { LinkCounters } from "../../links/link-counters.js";
@@ -14,7 +15,6 @@ import type { Columns } from "../layouts/layout.js";
 import { isMissing } from "../values/counts.js";
 import { parseDirection } from "../values/field-values.js";
 import { FieldMemo, type Fields, NO_COLUMN } from "../values/fields.js";
-import { daysLaterIn, zoneNamed } from "../values/zones.js";
 import type { Parsers, RowContext } from "./row-context.js";
 import { parseInterval } from "./row-lengths.js";
 

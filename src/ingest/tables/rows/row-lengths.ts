@@ -14,13 +14,13 @@ import { DAY, isoTime, MINUTE } from "../../../cube/calendar.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { LONGEST_ROW, timingOf } from "../../../cube/row-timing.js";
 import { parseSeconds } from "../../../cube/units.js";
+import { daysLaterIn, zoneNamed } from "../../../cube/zones.js";
 import { WirecubeError } from "../../../errors.js";
 import { quoted } from "../../bad-input.js";
 import type { CellKey } from "../../cells/cell-key.js";
 import { Timings } from "../../cells/timings.js";
 import { ReadAgain } from "../../inferred.js";
 import type { LoadBuilder } from "../../load-builder.js";
-import { daysLaterIn, zoneNamed } from "../values/zones.js";
 
 /** Reads `--interval`. */
 export function parseInterval(given: number | string): RowLength {

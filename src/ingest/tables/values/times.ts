@@ -1,7 +1,7 @@
 import { DAY, END_OF_TIME, HOUR, isoTime, MINUTE } from "../../../cube/calendar.js";
+import { fixedOffset, timesAt, type Zone, zoneNamed } from "../../../cube/zones.js";
 import { badInput, quoted } from "../../bad-input.js";
 import type { Convention, DateOrder } from "./convention.js";
-import { fixedOffset, timesAt, type Zone, zoneNamed } from "./zones.js";
 
 const PLAIN_LENGTH = "2026-03-02T14:05:00Z".length;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];

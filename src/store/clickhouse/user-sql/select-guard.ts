@@ -61,7 +61,7 @@ function startsPlainly(following: readonly Token[]): boolean {
 export function checkSelect(statement: string, known: KnownNames): CheckedSelect {
   const { views, columns } = known;
   const tokens = tokensOf(statement);
-  const onlyViews = `SQL can read only ${views.join(" and ")}`;
+  const onlyViews = `SQL can read only ${views.join(", ")}`;
   const refuse = (message: string, token?: Token) => wrongQuery(statement, message, token?.at);
   const isWord = (i: number, ...words: string[]) => words.includes(tokens[i]?.word ?? "");
   const { tables, commonTables, descriptions, hasJoin, position } = outlineOf(tokens);

@@ -1,6 +1,16 @@
-import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { type Cube, keyColumnNames, type Model } from "../../../cube/model.js";
 import { defined, WirecubeError } from "../../../errors.js";
 import type { Actuals } from "../../actuals.js";
+import {
+  cellViews,
+  LIST_VIEWS,
+  LOCAL_TIME,
+  listColumns,
+  NAMED_COLUMNS,
+  NAMED_TRAFFIC,
+  namedColumns,
+  viewNames,
+} from "../../sql/read/named-views.js";
 import type { SnapshotRows } from "../../sql/read/snapshot-rows.js";
 import { distinctNames, wrongQuery } from "../../sql/read/user-views.js";
 import type { SqlResult, SqlValue } from "../../sql-result.js";
@@ -11,7 +21,7 @@ import type { Cluster } from "../cluster.js";
 import { quoted } from "../dialect.js";
 import { type Column, selectOfColumns } from "./describe.js";
 import { type CheckedSelect, checkSelect, type KnownNames, type Stretch } from "./select-guard.js";
-import { type Views, viewOf } from "./views.js";
+import { listSelect, type Views, viewOf } from "./views.js";
 
 const PIECE_ROWS = 2048;
 const TIME_TEXT = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/;
@@ -56,7 +66,8 @@ function resultOf({ names: given, types, columns, length }: Piece, isTimeText: b
   const rows = Array.from({ length }, () => ({ ...blank }));
   const described = names.map((name, i) => {
     const values = defined(columns[i]);
-    const isTime = isTimeText && name === "time" && values.every((value) => TIME_TEXT.test(`${value}`));
+    const isTime =
+      isTimeText && ["time", LOCAL_TIME].includes(name) && values.every((value) => TIME_TEXT.test(`${value}`));
     for (const [row, value] of values.entries()) defined(rows[row])[name] = isTime ? TIMESTAMP.read(`${value}`) : value;
     return { name, type: (isTime ? TIMESTAMP : defined(types[i])).name };
   });
@@ -80,17 +91,19 @@ export class UserSelects {
     { signal, enough }: SelectOptions,
   ): Promise<void> {
     const { first, database } = this.cluster;
-    const cubes = Object.values(actuals.model.cubes);
-    const checked = checkSelect(statement, await this.#known(cubes, signal));
+    const checked = checkSelect(statement, await this.#known(actuals.model, signal));
+    const isRead = (view: string) => checked.views.some(({ name }) => name === view);
     const whole = { at: 0, length: checked.text.length };
     const tables = new Map<string, string>();
+    const lists = new Map<string, string>();
+    for (const view of LIST_VIEWS.filter(isRead)) lists.set(view, listSelect(await listColumns(actuals, view, signal)));
     let isTimeText = false;
 
     const stream = async () => {
       // The read-only setting is a second defence, behind the check of the statement.
       const query = { signal, database, settings: { readonly: 1 } };
       const limit: Record<string, number> = enough === undefined ? {} : { max_result_rows: enough };
-      let parts = tablesIn(checked, tables);
+      let parts = tablesIn(checked, new Map([...tables, ...lists]));
       let sent = rewritten(checked.text, whole, parts);
       try {
         for (const { subject, isQuery, ...stretch } of checked.descriptions) {
@@ -131,17 +144,19 @@ export class UserSelects {
         );
       }
     };
-    const within = async ([cube, ...others]: readonly Cube[]): Promise<void> => {
-      if (cube === undefined) return stream();
-      const view = await viewOf(first, cube, actuals.catalog.names, rows, signal);
+    const within = async ([own, ...others]: readonly [string, Cube][]): Promise<void> => {
+      if (own === undefined) return stream();
+      const [name, cube] = own;
+      const added = name === NAMED_TRAFFIC ? await namedColumns(actuals, rows, signal) : [];
+      const view = await viewOf(first, cube, actuals.catalog.names, rows, added, signal);
       isTimeText ||= view.isTimeText;
-      return this.views.use(view.sql, signal, (table) => tables.set(cube.view, table) && within(others));
+      return this.views.use(view.sql, signal, (table) => tables.set(name, table) && within(others));
     };
-    await within(cubes.filter(({ view }) => checked.views.some(({ name }) => name === view))).catch(explainLoss);
+    await within(cellViews(actuals.model).filter(([view]) => isRead(view))).catch(explainLoss);
   }
 
   /** All but the built-in functions are asked for each time, since others may add to them. */
-  async #known(cubes: readonly Cube[], signal: AbortSignal): Promise<KnownNames> {
+  async #known(model: Model, signal: AbortSignal): Promise<KnownNames> {
     const { first, database } = this.cluster;
     const names = async (from: string) =>
       (await first.listing<{ name: string }>(`SELECT name FROM system.${from}`, { signal })).map(({ name }) => name);
@@ -154,8 +169,11 @@ export class UserSelects {
       hasAdded ? names("functions WHERE origin != 'System'") : [],
     ]);
     return {
-      views: cubes.map(({ view }) => view),
-      columns: cubes.flatMap((cube) => [...keyColumnNames(cube.dimensions), ...cube.stored, "src", "dst", "service"]),
+      views: viewNames(model),
+      columns: [
+        ...Object.values(model.cubes).flatMap((cube) => [...keyColumnNames(cube.dimensions), ...cube.stored]),
+        ...["src", "dst", "service", ...NAMED_COLUMNS],
+      ],
       databases,
       otherTables,
       tableFunctions,

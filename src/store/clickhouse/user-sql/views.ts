@@ -2,15 +2,15 @@ import { createHash, randomUUID } from "node:crypto";
 import type { Names } from "../../../cube/dimension.js";
 import { type Cube, keyColumnNames } from "../../../cube/model.js";
 import { TIME } from "../../../cube/time-dimension.js";
+import type { ListColumn, NamedColumn } from "../../sql/read/named-views.js";
 import type { SnapshotRows } from "../../sql/read/snapshot-rows.js";
 import { LOOKUPS } from "../../sql/read/user-views.js";
-import { sqlFile } from "../../sql-files.js";
+import { filled, sqlFile } from "../../sql-files.js";
 import { timeAsText } from "../calendar.js";
 import type { Server } from "../client/server.js";
 import { unlessAborted } from "../client/waiting.js";
 import type { Cluster } from "../cluster.js";
 import { onOneShard, quoted, wholeTable } from "../dialect.js";
-import { filled } from "../schema.js";
 
 const IDLE_VIEWS = 8;
 const END_OF_DATE_TIME = Date.UTC(2106, 0) / 1000;
@@ -52,6 +52,7 @@ export async function viewOf(
   cube: Cube,
   names: Names,
   rows: SnapshotRows,
+  added: readonly NamedColumn[],
   signal: AbortSignal,
 ): Promise<View> {
   const { dialect } = rows.engine;
@@ -59,12 +60,20 @@ export async function viewOf(
   const columns = [
     ...keyColumnNames(cube.dimensions).map((name) => `${name} AS own_${name}`),
     ...cube.stored.map((name) => `${rows.snapshot.steps ? dialect.real(name) : name} AS own_${name}`),
+    ...added.map(({ name, sql }) => `${sql} AS own_${name}`),
   ];
   const time = await timeOf(server, cube, rows, signal);
+  const shown = (column: string) => time?.replace("own_time", column) ?? timeAsText(column);
   const address = (end: string) => filled(sqlFile("clickhouse", "views/address.sql"), { end });
   const sql = filled(sqlFile("clickhouse", `views/${cube.view}.sql`), {
     cells: `(SELECT ${columns} FROM ${onOneShard(cells.from)})`,
-    time: time ?? timeAsText("own_time"),
+    time: shown("own_time"),
+    named: added
+      .map(
+        ({ name, texts }) =>
+          `, ${texts ? `nullIf(${listOf(["", ...texts])}[own_${name} + 1], '')` : shown(`own_${name}`)} AS ${name}`,
+      )
+      .join(""),
     names: listOf(names),
     protocols: listOf(LOOKUPS.protocols),
     services: `[${LOOKUPS.services.map(quoted)}]`,
@@ -73,6 +82,21 @@ export async function viewOf(
     dst: address("dst"),
   });
   return { sql, isTimeText: time === undefined };
+}
+
+/** A subquery, since each shard would give all rows of a view. */
+export function listSelect(columns: readonly ListColumn[]): string {
+  const lists = columns.map(({ name, isNumber, values }) => {
+    // One more at the end gives an empty list its type.
+    const items = [...values, undefined].map((value) =>
+      isNumber ? Number(value ?? 0).toExponential() : quoted(`${value ?? ""}`),
+    );
+    return `arrayPopBack([${items}]) AS own_${name}`;
+  });
+  const shown = columns.map(
+    ({ name, isNumber }) => `nullIf(${isNumber ? `toFloat64(own_${name}), 0` : `own_${name}, ''`}) AS ${name}`,
+  );
+  return `(SELECT ${shown} FROM system.one ARRAY JOIN ${lists})`;
 }
 
 interface CachedView {

@@ -31,7 +31,7 @@ function nodesOf(root: unknown): Node[] {
 const lower = (value: unknown) => `${value}`.toLowerCase();
 
 function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet<string>): string | undefined {
-  const onlyViews = `SQL can read only ${views.join(" and ")}`;
+  const onlyViews = `SQL can read only ${views.join(", ")}`;
   if (node.type === "BASE_TABLE") {
     const name = lower(node.table_name);
     const isKnown = views.includes(name) || (commonTables.has(name) && !BARRED_TABLE_NAMES.test(name));
@@ -42,6 +42,8 @@ function refusal(node: Node, views: readonly string[], commonTables: ReadonlySet
     if (!TABLE_FUNCTIONS.has(name)) return `${name}() is not available. ${onlyViews}; files go in through ingest.`;
   } else if (node.type === "SHOW_REF" && !node.query) {
     return `${onlyViews}. DESCRIBE ${views[0]} lists its columns.`;
+  } else if (node.class === "CAST" && /"inet"/i.test(JSON.stringify(node.cast_type))) {
+    return "There is no type INET here. Filter by subnet with in_subnet(src, '10.1.0.0/16').";
   } else if (node.class === "PARAMETER") {
     return "A statement takes no parameters. Write the value into it.";
   } else if (node.class === "FUNCTION" && BARRED_FUNCTIONS.test(lower(node.function_name))) {

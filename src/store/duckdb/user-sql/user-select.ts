@@ -1,9 +1,18 @@
 import type { Names } from "../../../cube/dimension.js";
 import { type Cube, keyColumnNames } from "../../../cube/model.js";
 import { defined, messageOf, WirecubeError } from "../../../errors.js";
+import type { Actuals } from "../../actuals.js";
+import {
+  cellViews,
+  LIST_VIEWS,
+  listColumns,
+  NAMED_TRAFFIC,
+  namedColumns,
+  viewNames,
+} from "../../sql/read/named-views.js";
 import type { SnapshotRows } from "../../sql/read/snapshot-rows.js";
 import { distinctNames, LOOKUPS } from "../../sql/read/user-views.js";
-import { sqlFile } from "../../sql-files.js";
+import { filled, sqlFile } from "../../sql-files.js";
 import type { SqlValue } from "../../sql-result.js";
 import type { RowConsumer, SelectOptions } from "../../store.js";
 import { api } from "../driver.js";
@@ -19,29 +28,51 @@ import { canBeStreamed } from "./stream-hazard.js";
 const READ_ONLY = "BEGIN TRANSACTION READ ONLY";
 
 export interface SelectSource {
-  readonly cubes: readonly Cube[];
-  readonly names: Names;
+  readonly actuals: Actuals;
   readonly rows: SnapshotRows;
   /** In bytes. Without one, no value is too large. */
   readonly memoryLimit?: number;
 }
 
-/** The lists that the views index. */
-async function setLookups(session: Session, names: Names): Promise<void> {
-  const set = (variable: string, type: string, values: readonly unknown[]) =>
-    session.run(`SET VARIABLE ${variable} = from_json($1::VARCHAR, '["${type}"]')`, [JSON.stringify(values)]);
-  await set("names", "VARCHAR", names);
-  await set("protocols", "VARCHAR", LOOKUPS.protocols);
-  await set("services", "VARCHAR", LOOKUPS.services);
-  await set("service_ports", "INTEGER", LOOKUPS.servicePorts);
+function setList(session: Session, variable: string, type: string, values: readonly unknown[]): Promise<unknown> {
+  return session.run(`SET VARIABLE ${variable} = from_json($1::VARCHAR, '["${type}"]')`, [JSON.stringify(values)]);
 }
 
-async function createView(session: Session, cube: Cube, { rows }: SelectSource, signal?: AbortSignal): Promise<void> {
+/** The lists that the views index. */
+async function setLookups(session: Session, names: Names): Promise<void> {
+  await setList(session, "names", "VARCHAR", names);
+  await setList(session, "protocols", "VARCHAR", LOOKUPS.protocols);
+  await setList(session, "services", "VARCHAR", LOOKUPS.services);
+  await setList(session, "service_ports", "INTEGER", LOOKUPS.servicePorts);
+}
+
+async function createView(
+  session: Session,
+  view: string,
+  cube: Cube,
+  { actuals, rows }: SelectSource,
+  signal?: AbortSignal,
+): Promise<void> {
   const cells = await rows.atomicCells({ cube, where: [], columns: cube.stored }, signal);
   const measures = cube.stored.map((column) => `${column}::${rows.snapshot.steps ? "DOUBLE" : "BIGINT"} AS ${column}`);
-  const columns = [...keyColumnNames(cube.dimensions), ...measures].join(", ");
-  await session.run(`CREATE TEMP VIEW ${cube.view}_cells AS SELECT ${columns} FROM ${cells.from}`);
-  await session.run(sqlFile("duckdb", `views/${cube.view}.sql`));
+  const added = view === NAMED_TRAFFIC ? await namedColumns(actuals, rows, signal) : [];
+  for (const { name, texts } of added) if (texts) await setList(session, name, "VARCHAR", texts);
+  const columns = [
+    ...keyColumnNames(cube.dimensions),
+    ...measures,
+    ...added.map(({ name, sql, texts }) => `${texts ? `getvariable('${name}')[(${sql})::BIGINT]` : sql} AS ${name}`),
+  ];
+  await session.run(`CREATE TEMP VIEW ${view}_cells AS SELECT ${columns} FROM ${cells.from}`);
+  const named = added.map(({ name }) => `, ${name}`).join("");
+  await session.run(filled(sqlFile("duckdb", `views/${cube.view}.sql`), { view, named }));
+}
+
+async function createListView(session: Session, view: string, actuals: Actuals, signal?: AbortSignal): Promise<void> {
+  const columns = await listColumns(actuals, view, signal);
+  for (const { name, isNumber, values } of columns)
+    await setList(session, `${view}_${name}`, isNumber ? "DOUBLE" : "VARCHAR", values);
+  const unnested = columns.map(({ name }) => `unnest(getvariable('${view}_${name}')) AS ${name}`);
+  await session.run(`CREATE TEMP VIEW ${view} AS SELECT ${unnested}`);
 }
 
 /** A failure of the user's statement, as against one of whoever takes its rows. */
@@ -103,15 +134,14 @@ export async function runUserSelect(
   consume: RowConsumer,
   { signal, enough }: SelectOptions,
 ): Promise<void> {
-  const named = await checkSelect(
-    session,
-    statement,
-    source.cubes.map((cube) => cube.view),
-  );
+  const { actuals } = source;
+  const named = await checkSelect(session, statement, viewNames(actuals.model));
   const largest = largestValue(source.memoryLimit ?? Infinity);
   if (largest < Infinity) await guardSizes(session, named.calls, largest);
-  if (named.views.size > 0) await setLookups(session, source.names);
-  for (const cube of source.cubes) if (named.views.has(cube.view)) await createView(session, cube, source, signal);
+  if (named.views.size > 0) await setLookups(session, actuals.catalog.names);
+  for (const [view, cube] of cellViews(actuals.model))
+    if (named.views.has(view)) await createView(session, view, cube, source, signal);
+  for (const view of LIST_VIEWS) if (named.views.has(view)) await createListView(session, view, actuals, signal);
   await session.run(READ_ONLY);
   await session
     .interruptible(signal, () => streamRows(session, statement, consume, enough))

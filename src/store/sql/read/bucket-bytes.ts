@@ -6,7 +6,7 @@ import type { KeyRange } from "../../../cube/keys.js";
 import { type Cube, keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { TIMING, TIMING_UNIT } from "../../../cube/row-timing.js";
-import { bucketLevel, periodOf, TIME } from "../../../cube/time-dimension.js";
+import { bucketLevel, TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
 import { allOf } from "../key-expressions.js";
 import { type ScanRequest, valueColumns } from "./layer-scan.js";
@@ -34,13 +34,15 @@ export interface BucketBytes {
 
 type Grouping = Pick<CellRequest, "cube" | "where" | "groupBy">;
 
-export async function coveredGroups(source: SnapshotRows, request: Grouping, signal?: AbortSignal) {
+export async function coveredGroups(source: SnapshotRows, request: Grouping, signal?: AbortSignal, areShares = false) {
+  const capacities = areShares ? await source.capacities(signal) : undefined;
   const { links, reach } = await source.tables.coverage(source.engine, signal);
-  return { covered: new CoveredGroups(links, source.layers(request.cube), request), reach };
+  return { covered: new CoveredGroups(links, source.layers(request.cube), request, capacities), reach };
 }
 
-const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => periodOf(level)));
-const withoutTime = (selection: Selection) => selection.map((tuple) => tuple.filter(({ level }) => !periodOf(level)));
+const isOfTime = ({ dimension }: Level) => dimension.name === TIME;
+const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => isOfTime(level)));
+const withoutTime = (selection: Selection) => selection.map((tuple) => tuple.filter(({ level }) => !isOfTime(level)));
 
 /** What follows FROM to reach the rows that last into the buckets, each with `row_bytes`, `row_start` and `row_length`. */
 async function timedRows(
@@ -56,7 +58,7 @@ async function timedRows(
   const scan = {
     ...request,
     where: request.where.map(withoutTime),
-    groupBy: [...levels.filter((level) => !periodOf(level)), bucketLevel(defined(cube.dimensions[0]), length)],
+    groupBy: [...levels.filter((level) => !isOfTime(level)), bucketLevel(defined(cube.dimensions[0]), length)],
     during: { first: BigInt(earliest), last: extent.last },
     isTimed: true,
   };

@@ -27,7 +27,7 @@ export class FactorTable {
   ) {}
 
   static async of(dialect: Dialect, all: CellClasses, present: () => Promise<number[][]>): Promise<FactorTable> {
-    const counts = all.partitions.map(({ cuts }) => cuts.length + 1);
+    const counts = all.partitions.map(({ samples }) => samples.length);
     const isWhole = counts.reduce((a, b) => a * b, 1) <= FEW_CLASSES;
     const lists = isWhole
       ? counts.reduce<number[][]>(

@@ -35,7 +35,7 @@ export class GroupKeys {
     return this.levels.map((level) => {
       const parts = this.#keys.level(level).map((_, i) => ({
         values: defined(result[next++]),
-        shift: bitsOf(level.dimension.columns.slice(i + 1)),
+        shift: level.grouping.kind === "mapped" ? 0n : bitsOf(level.dimension.columns.slice(i + 1)),
       }));
       return defined(parts[0]).values.map((_, row) => {
         let key = 0n;

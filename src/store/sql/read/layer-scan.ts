@@ -12,7 +12,7 @@ import { TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
 import type { Dialect, Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
-import { allOf, FALSE, KeyExpressions } from "../key-expressions.js";
+import { allOf, FALSE, inStoredTime, KeyExpressions } from "../key-expressions.js";
 import { type RollUp, rollUpFor } from "../roll-ups.js";
 import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
 import { FactorTable } from "./factor-table.js";
@@ -83,9 +83,12 @@ export class LayerScan {
       const range = window[dimension.name];
       return range ? { dimension, cuts: [range.first, range.last + 1n] } : [];
     });
+    const groupCuts = levels.flatMap(({ dimension, grouping }) =>
+      grouping.kind === "mapped" ? { dimension, cuts: inStoredTime(dimension, grouping.map, layer.shift).cuts } : [],
+    );
     const detail = {
-      levels,
-      cuts: [...edges, ...this.classes.partitions],
+      levels: levels.filter(({ grouping }) => grouping.kind !== "mapped"),
+      cuts: [...edges, ...groupCuts, ...this.classes.partitions],
       shift: layer.shift,
       isTimed: request.isTimed,
       inSlots: request.inSlots,
@@ -132,7 +135,7 @@ export class LayerScan {
   }
 
   get classExpressions(): string[] {
-    return this.classes.partitions.map(({ dimension, cuts }) => this.#keys.classIndex(dimension, cuts));
+    return this.classes.partitions.map((partition) => this.#keys.valueIn(partition.dimension, partition));
   }
 
   /** Whether its rows, as the scenario has them, are the stored integers. */
@@ -206,14 +209,18 @@ export class LayerScan {
     merges: boolean,
   ): string {
     const levels = [
-      ...this.request.groupBy.flatMap((level) => this.#keys.level(level, this.layer.shift)),
+      // The least of each of a key's columns, taken apart, need not lie in the same group.
+      ...this.request.groupBy.flatMap((level) =>
+        level.grouping.kind === "mapped" && level.dimension.name !== TIME
+          ? keyColumnNames([level.dimension])
+          : this.#keys.level(level, this.layer.shift),
+      ),
       ...(this.request.isTimed ? ["time", TIMING] : []),
     ];
-    const classified = classes.map(this.engine.dialect.unsigned);
     const list = [
       ...keys.map((name) => `${merges && !levels.includes(name) ? `min(${name})` : name} AS stored_${name}`),
       ...columns.map((name) => `${merges ? this.sumOf(name) : name} AS stored_${name}`),
-      ...classified.map((sql, i) => `${sql} AS c${i}`),
+      ...classes.map((sql, i) => `${sql} AS c${i}`),
     ];
     if (!merges) return `(SELECT ${list.join(", ") || 1} FROM ${from})`;
     const by = [...new Set(levels), ...classes.map((_, i) => `c${i}`)];

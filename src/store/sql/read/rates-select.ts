@@ -1,6 +1,7 @@
 import { type SlotRun, slotRuns } from "../../../coverage/bucket-runs.js";
-import type { CoveredGroups } from "../../../coverage/covered-groups.js";
-import type { CellRequest, CellRows } from "../../../cube/cell-request.js";
+import type { CoveredGroups, CoveredPeriod } from "../../../coverage/covered-groups.js";
+import type { CellRequest, CellRows, Reading } from "../../../cube/cell-request.js";
+import { memberKey } from "../../../cube/groups/group.js";
 import { unpackKey } from "../../../cube/keys.js";
 import type { RateStatistic } from "../../../cube/measures.js";
 import { INTERFACE } from "../../../cube/model.js";
@@ -117,7 +118,7 @@ function bitsOf(dialect: Dialect, { sets, bucket }: CoveredGroups): { sum: strin
   };
 }
 
-/** Each group's covered seconds. It groups only by time and by sensor or interface. */
+/** Each group's covered seconds. It groups only by time, by sensor or interface, and by their groups. */
 export async function coveredSeconds(
   source: SnapshotRows,
   request: CellRequest,
@@ -126,10 +127,11 @@ export async function coveredSeconds(
   const { covered } = await coveredGroups(source, request, signal);
   const periods = covered.periods(request.limit);
   const keys = request.groupBy.map((level) =>
-    periods.map(({ set, start }) => {
-      const key = level.dimension === INTERFACE ? defined(covered.sets[set]?.links[0]).link : BigInt(start);
-      return level.range(key).first;
-    }),
+    periods.map(({ set, keys }) =>
+      level.dimension === INTERFACE
+        ? memberKey(level, defined(covered.sets[set]?.links[0]).link)
+        : BigInt(defined(keys[covered.timeLevels.indexOf(level)])),
+    ),
   );
   return { length: periods.length, keys, values: [periods.map(({ seconds }) => seconds)] };
 }
@@ -141,12 +143,12 @@ export async function coveredSeconds(
 export async function ratesSelect(
   source: SnapshotRows,
   request: CellRequest,
-  statistics: readonly RateStatistic[],
+  { statistics, areShares }: Reading & { readonly kind: "rates" },
   signal?: AbortSignal,
 ): Promise<string | undefined> {
   const { dialect } = source.engine;
-  const { covered, reach } = await coveredGroups(source, request, signal);
-  const { bucket: length, extent, timeLevel } = covered;
+  const { covered, reach } = await coveredGroups(source, request, signal, areShares);
+  const { bucket: length, extent, timeLevels } = covered;
   if (extent === undefined) return undefined;
 
   const groups = new GroupKeys(dialect, request.groupBy, extent);
@@ -158,13 +160,14 @@ export async function ratesSelect(
   if (covered.areSingleBuckets) return select(() => "rate", `(${buckets})`);
 
   const bits = statistics.includes("mean") ? bitsOf(dialect, covered) : undefined;
-  const [period = "0"] = timeLevel ? groups.namesOf(request.groupBy.indexOf(timeLevel)) : [];
+  const periodKeys = timeLevels.flatMap((level) => groups.namesOf(request.groupBy.indexOf(level)));
+  const periodNames = periodKeys.map((_, i) => `period_${i}`);
   const periods = covered.periods();
   const ranked = statistics.includes("p95") ? periods.reduce((most, own) => Math.max(most, own.buckets), 0) : 0;
   const areFew = request.groupBy.every(({ dimension }) => BOUNDED_LISTS.includes(dimension.name));
   const needed = areFew || ranked < 1000 ? Math.floor(ranked / 20) + 1 : undefined;
   const values = [
-    `${dialect.unsigned(period)} AS period`,
+    ...periodKeys.map((key, i) => `${dialect.unsigned(key)} AS ${periodNames[i]}`),
     "count(*) AS m",
     ...(bits ? [`${bits.sum} AS bits`] : []),
     ...(statistics.some((statistic) => statistic !== "mean")
@@ -174,12 +177,14 @@ export async function ratesSelect(
   const perGroup = `SELECT ${group}, ${values} FROM (${buckets}) AS buckets ${bits?.join ?? ""} GROUP BY ${group}`;
   const totals = constants(dialect, periods, {
     link_set: ["integer", ({ set }) => set],
-    period: ["integer", ({ start }) => start],
+    ...Object.fromEntries(
+      periodNames.map((name, i) => [name, ["integer", ({ keys }: CoveredPeriod) => defined(keys[i])] as const]),
+    ),
     n: ["signed", (own) => own.buckets],
     covered_seconds: ["double", ({ seconds }) => seconds],
   });
   return select(
     (statistic) => STATISTICS[statistic](dialect),
-    `(${perGroup}) AS per_group JOIN (${totals}) AS totals USING (link_set, period)`,
+    `(${perGroup}) AS per_group JOIN (${totals}) AS totals USING (${["link_set", ...periodNames]})`,
   );
 }

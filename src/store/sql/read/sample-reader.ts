@@ -21,7 +21,7 @@ export class SampleReader implements SampleSource {
   async flows(where: readonly Selection[], size: number, signal?: AbortSignal): Promise<FlowSample> {
     const { source, cube } = this;
     const { engine } = source;
-    const slice = { cube, where, groupBy: [] };
+    const slice = await source.resolved({ cube, where, groupBy: [] }, signal);
     const { thetas, samples } = flowRelations(source, slice, new GroupKeys(engine.dialect, []));
     const [[least] = []] = await engine.numbers(thetas, signal);
     const theta = BigInt(least ?? ALL_FLOWS);

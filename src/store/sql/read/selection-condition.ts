@@ -1,10 +1,10 @@
 import type { Selection } from "../../../cube/cell-request.js";
 import type { Dimension } from "../../../cube/dimension.js";
-import { unpackKey } from "../../../cube/keys.js";
+import { partsOf, rangeOver } from "../../../cube/key-sets.js";
 import { boundingRegion, mergeRanges, type Region, regionOf, shiftRegion } from "../../../cube/region.js";
 import { defined } from "../../../errors.js";
 import type { Dialect } from "../engine.js";
-import { allOf, anyOf, isAmong, KeyExpressions } from "../key-expressions.js";
+import { allOf, anyOf, isAmong, KeyExpressions, levelValues } from "../key-expressions.js";
 
 /** Past this many ranges, a look-up in a list of keys is faster than comparing with each. */
 const MAX_RANGES = 12;
@@ -15,7 +15,10 @@ function regionsOf(tuples: Selection): Region[] {
   if (only === undefined) return [{}];
   if (others.length > 0) return tuples.map(regionOf);
   const ranges = tuples.map(([coordinate]) => only.level.range(defined(coordinate).key));
-  return mergeRanges(ranges).map((range) => ({ [only.level.dimension.name]: range }));
+  const merged = mergeRanges(ranges.flatMap(partsOf));
+  return (only.level.grouping.kind === "mapped" ? [rangeOver(merged)] : merged).map((range) => ({
+    [only.level.dimension.name]: range,
+  }));
 }
 
 function byLevels(selection: Selection): Selection[] {
@@ -54,7 +57,7 @@ export class SelectionCondition {
       this.#groups.flatMap(({ tuples, regions }) => {
         if (regions.length <= MAX_RANGES) return regions.map(inRegion);
         const columns = defined(tuples[0]).flatMap(({ level }, position) => {
-          const values = tuples.map((tuple) => unpackKey(level.dimension.columns, defined(tuple[position]).key));
+          const values = tuples.map((tuple) => levelValues(level, defined(tuple[position]).key));
           return keys.level(level, shift).map((sql, i) => ({ sql, values: values.map((key) => defined(key[i])) }));
         });
         const isListed = isAmong(

@@ -1,16 +1,19 @@
 import { Family } from "../../../cube/addresses.js";
 import { DAY, periodGrain } from "../../../cube/calendar.js";
+import type { CapacityHistory } from "../../../cube/capacity.js";
 import {
   CELLS,
   type CellRequest,
   type CellRows,
   type CellSource,
   type RateSeries,
+  type Selection,
   withoutNoise,
 } from "../../../cube/cell-request.js";
 import type { Level } from "../../../cube/dimension.js";
 import type { Key } from "../../../cube/keys.js";
-import { INTERFACE, keyColumnNames } from "../../../cube/model.js";
+import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { type Region, regionOf } from "../../../cube/region.js";
 import { TIMING } from "../../../cube/row-timing.js";
 import { defined, WirecubeError } from "../../../errors.js";
 import type { NumberColumns } from "../engine.js";
@@ -53,24 +56,24 @@ export class SnapshotReader implements CellSource {
     return isMemberList && !hasOwnCells ? this.source.tables.members(cube, level, read) : read();
   }
 
-  series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries> {
-    return readSeries(this.source, request, signal);
+  async *series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries> {
+    yield* readSeries(this.source, await this.source.resolved(request, signal), signal);
   }
 
-  async capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, number>> {
-    const { tables, engine, snapshot } = this.source;
-    const capacities = await tables.capacities(engine, signal);
-    for (const step of snapshot.steps ?? []) {
-      if (step.kind === "capacity") capacities.set(defined(step.region[INTERFACE.name]).first, step.bitsPerSecond);
-    }
-    return capacities;
+  capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, CapacityHistory>> {
+    return this.source.capacities(signal);
+  }
+
+  async regions(cube: Cube, tuples: Selection, signal?: AbortSignal): Promise<Region[]> {
+    return (await this.source.resolved({ cube, where: [tuples] }, signal)).where.flat().map(regionOf);
   }
 
   async #read(request: CellRequest, signal?: AbortSignal): Promise<CellRows> {
     const { kind } = request.reading;
+    const resolved = await this.source.resolved(request, signal);
     const rows = await (kind === "coverage"
-      ? coveredSeconds(this.source, request, signal)
-      : this.#rows(request, signal));
+      ? coveredSeconds(this.source, resolved, signal)
+      : this.#rows(resolved, signal));
     if (rows.length > request.limit) {
       const levels = [...new Set(request.groupBy)]
         .map((level) => `[${level.dimension.name}].[${level.name}]`)
@@ -147,7 +150,7 @@ export class SnapshotReader implements CellSource {
       groupedSelect(groups.expressions(), columns.map(sum), from + where);
     switch (reading.kind) {
       case "rates":
-        return ratesSelect(source, request, reading.statistics, signal);
+        return ratesSelect(source, request, reading, signal);
       case "timing":
         return groupedSelect(groups.expressions(), [`max(${TIMING})`], (await source.union(scans, scan, signal)).from);
       case "flows":

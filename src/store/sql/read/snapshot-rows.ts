@@ -1,10 +1,16 @@
 import { type Layer, layersOf } from "../../../allocation/layers.js";
 import type { Snapshot } from "../../../allocation/step.js";
+import { boundsOf } from "../../../coverage/stretches.js";
+import { DAY } from "../../../cube/calendar.js";
+import { type CapacityHistory, steadyCapacity } from "../../../cube/capacity.js";
+import type { CellRequest } from "../../../cube/cell-request.js";
 import type { Dimension } from "../../../cube/dimension.js";
-import type { KeyRange } from "../../../cube/keys.js";
-import { type Cube, keyColumnNames, leafLevels } from "../../../cube/model.js";
+import { GroupResolver, isTimeGroup } from "../../../cube/groups/group.js";
+import type { Key, KeyRange } from "../../../cube/keys.js";
+import { type Cube, INTERFACE, keyColumnNames, leafLevels } from "../../../cube/model.js";
 import { boundingRegion, intersect, shiftRegion } from "../../../cube/region.js";
 import { TIME } from "../../../cube/time-dimension.js";
+import { defined } from "../../../errors.js";
 import type { ReadingEngine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { FALSE, KeyExpressions } from "../key-expressions.js";
@@ -17,6 +23,8 @@ export interface Rows {
   readonly areReal: boolean;
   sum(column: string): string;
 }
+
+const NO_TIME: KeyRange = { first: 0n, last: 0n };
 
 export class TooManyRows extends Error {}
 
@@ -35,6 +43,43 @@ export class SnapshotRows {
     const layers = this.#layers.get(cube) ?? layersOf(cube.name, this.snapshot.steps);
     this.#layers.set(cube, layers);
     return layers;
+  }
+
+  async capacities(signal?: AbortSignal): Promise<Map<Key, CapacityHistory>> {
+    const capacities = await this.tables.capacities(this.engine, signal);
+    for (const step of this.snapshot.steps ?? [])
+      if (step.kind === "capacity")
+        capacities.set(defined(step.region[INTERFACE.name]).first, steadyCapacity(step.bitsPerSecond));
+    return capacities;
+  }
+
+  /** The same request, in which each group has become a level of the dimension beneath it. All others take only such. */
+  async resolved<
+    Request extends Pick<CellRequest, "cube" | "where"> & Partial<Pick<CellRequest, "except" | "groupBy">>,
+  >(request: Request, signal?: AbortSignal): Promise<Request> {
+    const { cube, where, except, groupBy = [] } = request;
+    const levels = [...groupBy, ...[...where, except ?? []].flat(2).map(({ level }) => level)];
+    if (!levels.some(({ dimension }) => dimension.group)) return request;
+    const groups = new GroupResolver(levels.some(isTimeGroup) ? await this.allTimes(cube, signal) : NO_TIME);
+    return {
+      ...request,
+      where: where.map((selection) => selection.map((tuple) => groups.tuple(tuple))),
+      except: except?.map((tuple) => groups.tuple(tuple)),
+      groupBy: groupBy.map((level) => groups.level(level)),
+    };
+  }
+
+  /** Whole days around all of the cube's cells, and all time that is covered. */
+  async allTimes(cube: Cube, signal?: AbortSignal): Promise<KeyRange> {
+    const stored = await this.tables.times(this.engine, cube, signal);
+    const { from, to } = boundsOf(
+      this.layers(cube).flatMap(({ window, shift, amounts }) => {
+        const own = stored && !amounts && intersect(window, { [TIME]: stored })?.[TIME];
+        // A row that starts in the window may last beyond it.
+        return own ? { from: Number(own.first) + shift, to: Number(own.last) + shift + this.tables.reach } : [];
+      }),
+    );
+    return from > to ? NO_TIME : { first: BigInt(from - (from % DAY)), last: BigInt(to - (to % DAY) + DAY - 1) };
   }
 
   plan(request: ScanRequest): LayerScan[] {

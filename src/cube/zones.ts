@@ -1,6 +1,5 @@
-import type { DaysLater } from "../../../coverage/row-step.js";
-import { DAY, HOUR, MINUTE } from "../../../cube/calendar.js";
-import { WirecubeError } from "../../../errors.js";
+import { WirecubeError } from "../errors.js";
+import { DAY, HOUR, MINUTE } from "./calendar.js";
 
 /** Hours ahead of UTC, for the abbreviations that mean one thing only. CST, IST and BST do not. */
 const ABBREVIATIONS: Readonly<Record<string, number>> = {
@@ -26,7 +25,8 @@ export function timesAt(zone: Zone, wallClock: number): number[] {
     .map((offset) => wallClock - offset);
 }
 
-export function daysLaterIn(zone: Zone): DaysLater {
+/** Gives the same time of day so many days later, as a clock in the zone shows it. */
+export function daysLaterIn(zone: Zone): (time: number, days: number) => number {
   return (time, days) => timesAt(zone, time + zone(time) + days * DAY)[0] ?? time + days * DAY;
 }
 
