@@ -55,18 +55,22 @@ export function network(days) {
   return input(`network-${days}`, (path) => [MAKER, path, `${days}`]);
 }
 
-/** The same traffic as one file and as a file for every five minutes, beside SQL on one flat table. */
-async function compare(locationOf, sizeOf) {
-  const folder = network(DAYS);
+export function networkFile(days) {
   // The maker tells a file from a folder by its ending.
-  const file = input(`network-${DAYS}.csv`, (path) => [
+  return input(`network-${days}.csv`, (path) => [
     "sh",
     "-c",
     '"$0" "$1.csv" "$2" && mv "$1.csv" "$1"',
     MAKER,
     path,
-    DAYS,
+    `${days}`,
   ]);
+}
+
+/** The same traffic as one file and as a file for every five minutes, beside SQL on one flat table. */
+async function compare(locationOf, sizeOf) {
+  const folder = network(DAYS);
+  const file = networkFile(DAYS);
   const flatFile = input(`network-${DAYS}.duckdb`, (path) => [
     process.execPath,
     resolve("bench/read-csv.mjs"),

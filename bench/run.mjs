@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { aging, agingOnClickHouse } from "./aging.mjs";
 import { clickhouse } from "./clickhouse.mjs";
 import { collector } from "./collector.mjs";
+import { groups } from "./groups.mjs";
 import { captures, memory, tables } from "./ingest.mjs";
 import { linkCounters } from "./link-counters.mjs";
 import { live, replay } from "./live.mjs";
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   "small-loads": smallLoads,
   "link-counters": linkCounters,
   collector,
+  groups,
   memory,
   mondrian,
   server,

@@ -31,7 +31,7 @@ export const failures = new WeakMap<FastifyRequest, unknown>();
 function explain({ validation, validationContext, message, code }: FastifyError): WirecubeError {
   if (code === "FST_ERR_CTP_BODY_TOO_LARGE")
     return new TooLarge(
-      `A JSON body has at most ${SERVER_LIMITS.jsonBytes / 2 ** 20} MiB. Send it in several requests.`,
+      `A JSON body has at most ${SERVER_LIMITS.jsonBytes / 2 ** 20} MiB, or ${SERVER_LIMITS.listBytes / 2 ** 20} for a list. Send it in several requests.`,
     );
   const wrong = (cause: string) => new WirecubeError("invalid_argument", cause);
   if (code === "FST_ERR_CTP_INVALID_MEDIA_TYPE")

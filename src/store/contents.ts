@@ -14,6 +14,8 @@ export interface StoredToken {
 export interface Properties extends Lists {
   /** The age past which a server drops addresses, such as `90d`. */
   readonly keepAddresses?: string;
+  /** Counts the changes to these, so that a client can tell when its answers are stale. */
+  readonly revision?: number;
 }
 
 /** Some rows of one of the common tables. Times are in seconds since 1970. */

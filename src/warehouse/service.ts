@@ -52,9 +52,9 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
 
   const operations = {
     async about() {
-      const { lastLoad, stats, twoSidedSensors } = store.actuals().catalog;
+      const { lastLoad, stats, twoSidedSensors, properties } = store.actuals().catalog;
       version ??= manifest().version;
-      return { version, settings, lastLoad, loads: stats.loads, twoSidedSensors };
+      return { version, settings, lastLoad, loads: stats.loads, twoSidedSensors, revision: properties.revision ?? 0 };
     },
     listLoads: (page) => loads.list(page),
     load: ({ id }) => loads.get(id),

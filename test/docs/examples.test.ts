@@ -69,6 +69,18 @@ test.each(["library.md", "sketches.md"].flatMap((name) => blocks(name, "js")).ma
   },
 );
 
+test("the page on groups runs as it is written", () => {
+  const cwd = readersFolder();
+  const rows = ["10.1.0.1,10.2.0.1,1,5", "10.2.0.1,10.1.0.1,1,7"].map((row) => `2026-03-02T10:00Z,edge,uplink,${row}`);
+  writeFileSync(join(cwd, "cells.csv"), `time,sensor,interface,src,dst,packets,bytes\n${rows.join("\n")}`);
+  const script = `set -e; wirecube() { "$NODE" "$MAIN" "$@"; }; wirecube ingest cells.csv\n${blocks("groups.md", "sh")[0]}`;
+  expect(must("sh", ["-c", script], { cwd, env: { ...ENVIRONMENT, NODE: process.execPath, MAIN } })).toContain(
+    "Transit",
+  );
+  const { cells } = commandIn(cwd).json("mdx", blocks("groups.md", "mdx")[0], "--scenario", "berlin");
+  expect(cells.map(({ value }) => value)).toEqual([null, 7, 7, null]);
+});
+
 test("every MDX function is listed with its usage", () => {
   expect(FAMILIES.flatMap(Object.keys).filter((usage) => !page("mdx.md").includes(`\`${usage}\``))).toEqual([]);
 });

@@ -35,6 +35,11 @@ test.each([
     ["2026-03-02T14:05", 10, "2026-03-02T14:06", 10, "2026-03-02T14:07", 30],
   ],
   ["FROM traffic SELECT sum(bytes)", [40]],
+  ["WITH links AS (SELECT bytes FROM named_traffic) SELECT sum(bytes) FROM links", [40]],
+  [
+    "SELECT bytes FROM traffic WHERE isIPAddressInRange(if(src IS NULL OR src = '(expired)', '::', assumeNotNull(src)), '10.0.0.2/31')",
+    [30],
+  ],
   ["SELECT count() FROM traffic AS a JOIN (SELECT src, port FROM traffic) AS b USING src, port", [2]],
   ["SELECT count() FROM traffic NATURAL JOIN (SELECT src FROM traffic) AS b", [2]],
   ["SELECT count() FROM numbers(3) AS n, generate_series(1, 2) AS s, traffic", [12]],

@@ -71,8 +71,10 @@ test("a folder is named by its paths, and loading it every night adds only what 
     });
     if (first === 0) await serve();
   }
+  // By the second night, the bucket after the first night's last is known only as part of a half hour.
+  const bytes = passed(0, 95) + passed(90, 96) / 6 + passed(96, 403);
   expect(json("sql", BY_LINK).rows.filter(({ direction }) => direction === "in")).toEqual([
-    { sensor: "core1", interface: "Te0-1", direction: "in", bytes: expect.closeTo(passed(0, 403), -1) },
+    { sensor: "core1", interface: "Te0-1", direction: "in", bytes: expect.closeTo(bytes, -1) },
     { sensor: "core2", interface: "wan", direction: "in", bytes: 120_000 },
   ]);
 });

@@ -10,6 +10,7 @@ const About = Struct("Warehouse", {
   lastLoad: Int,
   loads: Int,
   twoSidedSensors: Strs,
+  revision: Int,
   settings: Struct("Settings", { grain: Int, ipv4Prefixes: List(Int), ipv6Prefixes: List(Int) }),
 });
 const Instant = parsed(
@@ -25,7 +26,7 @@ export const MAINTENANCE = operations({
   about: {
     route: "GET /warehouse",
     role: "read",
-    summary: "The release, the settings, and the loads' count and newest number",
+    summary: "The release, the settings, the loads' count and newest number, and how often the lists have changed",
     output: About,
   },
   backup: { route: "GET /backup", role: "admin", summary: "The whole warehouse, as a file", formats: ["bytes"] },

@@ -69,7 +69,8 @@ export class Instance {
       this.#properties.run(async () => {
         const actuals = store.actuals();
         const changed = await change(actuals);
-        await store.setProperties({ ...actuals.catalog.properties, ...changed }, changed.links !== undefined);
+        const { revision = 0, ...kept } = actuals.catalog.properties;
+        await store.setProperties({ ...kept, ...changed, revision: revision + 1 }, changed.links !== undefined);
       }),
     );
   }

@@ -12,7 +12,14 @@ interface FetchOptions {
 /** Changes whenever any answer may have. */
 export function useStamp(): string {
   const { about, scenario } = useWorkspace();
-  return JSON.stringify([about.lastLoad, about.loads, scenario?.name, scenario?.createdAt, scenario?.version]);
+  return JSON.stringify([
+    about.lastLoad,
+    about.loads,
+    about.revision,
+    scenario?.name,
+    scenario?.createdAt,
+    scenario?.version,
+  ]);
 }
 
 export function useAnswer<Of extends Route>(

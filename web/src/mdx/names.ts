@@ -40,8 +40,8 @@ export function labelOf(uniqueName: string): string {
   const path = pathOf(uniqueName);
   const dimension = dimensionOf(uniqueName);
   if (path.length === 0) return "All";
-  return ["Time", "Source", "Destination"].includes(dimension)
-    ? `${path.at(-1)}`.replace(/(?<=\d)T/, " ")
+  return ["Time", "Local Time", "Source", "Destination", "Source Site", "Destination Site"].includes(dimension)
+    ? `${path.at(-1)}`.replace(/(?<=^\d{4}-\d\d-\d\d)T/, " ")
     : path.join("/");
 }
 

@@ -48,7 +48,7 @@ export function Pivot() {
   const isCompared = scenario !== undefined;
   const statement = statementOf(spec, { isCompared });
   // An edit does not sort the rows again, or the next value typed down a column would land in another.
-  const view = JSON.stringify([statement, scenario?.name, about.lastLoad]);
+  const view = JSON.stringify([statement, scenario?.name, about.lastLoad, about.revision]);
   const last = useRef<{ view: string; sheet: Sheet }>(undefined);
   const answer = useQuery({
     queryKey: ["answer", useStamp(), statement, paramsOf(spec)],

@@ -9,7 +9,7 @@ import { MemberPicker } from "./member-picker.js";
 import { blankParams, dimensionsOf, type Field, filtersOn, type Spec } from "./spec.js";
 
 /** Where a dimension is most often wanted from. */
-const USUAL_LEVELS = ["Month", "Interface", "Port"];
+const USUAL_LEVELS = ["Month", "Interface", "Port", "Site"];
 
 interface ShelfProps {
   readonly title: string;

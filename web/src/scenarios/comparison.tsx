@@ -1,4 +1,5 @@
 import { useMemo } from "react";
+import { linkLabel } from "../../../src/cube/units.js";
 import { useMdx } from "../api/answers.js";
 import type { CellSet, HeadroomRow } from "../api/types.js";
 import { linesOf, numberIn } from "../mdx/names.js";
@@ -11,8 +12,8 @@ import { rateShown } from "./headroom.js";
 
 function statementFor({ uniqueName, plan }: HeadroomRow, steps: string): string {
   return `WITH MEMBER [Measures].[Busiest] AS Max([Direction].[Direction].Members, [Measures].[P95 Bits per Second])
-    SELECT ${steps} ON 0, {[Scenario].[Actuals]${plan ? ", [Scenario].DefaultMember" : ""}} ON 1
-    FROM [Traffic] WHERE ([Measures].[Busiest], ${uniqueName})`;
+    SELECT ${steps} ON 0, {[Scenario].[Actuals]${plan ? ", [Scenario].DefaultMember" : ""}} * {[Measures].[Busiest], [Measures].[Capacity]} ON 1
+    FROM [Traffic] WHERE ${uniqueName}`;
 }
 
 function Lines({
@@ -26,38 +27,36 @@ function Lines({
 }) {
   const palette = usePalette();
   const { legend, option } = useMemo(() => {
-    const rates = linesOf(cellSet).map(({ member, cells }, i) => ({
-      name: member.name,
-      color: palette.series[2 * i],
-      values: cells.map(numberIn),
-      style: {
-        areaStyle: { opacity: 0.12 * i },
-        showSymbol: true,
-        showAllSymbol: true,
-        symbol: "circle",
-        symbolSize: steps.length > 100 ? 2 : 5,
-        z: 5 - i,
-      },
-      value: "",
-    }));
-    const { actuals, plan } = link;
+    const lines = linesOf(cellSet);
+    const rates = lines
+      .filter((_, row) => row % 2 === 0)
+      .map(({ member, cells }, i) => ({
+        name: member.name,
+        color: palette.series[2 * i],
+        values: cells.map(numberIn),
+        style: {
+          areaStyle: { opacity: 0.12 * i },
+          showSymbol: true,
+          showAllSymbol: true,
+          symbol: "circle",
+          symbolSize: steps.length > 100 ? 2 : 5,
+          z: 5 - i,
+        },
+        value: "",
+      }));
+    const [actual = [], planned = actual] = lines
+      .filter((_, row) => row % 2 === 1)
+      .map(({ cells }) => cells.map(numberIn));
     const limits = [
-      { name: "Capacity", color: palette.limit, capacity: actuals.capacity },
-      {
-        name: "Planned capacity",
-        color: palette.series[3],
-        capacity: plan?.capacity === actuals.capacity ? null : (plan?.capacity ?? null),
-      },
-    ].flatMap(({ capacity, ...line }) =>
-      capacity === null
-        ? []
-        : {
-            ...line,
-            values: steps.map(() => capacity),
-            style: { showSymbol: steps.length === 1, lineStyle: { type: "dashed", width: 1.5 } },
-            value: rateShown(capacity),
-          },
-    );
+      { name: "Capacity", color: palette.limit, values: actual },
+      { name: "Planned capacity", color: palette.series[3], values: `${planned}` === `${actual}` ? [] : planned },
+    ]
+      .filter(({ values }) => values.some((value) => value !== null))
+      .map((line) => ({
+        ...line,
+        style: { step: "end", showSymbol: steps.length === 1, lineStyle: { type: "dashed", width: 1.5 } },
+        value: rateShown(line.values.at(-1) ?? null),
+      }));
     const legend = [...rates, ...limits];
     const linesAt = (index: number) =>
       legend.map(({ name, color, values }) => ({ name, color, value: rateShown(values[index] ?? null) }));
@@ -69,10 +68,10 @@ function Lines({
       ...style,
     }));
     return { legend, option: { ...overTime(palette, steps, "bitsPerSecond", linesAt), series } };
-  }, [cellSet, steps, link, palette]);
+  }, [cellSet, steps, palette]);
   return (
     <>
-      <Chart label={`The rate of ${link.sensor}/${link.interface} over time, with its capacity`} option={option} />
+      <Chart label={`The rate of ${linkLabel(link)} over time, with its capacity`} option={option} />
       <Legend items={legend} />
     </>
   );
@@ -87,7 +86,7 @@ interface Props {
 export function Comparison({ period, link: { data: link, error } }: Props) {
   const timeline = useTimeline(period, true);
   const answer = useMdx(link && timeline.data ? statementFor(link, timeline.data.set) : undefined);
-  const title = `${link ? `${link.sensor}/${link.interface}: ` : ""}${link?.plan ? "plan against actuals" : "rate against capacity"}`;
+  const title = `${link ? `${linkLabel(link)}: ` : ""}${link?.plan ? "plan against actuals" : "rate against capacity"}`;
   return (
     <Panel
       title={title}

@@ -23,12 +23,7 @@ function CapacityDialog({ link, onClose }: { readonly link: HeadroomRow; onClose
     return cache.invalidateQueries({ queryKey: ["answer"] });
   };
   return (
-    <FormDialog
-      title={`Capacity of ${link.sensor}/${link.interface}`}
-      action="Set capacity"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <FormDialog title={`Capacity of ${linkLabel(link)}`} action="Set capacity" onSubmit={save} onClose={onClose}>
       <p>
         {scenario
           ? `This changes it in “${scenario.name}” only.`
@@ -134,7 +129,7 @@ export function HeadroomTable({ answer, selected }: Props) {
                           <Button
                             kind="quiet"
                             icon={Pencil}
-                            label={`Set the capacity of ${link.sensor}/${link.interface}`}
+                            label={`Set the capacity of ${linkLabel(link)}`}
                             onClick={() => setChanging(link)}
                           />
                         </td>
