@@ -37,6 +37,9 @@ const MATRIX_SQL = `
     hosts AS (SELECT host, ${number("host")} AS at FROM (SELECT src AS host FROM pairs UNION SELECT dst FROM pairs)),
     sites AS MATERIALIZED (SELECT host, arg_min(site, last - first) AS site FROM hosts JOIN prefixes ON hosts.at BETWEEN first AND last GROUP BY host)
   SELECT a.site, b.site, sum(bytes)::DOUBLE FROM pairs LEFT JOIN sites a ON a.host = src LEFT JOIN sites b ON b.host = dst GROUP BY ALL`;
+/** The same with a range join for each row, on ranges that do not overlap. */
+const RANGE_JOIN_SQL = `SELECT a.site, b.site, sum(bytes)::DOUBLE FROM cells
+  ASOF JOIN ranges a ON ${number("src")} >= a.first ASOF JOIN ranges b ON ${number("dst")} >= b.first WHERE ${JANUARY} GROUP BY ALL`;
 const MATRIX = `SELECT NON EMPTY [Destination Site].[Site].Members ON 0, NON EMPTY [Source Site].[Site].Members ON 1
   FROM [Traffic] WHERE ([Measures].[Bytes], [Time].[2026-01])`;
 const by = (measure, ...levels) =>
@@ -51,6 +54,9 @@ async function flatTable(file) {
   await flat.run(`CREATE TEMP TABLE prefixes AS
     SELECT site, ${number("split_part(prefix, '/', 1)")} AS first, first + (1 << (32 - split_part(prefix, '/', 2)::INT)) - 1 AS last
     FROM (VALUES ${rows.map(({ prefix, site }) => `('${prefix}', '${site}')`)}) AS given(prefix, site)`);
+  await flat.run(`CREATE TEMP TABLE ranges AS SELECT edge AS first, arg_min(site, last - prefixes.first) AS site
+    FROM (SELECT first AS edge FROM prefixes UNION SELECT last + 1 FROM prefixes UNION SELECT 0)
+    LEFT JOIN prefixes ON edge BETWEEN prefixes.first AND last GROUP BY edge`);
   return flat;
 }
 
@@ -79,7 +85,8 @@ export async function groups() {
     const [a, b] = Object.values(times).map(median);
     rows.push([name, a.toFixed(0), beside, b.toFixed(0), (a / b).toFixed(2)]);
   };
-  await compare("the site matrix of a month", mdx(MATRIX), "SQL", matrixInSql, 5);
+  await compare("the site matrix of a month", mdx(MATRIX), "SQL that joins each address", matrixInSql, 5);
+  await compare("the same", mdx(MATRIX), "SQL that joins each row", () => flat.run(RANGE_JOIN_SQL), 3);
   await compare(
     "P95 by link group",
     mdx(by(P95, "[Link Group].[Link Group]")),

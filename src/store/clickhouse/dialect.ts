@@ -1,5 +1,5 @@
 import type { Capacity } from "../contents.js";
-import type { ConstantColumn, Dialect } from "../sql/engine.js";
+import type { ConstantColumn, Dialect, KeyTable } from "../sql/engine.js";
 import { allOf, TRUE } from "../sql/key-expressions.js";
 import { periodStart } from "./calendar.js";
 
@@ -54,6 +54,33 @@ function constants(columns: readonly ConstantColumn[]): string {
   return `SELECT ${columns.map(({ name }) => name)} FROM system.one ARRAY JOIN ${lists}`;
 }
 
+const VALUES = 2n ** 48n;
+
+/** The row's value plus the rank times `VALUES`; 0 where the table lacks its key. */
+function rankedMatch({ key, keys, values }: KeyTable, rank: number): string {
+  const ranked = list({ type: "integer", values: values.map((value) => BigInt(rank) * VALUES + BigInt(value)) });
+  const varying = [...key.keys()].filter((i) => keys.some((own) => own[i] !== keys[0]?.[i]));
+  const [only = 0] = varying;
+  // It hashes one number or one text.
+  const [own, listed] =
+    varying.length <= 1
+      ? [`toUInt64(${key[only]})`, list({ type: "integer", values: keys.map((each) => each[only] ?? 0n) })]
+      : [
+          `concat(${varying.map((i) => `toString(${key[i]})`).join(", ':', ")})`,
+          `[${keys.map((each) => `'${varying.map((i) => each[i]).join(":")}'`)}]`,
+        ];
+  const same = key.flatMap((sql, i) => (i === only || varying.includes(i) ? [] : `${sql} = ${keys[0]?.[i]}`));
+  return `toUInt64(${allOf(same)}) * transform(${own}, ${listed}, ${ranked}, toUInt64(0))`;
+}
+
+function lastMatch(tables: readonly KeyTable[], otherwise: number): string {
+  const greatest = tables.reduce(
+    (most, table, i) => `greatest(${most}, ${rankedMatch(table, i + 1)})`,
+    `toUInt64(${otherwise})`,
+  );
+  return `bitAnd(${greatest}, toUInt64(${VALUES - 1n}))`;
+}
+
 function from(storage: ClickHouseStorage, table: string, condition = TRUE): string {
   const { lastWrite, abandoned, deletions, capacities } = storage;
   if (table === "capacities") {
@@ -104,6 +131,7 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     // Some releases copy a constant list for each row that indexes it.
     element: (values, position) =>
       `transform(toUInt64(${position}), CAST(range(${values.length}) AS Array(UInt64)), ${list({ type: "integer", values })}, toUInt64(0))`,
+    lastMatch,
     constants,
   };
 }

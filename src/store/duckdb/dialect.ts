@@ -7,6 +7,26 @@ const TYPES = { integer: "UBIGINT", signed: "BIGINT", double: "DOUBLE" };
 /** One string, since the parser takes far longer over as many separate literals. */
 const list: Dialect["list"] = ({ type, values }) => `('[${values.join()}]'::${TYPES[type]}[])`;
 
+const constants: Dialect["constants"] = (columns) =>
+  `SELECT ${columns.map((column) => `unnest(${list(column)}) AS ${column.name}`).join(", ")}`;
+
+/** The engine makes a hash join of this, for each distinct key. It would copy a constant list for each vector of rows. */
+const lastMatch: Dialect["lastMatch"] = (tables, otherwise) => {
+  const parts = (tables[0]?.key ?? []).map((_, i) => `part_${i}`);
+  const own = parts.map((part, i) => `unnest([${tables.map(({ key }) => key[i])}]) AS ${part}`);
+  const listed = constants([
+    { name: "table_number", type: "signed", values: tables.flatMap(({ keys }, number) => keys.map(() => number)) },
+    ...parts.map((name, i) => ({
+      name,
+      type: "integer" as const,
+      values: tables.flatMap(({ keys }) => keys.map((key) => key[i] ?? 0n)),
+    })),
+    { name: "found", type: "signed", values: tables.flatMap(({ values }) => values) },
+  ]);
+  return `coalesce((SELECT arg_max(found, table_number) FROM (SELECT unnest(range(${tables.length})) AS table_number, ${own})
+    JOIN (${listed}) USING (table_number, ${parts})), ${otherwise})`;
+};
+
 export const dialect: Dialect = {
   isDistributed: false,
   from: (table, condition = "true") => `warehouse.${table} WHERE ${condition}`,
@@ -35,7 +55,7 @@ export const dialect: Dialect = {
   firstOfEach: (select, partition, order, count) =>
     `SELECT * FROM (${select}) QUALIFY row_number() OVER (PARTITION BY ${partition} ORDER BY ${order}) <= ${count}`,
   list,
-  element: (values, position) =>
-    `${list({ type: typeof values[0] === "number" ? "signed" : "integer", values })}[(${position})::BIGINT + 1]`,
-  constants: (columns) => `SELECT ${columns.map((column) => `unnest(${list(column)}) AS ${column.name}`).join(", ")}`,
+  element: (values, position) => `${list({ type: "signed", values })}[(${position})::BIGINT + 1]`,
+  lastMatch,
+  constants,
 };

@@ -8,6 +8,14 @@ export interface ConstantColumn {
   readonly values: readonly (number | bigint)[];
 }
 
+/** Whole numbers below 2^48, by keys of several unsigned columns. */
+export interface KeyTable {
+  /** A row's key. */
+  readonly key: readonly string[];
+  readonly keys: readonly (readonly bigint[])[];
+  readonly values: readonly number[];
+}
+
 /**
  * The few things that engines spell differently. The shared SQL has no CTEs, no parameters and no users' text in it. No
  * alias in it has the name of a column that its SELECT uses elsewhere, since ClickHouse would put the alias there.
@@ -49,8 +57,10 @@ export interface Dialect {
   firstOfEach(select: string, partition: string, order: string, count: number): string;
   /** A constant list, indexed from 1. */
   list(column: Omit<ConstantColumn, "name">): string;
-  /** One of many whole numbers, or of many parts of keys, by a position that is counted from 0. */
-  element(values: readonly (number | bigint)[], position: string): string;
+  /** One of some thousands of whole numbers, by a position that is counted from 0. */
+  element(values: readonly number[], position: string): string;
+  /** The value in the last of the tables that has the row's key, or else `otherwise`. */
+  lastMatch(tables: readonly KeyTable[], otherwise: number): string;
   /** A SELECT that gives these columns.  */
   constants(columns: readonly ConstantColumn[]): string;
 }

@@ -43,6 +43,9 @@ export function inStoredTime({ name }: Dimension, map: KeyMap, shift: number): K
   return name === TIME && shift !== 0 ? { ...map, cuts: map.cuts.map((cut) => cut - BigInt(shift)) } : map;
 }
 
+export const isLookedUp = ({ dimension, grouping }: Level) =>
+  grouping.kind === "mapped" && dimension.name !== TIME && grouping.map.cuts.length > FEW_CUTS;
+
 /** The values that a key has in the columns that `KeyExpressions.level` gives. */
 export function levelValues({ dimension, grouping }: Level, key: Key): bigint[] {
   return grouping.kind === "mapped" ? [key] : unpackKey(dimension.columns, key);

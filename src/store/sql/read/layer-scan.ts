@@ -12,7 +12,7 @@ import { TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
 import type { Dialect, Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
-import { allOf, FALSE, inStoredTime, KeyExpressions } from "../key-expressions.js";
+import { allOf, FALSE, inStoredTime, isLookedUp, KeyExpressions } from "../key-expressions.js";
 import { type RollUp, rollUpFor } from "../roll-ups.js";
 import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
 import { FactorTable } from "./factor-table.js";
@@ -163,8 +163,9 @@ export class LayerScan {
     const suffixes = suffixesOf(this.request);
     const shifted = (name: string) =>
       name === "time" && this.layer.shift !== 0 ? dialect.shiftTime("stored_time", this.layer.shift) : `stored_${name}`;
-    // Timed rows go on to be multiplied, so there should be few.
-    const merges = mayMerge && (dialect.isDistributed || this.request.isTimed === true);
+    // Timed rows go on to be multiplied, and addresses to be looked up, so there should be few.
+    const merges =
+      mayMerge && (dialect.isDistributed || this.request.isTimed === true || this.request.groupBy.some(isLookedUp));
     const selects = (
       values: readonly string[],
       read: readonly string[],

@@ -43,86 +43,23 @@ function blocksOf({ cuts, values }: KeyMap, bits: bigint): { blocks: Map<bigint,
   return { blocks, rest };
 }
 
-function primeAbove(least: number): number {
-  for (let number = least + 1; ; number++) {
-    let divisor = 2;
-    while (divisor * divisor <= number && number % divisor > 0) divisor++;
-    if (divisor * divisor > number) return number;
-  }
-}
-
-const multiplier = (size: number) => Math.floor(size * 0.618);
-
-/** Cuckoo hashing: each key's place in the list, in one of two tables, at the slot that the table's size gives it. */
-function hashTables(keys: readonly (readonly bigint[])[]): Int32Array[] {
-  for (let least = Math.ceil(1.2 * keys.length) + 4; ; least = Math.ceil(least * 1.2)) {
-    const sizes = [primeAbove(least), primeAbove(Math.ceil(1.1 * primeAbove(least)))];
-    const tables = sizes.map((size) => new Int32Array(size).fill(-1));
-    const slots = sizes.map((size) =>
-      keys.map((key) => key.reduce((sum, part) => (sum * multiplier(size) + Number(part % BigInt(size))) % size, 0)),
-    );
-    const place = (first: number) => {
-      let homeless = first;
-      for (let move = 0; move < 500 && homeless >= 0; move++) {
-        const [table, slot] = [defined(tables[move % 2]), defined(slots[move % 2]?.[homeless])];
-        [table[slot], homeless] = [homeless, defined(table[slot])];
-      }
-      return homeless < 0;
-    };
-    if (keys.every((_, i) => place(i))) return tables;
-  }
-}
-
-/** The branches of a CASE that find a row among blocks of one size. */
-function branches(dialect: Dialect, columns: readonly KeyColumn[], size: bigint, blocks: readonly Block[]): string[] {
-  const masks = unpackKey(columns, lowBits(bitsOf(columns)) ^ lowBits(size));
-  const keys = blocks.map(({ first }) => unpackKey(columns, first));
-  const used = columns
-    .map(({ name }, i) => ({
-      sql: dialect.maskBits(name, defined(masks[i])),
-      values: keys.map((key) => defined(key[i])),
-    }))
-    .filter((_, i) => masks[i] !== 0n);
-  const varying = used.filter(({ values }) => values.some((value) => value !== values[0]));
-  const same = used.filter((column) => !varying.includes(column)).map(({ sql, values }) => `${sql} = ${values[0]}`);
-  if (varying.length === 0) return [`WHEN ${same.join(" AND ")} THEN ${dialect.unsigned(`${blocks[0]?.value}`)}`];
-  return hashTables(blocks.map((_, row) => varying.map(({ values }) => defined(values[row])))).map((table) => {
-    const modulus = dialect.unsigned(`${table.length}`);
-    const slot = varying
-      .map(({ sql }) => `(${sql} % ${modulus})`)
-      .reduce((sum, part) => `((${sum} * ${multiplier(table.length)} + ${part}) % ${modulus})`);
-    // A free slot repeats the first block, so that a match is never wrong.
-    const at = (of: (row: number) => number | bigint | undefined) =>
-      dialect.element(
-        Array.from(table, (row) => defined(of(Math.max(0, row)))),
-        slot,
-      );
-    const tests = varying.map(({ sql, values }) => `${at((row) => values[row])} = ${sql}`);
-    return `WHEN ${[...same, ...tests].join(" AND ")} THEN ${at((row) => blocks[row]?.value)}`;
-  });
-}
-
 const known = new WeakMap<KeyMap, ReturnType<typeof blocksOf>>();
 
-/** The value of a row's key, by hashing its prefixes from the longest on, as a router might. */
+/** The value of a row's key, by the longest of its prefixes that is listed, as a router finds it. */
 export function byPrefixes(dialect: Dialect, columns: readonly KeyColumn[], map: KeyMap): string {
   const bits = bitsOf(columns);
   const { blocks, rest } = known.get(map) ?? defined(known.set(map, blocksOf(map, bits)).get(map));
-  const cases = [...blocks]
-    .sort(([a], [b]) => Number(a - b))
-    .flatMap(([size, all]) => {
-      // Apart by the key's first byte, which is an address's family.
-      const kindOf = ({ first }: Block) => first >> (bits - 8n);
-      return [...new Set(all.map(kindOf))].flatMap((kind) =>
-        branches(
-          dialect,
-          columns,
-          size,
-          all.filter((block) => kindOf(block) === kind),
-        ),
-      );
+  const tables = [...blocks]
+    .sort(([a], [b]) => Number(b - a))
+    .map(([size, own]) => {
+      const masks = unpackKey(columns, lowBits(bits) ^ lowBits(size));
+      return {
+        key: columns.map(({ name }, i) => dialect.maskBits(name, defined(masks[i]))),
+        keys: own.map(({ first }) => unpackKey(columns, first)),
+        values: own.map(({ value }) => value),
+      };
     });
-  return `CASE ${cases.join(" ")} ELSE ${dialect.unsigned(`${rest}`)} END`;
+  return dialect.lastMatch(tables, rest);
 }
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
