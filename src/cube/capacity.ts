@@ -1,3 +1,5 @@
+import type { Coordinate } from "./dimension.js";
+
 /** A link's bits per second, each from a time on, in order. One that has always held is from -Infinity. */
 export type CapacityHistory = readonly { readonly from: number; readonly bitsPerSecond: number }[];
 
@@ -21,10 +23,33 @@ export function latestUpgrade(history: CapacityHistory, until: number): number |
   )?.from;
 }
 
-/** The sum of several links', while all of them are known. */
-export function jointCapacity(histories: readonly CapacityHistory[]): CapacityHistory {
-  return [...new Set(histories.flat().map(({ from }) => from))]
+/** A link of a group, and when it is part of it. */
+export interface GroupedLink {
+  readonly history: CapacityHistory;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** The sum of the capacities of the links that there are at each time, once all of those are known. */
+export function jointCapacity(links: readonly GroupedLink[]): CapacityHistory {
+  const totalAt = (time: number) =>
+    links.reduce(
+      (sum, { history, from, to }) => sum + (from <= time && time < to ? (capacityAt(history, time) ?? NaN) : 0),
+      0,
+    );
+  return [...new Set(links.flatMap(({ history, from, to }) => [from, to, ...history.map((own) => own.from)]))]
+    .filter((time) => time < Infinity)
     .sort((a, b) => a - b)
-    .map((from) => ({ from, bitsPerSecond: histories.reduce((sum, own) => sum + (capacityAt(own, from) ?? NaN), 0) }))
+    .map((from) => ({ from, bitsPerSecond: totalAt(from) }))
     .filter(({ bitsPerSecond }) => bitsPerSecond > 0);
+}
+
+/**
+ * The last second that is in some tuple of each selection, which is the time whose capacity a cell shows. That of a local period is
+ * by its own clock, so that it meets the dates as they are written.
+ */
+export function periodEnd(selections: readonly (readonly (readonly Coordinate[])[])[]): number {
+  const endOf = (tuple: readonly Coordinate[]) =>
+    Math.min(...tuple.map(({ level, key }) => ("period" in level.grouping ? Number(level.range(key).last) : Infinity)));
+  return Math.min(...selections.map((tuples) => tuples.reduce((last, tuple) => Math.max(last, endOf(tuple)), 0)));
 }

@@ -69,11 +69,39 @@ test("NetBox's export of prefixes loads, as CSV and as JSON, without those at no
 test.each([
   ["Capacity", ["10G", "10 Gbps", "10000 Mbps", "10GbE", '"10,000 Mbit/s"', "1e10", "10000000000"], ","],
   ["Speed (Mbps)", ["10000", "10G", "1E+04"], ","],
+  ["Speed (Mb)", ["10000"], ","],
   ["bandwidth_gbps", ["10", "10,0", "10.000 Mbps"], ";"],
 ])("capacities under %s are read", async (header, cells, separator) => {
   const lines = [["Device", "Port", header], ...cells.map((cell, i) => ["edge", i, cell])];
   const { entries, warnings } = await readLinks(fileOf(lines.map((line) => line.join(separator)).join("\n")));
   expect([entries.map(({ capacity }) => capacity), warnings]).toEqual([cells.map(() => 1e10), []]);
+});
+
+test.each([
+  "network,prefix_len\n10.1.0.0,16",
+  "Network,CIDR\n10.1.0.0,/16",
+  "Subnet,Netmask\n10.1.0.0,255.255.0.0",
+  "Start IP,End\n10.1.0.0,10.1.255.255",
+])("a prefix in two columns is read: %j", async (text) =>
+  expect(await readNetworks(fileOf(text.replace(/^/, "site,").replace("\n", "\nA,")))).toEqual({
+    entries: [{ prefix: "10.1.0.0/16", site: "A" }],
+    warnings: [],
+  }),
+);
+
+test("a day is read as a spreadsheet saves it, unless that is in doubt", async () => {
+  const read = async (day, options) =>
+    (await readLinks(fileOf(`sensor,interface,capacity,from\na,b,1G,${day}`), options)).entries[0].from;
+  for (const day of ["22/03/2026", "3/22/2026", "22.03.2026", "22 Mar 2026", "46103", "2026-03-22 00:00:00"])
+    expect(await read(day), day).toBe("2026-03-22");
+  await expect(read("03/04/2026")).rejects.toThrow("--date-order");
+  expect(await read("03/04/2026", { dateOrder: "dmy" })).toBe("2026-04-03");
+});
+
+test("a list of only single addresses gets a warning", async () => {
+  expect((await readNetworks(fileOf("network,size,site\n10.1.0.0,16,A"))).warnings).toEqual([
+    expect.stringContaining("single address"),
+  ]);
 });
 
 test("a capacity that may lack its unit gets a warning, and a bad row is named", async () => {
@@ -124,7 +152,7 @@ test("the lists go out and in again in each format, through a server too, and in
 
 test("edits and headroom take groups in their short form", () => {
   const cwd = tempFolder();
-  const { json } = commandIn(cwd);
+  const { run, json } = commandIn(cwd);
   const rows = ["08", "12", "22"].map((hour, i) => `2026-03-02T${hour}:00Z,300,in,10.${i}.0.1,1,${300 * (i + 1)}`);
   json("ingest", fileOf(`time,seconds,direction,src,packets,bytes\n${rows.join("\n")}`, cwd));
   json("networks", "set", "10.1.0.0/16", "Berlin", "--region", "Berlin");
@@ -143,6 +171,12 @@ test("edits and headroom take groups in their short form", () => {
     "hour_of_day=8..17",
   );
   expect(links).toMatchObject([{ caption: "(none)", actuals: { p95: 16 }, plan: { p95: 32 } }]);
+  expect(json("headroom", "weekday=Sunday..Monday", "hour_of_day=22..8").links).toMatchObject([
+    { actuals: { p95: 24, coveredSeconds: 600 } },
+  ]);
+  expect(json("scenario", "diff", "plan", "--by", "src_site").rows).toMatchObject([{ members: [{ name: "Berlin" }] }]);
+  json("links", "set", "local/if0", "--name", "Uplink");
+  expect(run(["scenario", "diff", "plan", "--by", "interface"]).stdout).toContain("local/if0 (Uplink)");
 });
 
 test("in_subnet picks the addresses of a prefix, and INET names it", async () => {

@@ -13,7 +13,11 @@ const ROLES = ["read", "plan", "admin"];
 const NEEDS = {
   anyone: [/^GET \/api\/v1\/(health|session|openapi.json|docs(\/.*)?)$/, /^GET \/(assets\/.*|[\w-]+\.\w+)?$/],
   plan: [/^(POST|DELETE) \/api\/v1\/scenarios/],
-  admin: [/^(POST|PUT|DELETE) \/api\/v1\/(loads|capacities|retention|sources)/, /\/tokens/, /\/backup$/],
+  admin: [
+    /^(POST|PUT|DELETE) \/api\/v1\/(loads|capacities|networks|links|zone|retention|sources)/,
+    /\/tokens/,
+    /\/backup$/,
+  ],
 };
 const READS_BY_POST = /^POST \/api\/v1\/(sql|mdx)$/;
 

@@ -126,7 +126,15 @@ test("an upload that breaks off stores nothing, and does not hold up the next", 
 test("cubes, dimensions, levels, measures and members are listed", async () => {
   const names = async (path) => (await json("GET", path)).map(({ name }) => name);
   expect(await names("/cubes")).toEqual(["Traffic", "Capture"]);
-  expect(await names("/cubes/capture/dimensions")).toEqual(["Time", "Interface", "Scenario"]);
+  expect(await names("/cubes/capture/dimensions")).toEqual([
+    "Time",
+    "Interface",
+    "Scenario",
+    "Link Group",
+    "Local Time",
+    "Hour of Day",
+    "Weekday",
+  ]);
   expect(await names("/cubes/Traffic/dimensions/Source/levels")).toEqual(["Block", "Subnet", "Host"]);
   expect((await json("GET", "/cubes/Traffic/measures"))[1]).toEqual({
     name: "Bytes",

@@ -269,3 +269,20 @@ test("a blank value beside other measures is not copied over, and a copy respect
   await page.getByLabel("Shaped like").selectOption("2026-01");
   await page.getByRole("alert").getByText("holds nothing").waitFor();
 });
+
+test("a site is a row of the pivot, and an edit of it spreads over its hosts", async () => {
+  const session = await open({
+    files: ["time,src,packets,bytes\n60,10.1.0.1,1,100\n120,10.1.0.2,1,300\n180,10.2.0.1,1,50"],
+    async prepare(warehouse) {
+      await warehouse.setNetworks([{ prefix: "10.1.0.0/16", site: "<b>Berlin", region: "Europe" }]);
+      await warehouse.scenarios.create("q2");
+    },
+    hash: "#pivot?scenario=q2&measure=Bytes&rows=Source+Site:Site",
+  });
+  const { page, press, cells } = session;
+  await cells("<b>Berlin").first().click();
+  await page.keyboard.type("+100%");
+  await page.getByText("400 B → 800 B, over 2 cells").waitFor();
+  await press("Enter");
+  await eventually(planOn(session, "q2")).toEqual([200, 600, 50]);
+});

@@ -2,25 +2,56 @@ import type { LinkChange } from "../../cube/groups/link-list.js";
 import type { Network } from "../../cube/groups/lists.js";
 import { defined } from "../../errors.js";
 import { badInput, quoted } from "../../ingest/bad-input.js";
-import type { DecimalMark } from "../../ingest/tables/values/convention.js";
+import type { DateOrder, DecimalMark } from "../../ingest/tables/values/convention.js";
 import { checkEach } from "../../warehouse/lists/entries.js";
 import { checkedLinks } from "../../warehouse/lists/links.js";
 import { changedNetworks } from "../../warehouse/lists/networks.js";
 import { withFile } from "../io/sheet.js";
 import { type ListKind, listIn } from "./list-file.js";
+import { SheetPeriods } from "./sheet-periods.js";
+
+export interface ImportOptions {
+  readonly encoding?: string;
+  readonly dateOrder?: DateOrder;
+}
 
 export interface Imported<Entry> {
   readonly entries: readonly Entry[];
   readonly warnings: readonly string[];
 }
 
-const NETWORKS: ListKind<"prefix" | "mask" | "last" | "site" | "region" | "status"> = {
+const NETWORKS: ListKind<"prefix" | "address" | "mask" | "last" | "site" | "region" | "status"> = {
   holds: "networks",
   needs: "the columns prefix and site",
   columns: {
-    prefix: ["prefix", "cidr", "subnet", "network", "iprange", "range", "startaddress", "startip", "address", "ip"],
-    mask: ["netmask", "subnetmask", "mask", "prefixlength", "length"],
-    last: ["endaddress", "endip"],
+    prefix: [
+      "prefix",
+      "cidr",
+      "subnet",
+      "network",
+      "iprange",
+      "range",
+      "startaddress",
+      "startip",
+      "start",
+      "networkaddress",
+      "address",
+      "ip",
+    ],
+    address: ["network", "networkaddress", "subnet", "address", "ip"],
+    mask: [
+      "netmask",
+      "subnetmask",
+      "mask",
+      "maskbits",
+      "masklength",
+      "prefixlength",
+      "prefixlen",
+      "length",
+      "len",
+      "bits",
+    ],
+    last: ["endaddress", "endip", "end", "lastaddress", "lastip", "last", "to"],
     site: ["site", "sitename", "scope", "location", "office"],
     region: ["region", "siteregion"],
     status: ["status"],
@@ -48,25 +79,37 @@ const LINKS: ListKind<"sensor" | "interface" | "name" | "group" | "capacity" | "
 /** No link is this slow, so a plain number below it most likely lacks its unit. */
 const SLOWEST_LINK = 500_000;
 
-export function readNetworks(path: string, encoding?: string): Promise<Imported<Network>> {
+const ONLY_HOSTS =
+  "Each row is read as a single address. If they are networks, name the column of their lengths netmask, and import it again.";
+
+/** Its second part may have a column of its own, even one named prefix. */
+function prefixText({
+  prefix = "",
+  address,
+  mask,
+  last,
+}: Partial<Record<"prefix" | "address" | "mask" | "last", string>>): string {
+  if (address && /^\/?\d+$/.test(prefix)) return `${address}/${prefix.replace("/", "")}`;
+  if (prefix.includes("/")) return prefix;
+  return last ? `${prefix}-${last}` : mask ? `${prefix}/${mask.replace("/", "")}` : prefix;
+}
+
+export function readNetworks(path: string, { encoding }: ImportOptions = {}): Promise<Imported<Network>> {
   return withFile(path, async (bytes) => {
     const { header, rows: all, warning } = await listIn(bytes, NETWORKS, encoding);
     // An address manager lists containers and reserves too, which are at no site.
     const rows = header.status ? all.filter(({ site }) => site) : all;
     if (rows.length === 0) throw badInput("none of its prefixes has a site. Fill them in.");
-    const changes = rows.map(({ prefix = "", mask, last, site = "", region }) => ({
-      prefix: last
-        ? `${prefix}-${last}`
-        : mask && !prefix.includes("/")
-          ? `${prefix}/${mask.replace("/", "")}`
-          : prefix,
-      site,
-      region,
-    }));
+    const changes = rows.map(({ site = "", region, ...row }) => ({ prefix: prefixText(row), site, region }));
+    const areHosts = changes.every(({ prefix }) => /^[\da-f.:]+$/i.test(prefix));
     const skipped = all.length - rows.length;
     return {
       entries: changedNetworks([], changes, (index) => defined(rows[index]).place),
-      warnings: [warning ?? [], skipped > 0 ? `Left out for having no site: ${skipped} of its prefixes.` : []].flat(),
+      warnings: [
+        warning ?? [],
+        areHosts ? ONLY_HOSTS : [],
+        skipped > 0 ? `Left out for having no site: ${skipped} of its prefixes.` : [],
+      ].flat(),
     };
   });
 }
@@ -84,18 +127,29 @@ function capacityText(written: string, decimal: DecimalMark, unit: string): stri
   return digits.replace(grouping, "").replace(",", ".") + (own ?? unit);
 }
 
-export function readLinks(path: string, encoding?: string): Promise<Imported<LinkChange>> {
+export function readLinks(path: string, { encoding, dateOrder }: ImportOptions = {}): Promise<Imported<LinkChange>> {
   return withFile(path, async (bytes) => {
     const { header, rows, decimal, warning } = await listIn(bytes, LINKS, encoding);
-    const [, unit = ""] = /([kmgt](bit\/s|b\/s|bps|bit))\W*$/i.exec(header.capacity ?? "") ?? [];
+    // In brackets, or at the end of its name. It is checked with each capacity.
+    const [, bracketed, ending = ""] = /[([]\s*(?:in )?(.*?)\s*[)\]]|([kmgt]?bps)$/i.exec(header.capacity ?? "") ?? [];
+    const unit = bracketed ?? ending;
     const placeOf = (index: number) => defined(rows[index]).place;
+    const days = new SheetPeriods(
+      ["Day"],
+      rows.flatMap(({ from }) => from ?? []),
+      dateOrder,
+    );
     const updates = checkEach(rows, placeOf, ({ sensor = "", interface: port = "", name, group, capacity, from }) => ({
-      ...{ sensor, interface: port, name, group, from },
+      ...{ sensor, interface: port, name, group },
+      from: from && days.name(from, "Day"),
       capacity: capacity && capacityText(capacity, decimal, unit),
     }));
     const slow = updates.findIndex(({ capacity }) => Number(capacity) < SLOWEST_LINK);
     const doubt = () =>
       `${placeOf(slow)}: the capacity ${updates[slow]?.capacity} is read as bits per second. If that is wrong, name the column such as capacity (Mbit/s), and import it again.`;
-    return { entries: checkedLinks(updates, placeOf), warnings: [warning ?? [], slow < 0 ? [] : doubt()].flat() };
+    return {
+      entries: checkedLinks(updates, placeOf),
+      warnings: [warning ?? [], days.warnings, slow < 0 ? [] : doubt()].flat(),
+    };
   });
 }

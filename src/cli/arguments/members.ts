@@ -1,3 +1,4 @@
+import { WEEKDAYS } from "../../cube/groups/local-time.js";
 import { WirecubeError } from "../../errors.js";
 import { bracketed } from "../../mdx/syntax/tree.js";
 import type { CubeDescription } from "../../warehouse/reports/metadata.js";
@@ -18,6 +19,12 @@ const LEVELS: Readonly<Record<string, Selector>> = Object.fromEntries(
 );
 /** Its levels are named like those of `[Time]`, which a bare name means. */
 const LOCAL_TIME = "Local Time";
+/** The members of those in which a range may wrap around, as the night does. */
+const CYCLES: Readonly<Record<string, readonly string[]>> = {
+  "hour_of_day=": Array.from({ length: 24 }, (_, hour) => `${hour}`.padStart(2, "0")),
+  "weekday=": WEEKDAYS,
+};
+const RANGE = /^(time=|local_time=|weekday=|hour_of_day=|)([^=]+)\.\.(.+)$/i;
 const PERIOD = /^\d{4}(-q[1-4]|-\d\d(-\d\d(T[\d:]+)?)?)?$/i;
 
 export interface Selector {
@@ -61,7 +68,7 @@ export function memberNames(cube: CubeDescription, given: readonly string[]): st
     .map((text) => {
       const [, key = "", value = ""] = /^([^=]*)=(.*)$/s.exec(PERIOD.test(text) ? `time=${text}` : text) ?? [];
       const selector = selectorFor(cube, key);
-      if (selector) return { ...selector, value: value.trim() };
+      if (selector && !RANGE.test(text)) return { ...selector, value: value.trim() };
       if (text.includes(".."))
         throw new WirecubeError(
           "invalid_argument",
@@ -91,13 +98,17 @@ export function sliceOf(cube: CubeDescription, given: readonly string[]): string
     keyOf(text) !== undefined &&
     parts.filter((other) => keyOf(other) === keyOf(text)).length === 1 &&
     !text.includes("..");
+  const between = (key: string, ...ends: (string | undefined)[]) =>
+    ends.map((end) => memberNames(cube, [key + end])).join(" : ");
   const ranged = (text: string) => {
-    const [, key = "", first = "", last = ""] =
-      /^(time=|local_time=|weekday=|hour_of_day=|)([^=]+)\.\.(.+)$/i.exec(text) ?? [];
-    const isRange = (key !== "" && !/^time/i.test(key)) || [first, last].every((end) => PERIOD.test(end));
-    return (isRange ? [key + first, key + last] : [text])
-      .map((end) => (end.startsWith("{") ? end : memberNames(cube, [end])))
-      .join(" : ");
+    const [, key = "", first = "", last = ""] = RANGE.exec(text) ?? [];
+    const cycle = CYCLES[key.toLowerCase()] ?? [];
+    const placeOf = (end: string) =>
+      cycle.findIndex((name) => name.toLowerCase() === end.padStart(2, "0").toLowerCase());
+    if (placeOf(first) > placeOf(last) && placeOf(last) >= 0)
+      return `{${between(key, first, cycle.at(-1))}, ${between(key, cycle[0], last)}}`;
+    if (cycle.length > 0 || [first, last].every((end) => PERIOD.test(end))) return between(key, first, last);
+    return text.startsWith("{") ? text : `${memberNames(cube, [text])}`;
   };
   return [...memberNames(cube, parts.filter(isAlone)), ...parts.filter((text) => !isAlone(text)).map(ranged)];
 }

@@ -1,12 +1,14 @@
 import { extname } from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { WirecubeError } from "../../errors.js";
+import { INGEST_CHOICES } from "../../ingest/check-options.js";
 import { encodeResult } from "../../output/formats/encode.js";
 import { toJson } from "../../output/formats/json.js";
 import { type Printable, print, printDiagnostic } from "../../output/print.js";
 import { linksTable, networksTable } from "../../output/printers/lists.js";
 import { tableOfRecords } from "../../output/tables/tables.js";
-import type { Imported } from "../arguments/list-imports.js";
+import type { Imported, ImportOptions } from "../arguments/list-imports.js";
+import { withSettings } from "../arguments/options.js";
 import { withWarehouse } from "../connection.js";
 import { STDOUT, writeOutput } from "../io/output-file.js";
 import type { Connection } from "../remote/connection-types.js";
@@ -24,7 +26,7 @@ function run(command: Command, create: boolean, ask: Ask): Promise<void> {
 function addList<Entry>(
   parent: Command,
   list: Ask,
-  read: (path: string, encoding?: string) => Promise<Imported<Entry>>,
+  read: (path: string, options: ImportOptions) => Promise<Imported<Entry>>,
   store: (warehouse: Connection, entries: readonly Entry[], options: { add?: boolean }) => Promise<Printable>,
 ): Command {
   const what = parent.name();
@@ -48,12 +50,11 @@ function addList<Entry>(
         });
       });
     });
-  return parent
-    .command("import")
+  return withSettings(parent.command("import"))
     .argument("<file>", "CSV, xlsx or JSON, or - for standard input")
     .option("--encoding <name>", "the code page of a CSV that is not Unicode")
-    .action(async (path: string, options: { encoding?: string; add?: boolean }, command: Command) => {
-      const { entries, warnings } = await read(path, options.encoding);
+    .action(async (path: string, options: ImportOptions & { add?: boolean }, command: Command) => {
+      const { entries, warnings } = await read(path, options);
       for (const warning of warnings) printDiagnostic("warning", `${path}: ${warning}`);
       await run(command, true, async (warehouse) => {
         const stored = await store(warehouse, entries, options);
@@ -73,25 +74,24 @@ function addNetworks(program: Command): void {
   addList(
     networks,
     async (warehouse) => networksTable(await warehouse.networks({})),
-    async (path, encoding) => (await imports()).readNetworks(path, encoding),
+    async (path, options) => (await imports()).readNetworks(path, options),
     async (warehouse, entries, { add }) =>
       networksTable(await warehouse[add ? "changeNetworks" : "setNetworks"]({ networks: entries })),
   )
     .description("Replace the list by a file's, which has the columns prefix, site and perhaps region. All or nothing.")
     .option("--add", "keep the prefixes that the file does not name");
-  const change = (command: Command, prefix: string, site: string | null, region?: string) =>
+  const change = (command: Command, prefix: string, site: string | null, region?: string | null) =>
     run(command, site !== null, async (warehouse) => ({
       ...networksTable(await warehouse.changeNetworks({ networks: [{ prefix, site, region }] })),
       text: () => (site === null ? `Removed ${prefix}.\n` : `Set ${prefix}.\n`),
     }));
-  networks
-    .command("set")
+  withSettings(networks.command("set"))
     .description("Add a prefix, or change it.")
     .argument("<prefix>", "such as 10.1.0.0/16")
     .argument("<site>")
-    .option("--region <name>", "the site's region")
+    .option("--region <name>", `the site's region, or ${NONE} (default: the one that it has)`)
     .action((prefix: string, site: string, { region }: { region?: string }, command: Command) =>
-      change(command, prefix, site, region),
+      change(command, prefix, site, region === NONE ? null : region),
     );
   networks
     .command("remove")
@@ -108,11 +108,13 @@ function addLinks(program: Command): void {
   addList(
     links,
     async (warehouse) => linksTable(await warehouse.links({})),
-    async (path, encoding) => (await imports()).readLinks(path, encoding),
+    async (path, options) => (await imports()).readLinks(path, options),
     async (warehouse, entries) => linksTable(await warehouse.changeLinks({ links: entries })),
-  ).description(
-    "Change the links that a file names. It has the columns sensor and interface, and any of name, group, capacity and from. All or nothing.",
-  );
+  )
+    .description(
+      "Change the links that a file names. It has the columns sensor and interface, and any of name, group, capacity and from. All or nothing.",
+    )
+    .addOption(new Option("--date-order <order>", "how to read 03/04/2026").choices(INGEST_CHOICES.dateOrder));
   const change = (command: Command, link: string, name: string | undefined, fields: object) => {
     const [, sensor, port] = name === undefined ? (/^([^/]+)\/(.+)$/s.exec(link) ?? []) : [link, link, name];
     if (sensor === undefined || port === undefined)
@@ -131,19 +133,30 @@ function addLinks(program: Command): void {
       .command(name)
       .argument("<link>", "such as edge/eth0")
       .argument("[interface]", "apart from the sensor, where that has a slash in its name");
-  withLink("set")
+  withSettings(withLink("set"))
     .description(`Change a link's fields. The value ${NONE} takes one away.`)
     .option("--name <text>", "what it is called")
     .option("--group <name>", "its link group")
     .option("--capacity <rate>", "bits per second, such as 10G")
     .option("--from <day>", "when that capacity begins, such as 2026-06-01")
-    .action((link: string, name: string | undefined, flags: Record<string, string>, command: Command) =>
-      change(
-        command,
-        link,
-        name,
-        Object.fromEntries(Object.entries(flags).map(([field, text]) => [field, text === NONE ? null : text])),
-      ),
+    .action(
+      (
+        link: string,
+        port: string | undefined,
+        { name, group, capacity, from }: Record<string, string>,
+        command: Command,
+      ) =>
+        change(
+          command,
+          link,
+          port,
+          Object.fromEntries(
+            Object.entries({ name, group, capacity, from }).map(([field, text]) => [
+              field,
+              text === NONE ? null : text,
+            ]),
+          ),
+        ),
     );
   withLink("remove")
     .description("Take a link off the list. Its traffic stays.")
@@ -156,8 +169,7 @@ function addLinks(program: Command): void {
 export function addLists(program: Command): void {
   addNetworks(program);
   addLinks(program);
-  program
-    .command("zone")
+  withSettings(program.command("zone"))
     .summary("show or set the time zone of local time")
     .description("Show or set the zone of [Local Time], [Hour of Day] and [Weekday]. [Time] stays in UTC.")
     .argument("[zone]", "such as Europe/Berlin")

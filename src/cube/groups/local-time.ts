@@ -7,7 +7,7 @@ import { periodOf } from "../time-dimension.js";
 import { type Zone, zoneNamed } from "../zones.js";
 import { defineGroup, numberedLevel } from "./group.js";
 
-const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 /** 1970 began on a Thursday. */
 const FIRST_WEEKDAY = 3;
 /** No zone changes its clocks twice within this time, or off a quarter of an hour. */
@@ -53,6 +53,12 @@ export function timeGroups(base: Dimension, zone: string | undefined, bucket: nu
     members: count === undefined ? undefined : () => Array.from({ length: count }, (_, i) => i),
     map(times) {
       const offsets = offsetsWithin(sharedZone(zone), times);
+      if (bucket > HOUR && (length < bucket || offsets.some(([, offset]) => offset % bucket !== 0))) {
+        throw new WirecubeError(
+          "invalid_query",
+          "This warehouse's grain is too long to tell local hours or days apart. Use [Time], or load the files into one with --grain 1h.",
+        );
+      }
       const steps: [Key, number][] = [];
       for (const [i, [from, offset]] of offsets.entries()) {
         const end = offsets[i + 1]?.[0] ?? Number(times.last) + 1;

@@ -1,8 +1,10 @@
 // The measures that depend on what the cell's interfaces did as a whole.
-import { type CapacityHistory, capacityAt, isDated } from "../../cube/capacity.js";
+
+import { capacityAt, isDated, periodEnd } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
 import type { Coordinate } from "../../cube/dimension.js";
 import { baseOf, memberKey } from "../../cube/groups/group.js";
+import type { Key } from "../../cube/keys.js";
 import { COVERED_SECONDS, type Measure, P95, P95_SHARE } from "../../cube/measures.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../cube/model.js";
 import { TIME } from "../../cube/time-dimension.js";
@@ -34,22 +36,22 @@ function membersAt(schema: Schema, context: Context, name: string, depth: number
   return all.filter(isInCell);
 }
 
-/** The last second of the cell's period. That of a local one is by its own clock, so that it meets the dates as written. */
-function endOf({ members, restrictions }: Context): number {
-  const endOfTuple = (tuple: readonly Coordinate[]) =>
-    Math.min(...tuple.map(({ level, key }) => ("period" in level.grouping ? Number(level.range(key).last) : Infinity)));
+/** Of the tuples that have the link. */
+function endFor({ members, restrictions }: Context, link: Key): number {
+  const hasLink = ({ level, key }: Coordinate) =>
+    baseOf(level.dimension) !== INTERFACE ||
+    (level.depth > LINK_LEVEL.depth ? memberKey(LINK_LEVEL, key) === link : memberKey(level, link) === key);
   const selections = [[coordinatesOf(members)], ...restrictions.map(({ selection }) => selection)];
-  return Math.min(...selections.map((tuples) => tuples.reduce((last, tuple) => Math.max(last, endOfTuple(tuple)), 0)));
+  return periodEnd(selections.map((tuples) => tuples.filter((tuple) => tuple.every(hasLink))));
 }
 
 /** The cell's links that have a capacity at its end. */
 function capacities(schema: Schema, cells: CellCache, context: Context) {
-  let end: number | undefined;
   return membersAt(schema, context, INTERFACE.name, LINK_LEVEL.depth).flatMap((member) => {
-    const history: CapacityHistory = cells.capacity(defined(member.ancestor(LINK_LEVEL.depth)?.key)) ?? [];
+    const link = defined(member.ancestor(LINK_LEVEL.depth)?.key);
+    const history = cells.capacity(link) ?? [];
     const changes = isDated(history);
-    if (changes) end ??= endOf(context);
-    const capacity = capacityAt(history, end ?? 0);
+    const capacity = capacityAt(history, changes ? endFor(context, link) : 0);
     return capacity === undefined ? [] : { member, capacity, changes };
   });
 }

@@ -1,13 +1,16 @@
 // Between an `Edit`, whose parts are text, and an `Assignment`, whose parts are parsed.
+
 import { refuse } from "../../allocation/allocate.js";
 import type { AppliedEdit, Edit } from "../../allocation/edit.js";
 import { POLICIES } from "../../allocation/policy.js";
 import { parseShorthand } from "../../allocation/shorthand.js";
+import { NONE } from "../../cube/dimension.js";
 import { isWritable, type Measure } from "../../cube/measures.js";
 import type { Cube } from "../../cube/model.js";
 import { inContext, WirecubeError } from "../../errors.js";
 import type { Context } from "../cells/context.js";
-import type { Tuple } from "../members/member.js";
+import { GroupHierarchy } from "../members/group-hierarchy.js";
+import type { Member, Tuple } from "../members/member.js";
 import { parseExpression } from "../parse.js";
 import { isStored } from "../sets/tuple-set.js";
 import { type Assignment, bracketed, type Node, textOf } from "../syntax/tree.js";
@@ -79,8 +82,16 @@ export function assignmentsOf(edits: readonly Edit[]): Assignment[] {
   });
 }
 
+/** A site goes without its region where it can, so that a rebase finds it in another. */
+function lastingName(member: Member): string {
+  const { hierarchy, level, name } = member;
+  const isSite = hierarchy instanceof GroupHierarchy && member.depth > 1 && name !== NONE;
+  const isAlone = isSite && hierarchy.members(level).filter((other) => other.name === name).length === 1;
+  return isAlone ? `${level.uniqueName}.&${bracketed(name)}` : member.uniqueName;
+}
+
 export function fullNames(tuple: Tuple): string[] {
-  return tuple.filter((member) => isStored(member) && member.depth > 0).map((member) => member.uniqueName);
+  return tuple.filter((member) => isStored(member) && member.depth > 0).map(lastingName);
 }
 
 export function writableMeasure(context: Context): Measure {

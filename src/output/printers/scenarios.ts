@@ -2,7 +2,7 @@ import type { Output } from "../../api/index.js";
 import type { Unit } from "../../cube/measures.js";
 import { formatAmount } from "../../cube/units.js";
 import { type Format, formatTime, print, printDiagnostic } from "../print.js";
-import { hierarchyOf, labelOf } from "../tables/member-labels.js";
+import { hierarchyOf, labelOf, titleOf } from "../tables/member-labels.js";
 import { tableOf, tableOfRecords } from "../tables/tables.js";
 import { renderTable } from "../tables/text-table.js";
 
@@ -58,7 +58,7 @@ export function printDiff(format: Format, cube: Output<"cube">, diff: Output<"di
   const unit = cube.measures.find(({ name }) => name === diff.measure)?.unit ?? "number";
   const hierarchies = diff.rows[0]?.members.map(hierarchyOf) ?? [];
   const lines = diff.rows.map(({ members, base, plan, difference, change }) => [
-    ...members.map(labelOf),
+    ...members.map(titleOf),
     ...[formatValue(base, unit), formatValue(plan, unit), signed(difference, unit), signed(change, "percent")],
   ]);
   return print(format, {

@@ -1,6 +1,7 @@
 import { changedLinks } from "../../cube/groups/link-list.js";
 import type { LinkEntry, Network } from "../../cube/groups/lists.js";
 import { zoneNamed } from "../../cube/zones.js";
+import { WirecubeError } from "../../errors.js";
 import type { Actuals } from "../../store/actuals.js";
 import type { Instance } from "../execution/instance.js";
 import type { LinkCapacity } from "../reports/links.js";
@@ -71,6 +72,14 @@ export class ListKeeper {
     const capacity = given === null ? null : parseCapacity(given);
     const links = await this.capacities(undefined, undefined, member);
     if (links.length === 0) throw wrong(`${member} is no interface. Name one, or a sensor.`);
+    const dated = (await this.links()).links.find(
+      (entry) => entry.from && links.some((link) => link.sensor === entry.sensor && link.interface === entry.interface),
+    );
+    if (dated)
+      throw new WirecubeError(
+        "conflict",
+        `${dated.sensor}/${dated.interface} has capacities with dates, so one cannot hold for all time. Change one of them with: wirecube links set`,
+      );
     await this.changeLinks(links.map((link) => ({ sensor: link.sensor, interface: link.interface, capacity })));
     return this.capacities(undefined, undefined, member);
   }

@@ -9,6 +9,7 @@ export interface NetworkChange {
   readonly prefix: string;
   /** Null takes the prefix off the list. */
   readonly site: string | null;
+  /** By default that of the site's other prefixes, if they agree. */
   readonly region?: string | null;
 }
 
@@ -51,6 +52,20 @@ export function prefixesIn(text: string): string[] {
   return prefixes;
 }
 
+/** Gives a site's one region in the changes, or else in the list. */
+function usualRegions(...lists: (readonly NetworkChange[])[]): (site: string | null) => string | undefined {
+  const tidy = (name: string | null) => name?.trim().normalize();
+  const regions = new Map<string | undefined, string | undefined>();
+  for (const list of lists) {
+    const own = new Map<string | undefined, string | undefined>();
+    for (const { site, region } of list)
+      if (region)
+        own.set(tidy(site), own.has(tidy(site)) && own.get(tidy(site)) !== tidy(region) ? undefined : tidy(region));
+    for (const [site, region] of own) regions.set(site, region);
+  }
+  return (site) => regions.get(tidy(site)) || undefined;
+}
+
 /** The list after the changes, each prefix in its usual form. Changes that disagree are refused. */
 export function changedNetworks(
   list: readonly Network[],
@@ -58,10 +73,11 @@ export function changedNetworks(
   placeOf: PlaceOf = byNumber,
 ): Network[] {
   const networks = new Map(list.map((network) => [network.prefix, network]));
+  const regionOf = usualRegions(list, changes);
   const changedBy = new Map<string, number>();
   checkEach(changes, placeOf, (change, index) => {
     const site = change.site === null ? null : checkedLabel("site", change.site);
-    const region = optionalLabel("region", change.region) ?? undefined;
+    const region = change.region === undefined ? regionOf(site) : (optionalLabel("region", change.region) ?? undefined);
     for (const prefix of prefixesIn(change.prefix)) {
       const [earlier, known] = [changedBy.get(prefix), networks.get(prefix)];
       if (site === null && !networks.delete(prefix)) throw wrong(`${prefix} is not on the list. Name one that is.`);

@@ -49,7 +49,9 @@ export interface Diff {
 
 export function findLevel({ dimensions, groups }: Cube, written: string): Level {
   const levels = [...dimensions, ...groups].flatMap((dimension) => dimension.levels);
-  const name = written.replace(/[[\]]/g, "").replace(/[-_]/g, " ").toLowerCase();
+  const spaced = written.replace(/[[\]]/g, "").replace(/[-_]/g, " ").toLowerCase();
+  const [, end, own] = /^(src|dst) (site|region)$/.exec(spaced) ?? [];
+  const name = end ? `${end === "src" ? "source" : "destination"} site.${own}` : spaced;
   const pathOf = (level: Level) => `${level.dimension.name}.${level.name}`;
   const namesOf = (level: Level) => [
     pathOf(level),

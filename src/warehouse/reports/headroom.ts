@@ -71,7 +71,6 @@ async function loadsIn(
     period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
     ...(await linkUtilizations(environment, cells, {
       where: [periods.map((period) => coordinatesOf([period])), ...filter],
-      end: last?.key === undefined ? Infinity : Number(defined(last.level.stored).range(last.key).last),
       by,
     })),
   };

@@ -9,8 +9,16 @@ import {
   positionOf,
   sharesOf,
 } from "../../coverage/rate-series.js";
-import { periodIndex, periodStart } from "../../cube/calendar.js";
-import { type CapacityHistory, capacityAt, isDated, jointCapacity, latestUpgrade } from "../../cube/capacity.js";
+import { DAY, periodIndex, periodStart } from "../../cube/calendar.js";
+import {
+  type CapacityHistory,
+  capacityAt,
+  type GroupedLink,
+  isDated,
+  jointCapacity,
+  latestUpgrade,
+  periodEnd,
+} from "../../cube/capacity.js";
 import { type CellSource, type RateSeries, type Selection, withoutNoise } from "../../cube/cell-request.js";
 import type { Level } from "../../cube/dimension.js";
 import { memberKey } from "../../cube/groups/group.js";
@@ -47,8 +55,6 @@ interface Month extends Busiest {
 
 export interface UtilizationRequest {
   readonly where: readonly Selection[];
-  /** The last second of the period. */
-  readonly end: number;
   /** With this, the figures are those of its members, each of which sums its links. */
   readonly by?: Level;
 }
@@ -105,36 +111,52 @@ function figuresOf(series: RateSeries, history: CapacityHistory, end: number): {
   return { whole: busiest({ from: 0, to: series.starts.length }, end), months };
 }
 
+/** A link adds to it from its first covered bucket through its last. Within a day of the group's own, its data only lags. */
+function capacityOfGroup({ starts }: RateSeries, links: readonly GroupedLink[]): CapacityHistory {
+  const [first = 0, last = 0] = [starts[0], starts.at(-1)];
+  return jointCapacity(
+    links.map(({ history, from, to }) => ({
+      history,
+      from: from < first + DAY ? -Infinity : from,
+      to: to > last - DAY ? Infinity : to,
+    })),
+  );
+}
+
 /** Gives each link's load within a period, or each group's. */
 export async function linkUtilizations(
   { model, names, signal, checkTime }: Environment,
   cells: CellSource,
-  { where, end, by }: UtilizationRequest,
+  { where, by }: UtilizationRequest,
 ): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
+  const end = periodEnd(where);
   const capacities = await cells.capacities(signal);
   const byKey = new Map<string, ReturnType<typeof figuresOf>>();
-  const groups = new Map<string, { sum: RateSeries; histories: CapacityHistory[] }>();
+  const groups = new Map<string, { sum: RateSeries; links: GroupedLink[] }>();
   for await (const series of cells.series({ cube: model.cubes.Traffic, where }, signal)) {
     checkTime();
     const history = capacities.get(series.link) ?? [];
     if (by === undefined) byKey.set(`${series.link}`, figuresOf(series, history, end));
     else {
       const key = `${memberKey(by, series.link)}`;
-      const { sum, histories = [] } = groups.get(key) ?? {};
-      groups.set(key, { sum: addSeries(sum, series), histories: [...histories, history] });
+      const { sum, links = [] } = groups.get(key) ?? {};
+      links.push({ history, from: series.starts[0] ?? 0, to: (series.starts.at(-1) ?? 0) + 1 });
+      groups.set(key, { sum: addSeries(sum, series), links });
     }
   }
-  for (const [key, { sum, histories }] of groups) byKey.set(key, figuresOf(sum, jointCapacity(histories), end));
+  for (const [key, { sum, links }] of groups) byKey.set(key, figuresOf(sum, capacityOfGroup(sum, links), end));
   const months = (link: Key) => byKey.get(`${link}`)?.months ?? [];
   const nameOf = (month: Month) => `${monthLevel.label(BigInt(month.start), names)}`;
   const fullerThinMonth = (link: Key) => {
     const own = months(link);
     const best = fullest(own);
-    const fuller = own.find(
-      ({ p95, utilization }) =>
-        p95 > MUCH_FULLER * (best?.p95 ?? 0) && (utilization ?? Infinity) > (best?.utilization ?? 0),
-    );
+    const fuller = own
+      .filter(isThin)
+      .find(
+        ({ p95, utilization }) =>
+          p95 > MUCH_FULLER * (best?.p95 ?? 0) && (utilization ?? Infinity) > (best?.utilization ?? 0),
+      );
     return fuller && nameOf(fuller);
   };
   const of = (link: Key): LinkLoad => {

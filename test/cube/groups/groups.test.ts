@@ -84,6 +84,7 @@ test("a diff goes by a group, and a rebase takes the group as it is then", async
     ["Berlin", 100],
     ["Bonn", 3],
   ]);
+  await warehouse.changeNetworks([{ prefix: "10.1.0.0/16", site: "Berlin", region: "Germany" }]);
   await plan.rebase();
   expect(await changes()).toEqual([["Berlin", 100]]);
 });
@@ -204,6 +205,54 @@ test("headroom sums a group bucket by bucket, and takes a filter", async () => {
     ["a", 400, 0.4],
   ]);
   await expect(figures({ by: "Month" })).rejects.toThrow("Use Interface or Link Group");
+});
+
+test("a group has a link's capacity only while it has the link", async () => {
+  const warehouse = await warehouseWith([
+    days("a", "2126-03-29", [950, 950, 950, 96, 96, 96]),
+    days("b", "2126-04-01", [96, 96, 96]),
+  ]);
+  await warehouse.changeLinks([
+    link("a", { group: "T", capacity: 1000 }),
+    link("b", { group: "T", capacity: 9000, from: "2126-04-01" }),
+  ]);
+  const { links, warnings } = await warehouse.headroom({ by: "Link Group" });
+  expect([links[0].actuals.fullestMonth, warnings]).toMatchObject([
+    { period: "2126-03", capacity: 1000, utilization: 0.95 },
+    [],
+  ]);
+});
+
+test("the capacity that is shown is that at the end of the link's own period", async () => {
+  const warehouse = await warehouseWith(["a", "b"].map((sensor) => days(sensor, "2026-03-01", [8, 8, 8])));
+  await warehouse.changeLinks(
+    ["a", "b"].flatMap((sensor) => [
+      link(sensor, { capacity: 10 }),
+      link(sensor, { capacity: 100, from: "2026-03-03" }),
+    ]),
+  );
+  const mixed = "{([Interface].[a], [Time].[2026-03-02]), ([Interface].[b], [Time].[2026-03-03])}";
+  expect(await valuesOf(warehouse, `SELECT [Capacity] ON 0 FROM [Traffic] WHERE ${mixed}`)).toEqual([110]);
+  const { links } = await warehouse.headroom({ members: ["[Local Time].[2026-03-02]"] });
+  expect(links[0].actuals).toMatchObject({ capacity: 10, utilization: 0.8 });
+  await expect(warehouse.setCapacity("[Interface].[a]", 5)).rejects.toThrow("has capacities with dates");
+});
+
+test("local time is refused where the grain cannot tell it", async () => {
+  const warehouse = await warehouseWith([HOSTS], { grain: DAY });
+  expect(await at(warehouse, "[Weekday].[Monday]", "Bytes")).toEqual([100]);
+  await expect(at(warehouse, "[Hour of Day].[00]", "Bytes")).rejects.toThrow("grain is too long");
+  await warehouse.setZone("America/New_York");
+  await expect(at(warehouse, "[Weekday].[Monday]", "Bytes")).rejects.toThrow("grain is too long");
+});
+
+test("a prefix without a region takes that of its site", async () => {
+  const warehouse = await withSites();
+  const list = await warehouse.changeNetworks([
+    { prefix: "10.8.0.0/16", site: "Berlin" },
+    { prefix: "10.9.0.0/16", site: "Berlin", region: null },
+  ]);
+  expect(list.slice(-2).map(({ region }) => region)).toEqual(["Europe", undefined]);
 });
 
 test("SQL has the names beside the traffic, and the lists", async () => {
