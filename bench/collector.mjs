@@ -79,9 +79,18 @@ export function collector() {
           trials.push(await trial(contender, datagrams, rate));
       const best = trials.findLast(({ lost }) => lost === 0);
       const losses = trials.map(({ rate, lost }) => `${(rate / 1000).toFixed(0)}k: ${(100 * lost).toFixed(3)}%`);
-      rows.push([name, best?.rate.toFixed(0) ?? 0, best?.megabytes.toFixed(0) ?? "", losses.join(", ")]);
+      rows.push([
+        name,
+        best?.rate.toFixed(0) ?? 0,
+        Math.max(...trials.map(({ megabytes }) => megabytes)).toFixed(0),
+        losses.join(", "),
+      ]);
     }
     remove("collected");
-    printTable("NetFlow v9", ["", "records a second without loss", "its first process's peak, MB", "lost"], rows);
+    printTable(
+      "NetFlow v9",
+      ["", "records a second without loss", "its first process's peak at any rate, MB", "lost"],
+      rows,
+    );
   });
 }

@@ -40,6 +40,11 @@ export async function expectWholeFormat1(warehouse) {
 
 /** A migrated warehouse takes every kind of change. */
 export async function expectUsable(warehouse) {
+  const [capacities, links] = [await warehouse.capacities(), await warehouse.links()];
+  expect(links).toContainEqual({ sensor: "core", interface: "eth0", capacity: 10_000 });
+  await warehouse.setCapacity("[Interface].[core].[eth0]", null);
+  const unset = (link) => (link.uniqueName === "[Interface].[core].[eth0]" ? { ...link, capacity: null } : link);
+  expect(await warehouse.capacities()).toEqual(capacities.map(unset));
   const flows = (minute) =>
     Buffer.from(
       `ts,te,sa,ipkt,ibyt,in,out,ra\n2026-03-02 10:${minute}:00,2026-03-02 10:${minute}:00,10.0.0.1,1,100,3,7,192.0.2.1`,

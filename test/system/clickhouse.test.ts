@@ -154,6 +154,9 @@ test("opening reads the journal only from its last checkpoint, and finds all as 
   await first.removeLoad(2);
   await first.setCapacity("[Interface].[local]", "1G");
   await first.setRetention({ addresses: "99y" });
+  await first.setNetworks([{ prefix: "10.0.0.0/8", site: "Home" }]);
+  await first.changeLinks([{ sensor: "to come", interface: "if1", group: "Transit", capacity: 5, from: "2026-06-01" }]);
+  await first.setZone("Asia/Tokyo");
   await first.service.createToken({ name: "reader", role: "read" });
   const plan = await first.scenarios.create("plan");
   for (let value = 1; value <= 40; value++)
@@ -165,6 +168,9 @@ test("opening reads the journal only from its last checkpoint, and finds all as 
       warehouse.service.log({ name: "plan" }),
       warehouse.capacities(),
       warehouse.retention(),
+      warehouse.networks(),
+      warehouse.links(),
+      warehouse.zone(),
       warehouse.service.listTokens(),
     ]);
   const expected = await stateOf(first);
