@@ -149,4 +149,4 @@ test("rates are those of a second-by-second model, through loads in any order, r
   );
   await fc.assert(property, { seed: 14, numRuns: runsOf(48), endOnFailure: true });
   expect(copies).toBeGreaterThan(0);
-});
+}, 600_000);

@@ -8,7 +8,7 @@ import { tempFolder } from "../support/warehouse.js";
 
 test("SQL files read the same with Windows' line ends and a byte order mark", () => {
   const copy = tempFolder();
-  for (const path of ["package.json", "sql", "dist/package", "dist/store/sql-files.js"])
+  for (const path of ["package.json", "sql", "dist/package", "dist/errors.js", "dist/store/sql-files.js"])
     cpSync(join(ROOT, path), join(copy, path), { recursive: true });
   for (const name of readdirSync(join(copy, "sql"), { recursive: true }).filter((each) => each.endsWith(".sql"))) {
     const path = join(copy, "sql", name);
