@@ -1,12 +1,10 @@
 import { type Command, Option } from "commander";
 import { CAPTURE_TOOLS, type CaptureOptions, USUAL_CAPTURE } from "../../capture/options.js";
 import { INGEST_CHOICES } from "../../ingest/check-options.js";
-import { printDiagnostic, printStatus } from "../../output/print.js";
 import { printCapture } from "../../output/printers/sources.js";
 import {
   DECAPSULATE_HELP,
   EXCERPT_HELP,
-  type GlobalOptions,
   HOME_HELP,
   repeated,
   seconds,
@@ -19,34 +17,20 @@ import { stopSignal } from "../io/stop-signals.js";
 
 async function run(options: CaptureOptions, command: Command): Promise<void> {
   const stop = stopSignal();
-  const [{ checkCapture, LiveCapture }, { ReconnectingLoader }] = await Promise.all([
+  const [{ checkCapture, LiveCapture }, { runLive }] = await Promise.all([
     import("../../capture/live-capture.js"),
-    import("../live/reconnecting-loader.js"),
+    import("../live/run-live.js"),
   ]);
   await checkCapture(options);
-  const warehouse = new ReconnectingLoader(command);
-  let hasStarted = false;
-  const capture = new LiveCapture(options, warehouse.feed, {
-    // The tools start first, so that no packet is missed meanwhile, and a mistake creates no warehouse.
-    async onStart() {
-      await warehouse.open();
-      hasStarted = true;
-      const names = capture.progress.interfaces.map((link) => link.interface);
-      printStatus(
-        `Capturing on ${(names.length > 0 ? names : (options.interface ?? ["no port yet"])).join(", ")}. Stop with Ctrl-C.`,
-      );
+  await runLive(command, stop, {
+    name: "capture",
+    create: (feed, listeners) => new LiveCapture(options, feed, listeners),
+    doing({ interfaces }) {
+      const names = interfaces.map((link) => link.interface);
+      return `Capturing on ${(names.length > 0 ? names : (options.interface ?? ["no port yet"])).join(", ")}`;
     },
-    onEnding: () => warehouse.beginEnding(),
-    onWarning: (warning) => printDiagnostic("warning", warning),
+    print: printCapture,
   });
-  let reason: string | null = null;
-  try {
-    reason = await capture.run(stop);
-    printStatus(`The capture has ended. ${reason}`);
-  } finally {
-    await warehouse.close();
-    if (hasStarted) await printCapture(command.optsWithGlobals<GlobalOptions>().format, capture.progress, reason);
-  }
 }
 
 export function addCapture(program: Command): void {

@@ -2,7 +2,6 @@ import { type Command, Option } from "commander";
 import type { CollectOptions } from "../../capture/collector/options.js";
 import { USUAL_CAPTURE } from "../../capture/options.js";
 import { INGEST_CHOICES } from "../../ingest/check-options.js";
-import { printDiagnostic, printStatus } from "../../output/print.js";
 import { printCollection } from "../../output/printers/sources.js";
 import {
   ALLOW_HELP,
@@ -19,35 +18,21 @@ import { stopSignal } from "../io/stop-signals.js";
 
 async function run(collect: string, flags: Omit<CollectOptions, "collect">, command: Command): Promise<void> {
   const stop = stopSignal();
-  const [{ Collector }, { checkCollect }, { templateFile }, { ReconnectingLoader }] = await Promise.all([
+  const [{ Collector }, { checkCollect }, { templateFile }, { runLive }] = await Promise.all([
     import("../../capture/collector/collector.js"),
     import("../../capture/collector/options.js"),
     import("../../capture/collector/template-file.js"),
-    import("../live/reconnecting-loader.js"),
+    import("../live/run-live.js"),
   ]);
   const options = { ...flags, collect };
   await checkCollect(options);
-  const { db, format } = command.optsWithGlobals<GlobalOptions>();
-  const warehouse = new ReconnectingLoader(command);
-  let hasStarted = false;
-  const collector = new Collector(options, templateFile(db, collect), warehouse.feed, {
-    // The socket opens first, so that no datagram is missed meanwhile, and a mistake creates no warehouse.
-    async onStart() {
-      await warehouse.open();
-      hasStarted = true;
-      printStatus(`Collecting flows on ${collect}. Stop with Ctrl-C.`);
-    },
-    onEnding: () => warehouse.beginEnding(),
-    onWarning: (warning) => printDiagnostic("warning", warning),
+  const { db } = command.optsWithGlobals<GlobalOptions>();
+  await runLive(command, stop, {
+    name: "collector",
+    create: (feed, listeners) => new Collector(options, templateFile(db, collect), feed, listeners),
+    doing: () => `Collecting flows on ${collect}`,
+    print: printCollection,
   });
-  let reason: string | null = null;
-  try {
-    reason = await collector.run(stop);
-    printStatus(`The collector has ended. ${reason}`);
-  } finally {
-    await warehouse.close();
-    if (hasStarted) await printCollection(format, collector.progress, reason);
-  }
 }
 
 export function addCollect(program: Command): void {
