@@ -10,6 +10,8 @@ export async function checkpoint(session: Session): Promise<void> {
   await session.transaction(() =>
     session.derive("wirecube", { values: ["*"], from: session.dialect.from("wirecube", replaces), replaces }),
   );
+  // Beside a read that began before the last change, the engine may keep deleted rows, and does not say so.
+  await Promise.race([session.othersEnded(), sleep(PATIENCE.tries * PATIENCE.milliseconds, undefined, { ref: false })]);
   for (let tries = 1; ; tries++) {
     try {
       return void (await session.run("CHECKPOINT warehouse"));

@@ -1,3 +1,4 @@
+import { WaitGroup } from "../../locks.js";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { rmdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
@@ -47,6 +48,7 @@ export function attachment(file: string, name: string): string {
 export class Database {
   readonly spillFolder: string | undefined;
   readonly #idle: Session[] = [];
+  readonly #statements = new WaitGroup();
   #sessions = 0;
   /** A checkpoint that fails, as on a full disk, leaves the file whole but of no use until it is attached again. */
   #isInvalid = false;
@@ -101,6 +103,7 @@ export class Database {
     }
     this.#sessions++;
     return new Session(await this.instance.connect(), {
+      statements: this.#statements,
       closed: () => this.#sessions--,
       invalidated: () => {
         this.#isInvalid = true;

@@ -1,3 +1,4 @@
+import type { WaitGroup } from "../../locks.js";
 import type { DuckDBAppender, DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
 import { messageOf } from "../../errors.js";
 import type { Change, Derivation, NumberColumns, StoredValue } from "../sql/engine.js";
@@ -15,6 +16,8 @@ const INTERRUPT_EVERY_MS = 20;
 const FIRST_UNCOMMITTED_ROW = 36_028_797_018_960_000n;
 
 export interface SessionObserver {
+  /** Those of all the database's sessions. */
+  readonly statements: WaitGroup;
   closed(): void;
   invalidated(): void;
 }
@@ -52,7 +55,7 @@ export class Session implements Change {
     };
     signal?.addEventListener("abort", interrupt);
     try {
-      return await work();
+      return await this.observer.statements.add(work());
     } catch (error) {
       if (/been invalidated/.test(messageOf(error))) this.observer.invalidated();
       signal?.throwIfAborted();
@@ -61,6 +64,11 @@ export class Session implements Change {
       signal?.removeEventListener("abort", interrupt);
       clearInterval(timer);
     }
+  }
+
+  /** Resolves once the statements that other sessions are running now have ended. */
+  othersEnded(): Promise<unknown> {
+    return this.observer.statements.ended();
   }
 
   async numbers(sql: string, signal?: AbortSignal): Promise<NumberColumns> {
