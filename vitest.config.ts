@@ -8,6 +8,7 @@ const common = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000 };
 const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/{allocation,coverage}/against-model.test.ts",
+  "test/allocation/{plans-against-model,growth,moves}.test.ts",
   "test/coverage/rows.test.ts",
   "test/cube/groups/*.test.ts",
   "test/ingest/links/reloading.test.ts",

@@ -9,6 +9,7 @@ import { captures, memory, tables } from "./ingest.mjs";
 import { linkCounters } from "./link-counters.mjs";
 import { live, replay } from "./live.mjs";
 import { editedQueries, edits, editsAtScale } from "./planning.mjs";
+import { plans } from "./plans.mjs";
 import { mondrian, queries, queriesAtScale } from "./queries.mjs";
 import { server } from "./server.mjs";
 import { tuples } from "./sketches.mjs";
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   "link-counters": linkCounters,
   collector,
   groups,
+  plans,
   memory,
   mondrian,
   server,

@@ -1,4 +1,4 @@
-export type { AppliedEdit, Edit, EditReport } from "./allocation/edit.js";
+export type { AppliedEdit, Edit, EditReport, PlanEdit } from "./allocation/edit.js";
 export type { LogEntry } from "./allocation/history.js";
 export { AllocationPolicy } from "./allocation/policy.js";
 export type { Amount } from "./cube/cell-request.js";
@@ -24,7 +24,9 @@ export type { Retention, RetentionChange } from "./warehouse/maintenance/retenti
 export type { ExportOptions, WarehouseOptions } from "./warehouse/options.js";
 export type { CellSetAxis, CellSetMember, CellValue } from "./warehouse/reports/cell-set.js";
 export type { Diff, DiffOptions, DiffRow } from "./warehouse/reports/diff.js";
+export type { FailureOptions, Failures } from "./warehouse/reports/failures.js";
 export type { FlowComparison, FlowSketchOptions, Slice } from "./warehouse/reports/flows.js";
+export type { Forecast, ForecastOptions } from "./warehouse/reports/forecast.js";
 export type { Headroom, HeadroomOptions, HeadroomRow } from "./warehouse/reports/headroom.js";
 export type { LinkLoad } from "./warehouse/reports/link-utilization.js";
 export type { LinkCapacity } from "./warehouse/reports/links.js";

@@ -1,6 +1,7 @@
 // The parts that operations' outputs are made of.
 
 import { type TProperties, type TSchema, Type } from "typebox";
+import type { Unit } from "../cube/measures.js";
 import type { SqlResult } from "../store/sql-result.js";
 
 /** Read-only to any depth, as the service's values are. */
@@ -29,9 +30,14 @@ export const NAMED = { name: Str, uniqueName: Str };
 export const MEMBER = { ...NAMED, caption: Str, level: Str };
 export const Member = Struct("Member", MEMBER);
 
-export const EDIT_REPORT = { cells: Int, before: Num, after: Num };
+export const LINK_NAMES = { sensor: Str, interface: Str, caption: Str };
+export const EDIT_TOTALS = { cells: Int, before: Num, after: Num };
+export const LinkChanges = List(Struct("LinkChange", { ...LINK_NAMES, before: Num, after: Num }));
+export const EditReports = List(
+  Struct("EditReport", { ...EDIT_TOTALS, measure: Str, unit: Type.Unsafe<Unit>(Str), links: LinkChanges }),
+);
 export const ChangeReport = Struct("ChangeReport", {
-  edits: List(Struct("EditReport", EDIT_REPORT)),
+  edits: EditReports,
   warnings: Strs,
   version: Int,
 });

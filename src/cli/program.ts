@@ -9,9 +9,11 @@ import { addCollect } from "./commands/collect.js";
 import { addDemo } from "./commands/demo.js";
 import { addEdit } from "./commands/edit.js";
 import { addExport } from "./commands/export.js";
+import { addForecast } from "./commands/forecast.js";
 import { addIngest } from "./commands/ingest.js";
 import { addLists } from "./commands/lists.js";
 import { addLoads } from "./commands/loads.js";
+import { addPlans } from "./commands/plans.js";
 import { addQueries } from "./commands/queries.js";
 import { addReplay } from "./commands/replay.js";
 import { addRetention } from "./commands/retention.js";
@@ -28,6 +30,7 @@ Examples:
   wirecube ingest office.pcap --sensor office
   wirecube sql "SELECT service, sum(bytes) AS bytes FROM traffic GROUP BY service ORDER BY bytes DESC"
   wirecube mdx "SELECT [Measures].[Bytes] ON COLUMNS, [Protocol].[Protocol].Members ON ROWS FROM [Traffic]"
+  wirecube forecast
   wirecube scenario create growth
   wirecube edit --scenario growth +40% protocol=TCP/https
   wirecube headroom --scenario growth`;
@@ -60,7 +63,9 @@ export function createProgram(): Command {
     addQueries,
     addScenario,
     addEdit,
+    addPlans,
     addCapacity,
+    addForecast,
     addLists,
     addSketches,
     addExport,

@@ -1,6 +1,6 @@
 // When each link was watched, whether or not anything passed. Every rate is taken over this time.
 
-import type { Layer } from "../allocation/layers.js";
+import { type Layer, plannedLink } from "../allocation/layers.js";
 import { MINUTE } from "../cube/calendar.js";
 import { isEmpty, overlap, partsOf } from "../cube/key-sets.js";
 import type { KeyRange } from "../cube/keys.js";
@@ -155,7 +155,7 @@ export function timesOf({ [TIME]: time }: Region): Stretch[] {
   return time ? partsOf(time).map(stretchOf) : [ALL_TIME];
 }
 
-function inLayer({ window, rules, shift }: Layer, { link, stretches }: LinkCoverage): Stretch[] {
+function inLayer({ window, rules, shift }: Layer, link: Key, stretches: readonly Stretch[]): Stretch[] {
   const own = LINK_LEVEL.range(link);
   const links = window[INTERFACE.name] ?? own;
   if (isEmpty(overlap(links, own))) return [];
@@ -174,6 +174,15 @@ function inLayer({ window, rules, shift }: Layer, { link, stretches }: LinkCover
 }
 
 /** As a scenario has it: a copy carries coverage along, and ends that of the traffic which it replaces whole. */
-export function plannedCoverage(layers: readonly Layer[], actual: LinkCoverage): Stretch[] {
-  return union(layers.flatMap((layer) => (layer.amounts ? [] : inLayer(layer, actual))));
+export function plannedCoverage(
+  layers: readonly Layer[],
+  actuals: readonly LinkCoverage[],
+): { readonly link: Key; stretches(): Stretch[] }[] {
+  const stored = new Map(actuals.map(({ link, stretches }) => [`${link}`, stretches]));
+  const added = layers.flatMap((layer) => (layer.storedLink === undefined ? [] : `${plannedLink(layer)}`));
+  return [...new Set([...stored.keys(), ...added])].map((name) => {
+    const link = BigInt(name);
+    const of = (layer: Layer) => inLayer(layer, link, stored.get(`${layer.storedLink ?? name}`) ?? []);
+    return { link, stretches: () => union(layers.flatMap((layer) => (layer.amounts ? [] : of(layer)))) };
+  });
 }

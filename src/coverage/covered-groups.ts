@@ -99,12 +99,12 @@ export class CoveredGroups {
     const erasAt = (link: Key) => capacities && erasOf(capacities.get(link) ?? []);
     const selections = request.where.map(selectedTimes);
     const sets = new Map<string, LinkCoverage[]>();
-    for (const actual of coverage) {
-      const { link } = actual;
+    for (const planned of plannedCoverage(layers, coverage)) {
+      const { link } = planned;
       const bounds = selections.map((timesAt) => timesAt(link));
       if (capacities) bounds.push(union(erasAt(link) ?? []));
       if (bounds.some(({ length }) => length === 0)) continue;
-      const stretches = bounds.reduce(intersection, plannedCoverage(layers, actual));
+      const stretches = bounds.reduce(intersection, planned.stretches());
       const name = linkLevels.map((level) => nameOf(level, link)).join();
       if (stretches.length > 0 && !sets.get(name)?.push({ link, stretches })) sets.set(name, [{ link, stretches }]);
     }

@@ -6,6 +6,7 @@ export type Period = "year" | "quarter" | "month" | number;
 export const MINUTE = 60;
 export const HOUR = 3600;
 export const DAY = 86_400;
+export const WEEK = 7 * DAY;
 
 /** Times run from 1970 up to here, the start of the year 10000, so that every name has four digits of year. */
 export const END_OF_TIME = Date.UTC(10_000, 0) / 1000;
@@ -57,6 +58,9 @@ export function isoTime(seconds: number): string {
   const time = seconds - day * DAY;
   return `${text}T${TWO_DIGITS[Math.floor(time / HOUR)]}:${TWO_DIGITS[Math.floor(time / MINUTE) % 60]}:${TWO_DIGITS[time % 60]}Z`;
 }
+
+/** `2026-03-02` */
+export const isoDate = (seconds: number) => dateOf(seconds).text;
 
 /** Reads a date or a time in ISO 8601, which is in UTC unless it names a zone. Undefined for anything else. */
 export function parseInstant(text: string): Date | undefined {

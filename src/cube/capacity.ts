@@ -5,6 +5,15 @@ export type CapacityHistory = readonly { readonly from: number; readonly bitsPer
 
 export const steadyCapacity = (bitsPerSecond: number): CapacityHistory => [{ from: -Infinity, bitsPerSecond }];
 
+/** It replaces the capacities from that time on. */
+export function withCapacity(
+  history: CapacityHistory | undefined,
+  bitsPerSecond: number,
+  from = -Infinity,
+): CapacityHistory {
+  return [...(history ?? []).filter((own) => own.from < from), { from, bitsPerSecond }];
+}
+
 export const isDated = (history: CapacityHistory) => history.some(({ from }) => from > -Infinity);
 
 export function capacityAt(history: CapacityHistory | undefined, time: number): number | undefined {

@@ -23,6 +23,13 @@ export type Reading =
   | { readonly kind: "sums"; readonly columns: readonly string[] }
   /** A column's sum, the count of cells, and the size of the terms that made the sum, which bounds its rounding. */
   | { readonly kind: "balance"; readonly column: string }
+  /**
+   * By how much `CELLS` is too high, since moved cells have met others; and how many cells that may have met have lost their
+   * addresses, so that this cannot be told. It takes no levels.
+   */
+  | { readonly kind: "surplus" }
+  /** For the atomic cells that count more than once, each timing that they have, with its count. It takes their levels. */
+  | { readonly kind: "meetings" }
   | { readonly kind: "distinct"; readonly dimension: Dimension }
   /** The columns' sums over the atomic cells in which all are known. */
   | { readonly kind: "pairedSums"; readonly columns: readonly string[] }
@@ -75,6 +82,14 @@ export interface RateSeries {
   readonly rates: (Float64Array | undefined)[];
 }
 
+/** When a link was covered: from the start of its first bucket to the end of its last, and for how long within that. */
+export interface CoveredSpan {
+  readonly link: Key;
+  readonly from: number;
+  readonly to: number;
+  readonly seconds: number;
+}
+
 /** The cubes as they stand in actuals or in one scenario. */
 export interface CellSource {
   read(request: CellRequest, signal?: AbortSignal): Promise<CellRows>;
@@ -83,6 +98,8 @@ export interface CellSource {
    * only until the next link is asked for.
    */
   series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries>;
+  /** Each link that is covered within the selections. */
+  spans(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): Promise<CoveredSpan[]>;
   /** By the interface's key, where they are known. */
   capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, CapacityHistory>>;
   /** Each tuple's atomic cells, with groups as they stand now. */

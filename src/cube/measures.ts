@@ -63,7 +63,7 @@ export const P95_SHARE: RateMeasure = { ...P95, name: "P95 Share", unit: "percen
 export const COVERED_SECONDS: LinkMeasure = { kind: "coverage", name: "Covered Seconds", unit: "count" };
 
 export function isWritable({ kind }: Measure): boolean {
-  return kind === "stored" || kind === "capacity";
+  return kind === "stored" || kind === "capacity" || kind === "rate";
 }
 
 function stored(name: string, column: string, unit: Unit = "count"): StoredMeasure {

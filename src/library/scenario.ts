@@ -1,9 +1,15 @@
-import type { AppliedEdit, Edit } from "../allocation/edit.js";
+import type { AppliedEdit, Edit, PlanEdit } from "../allocation/edit.js";
 import type { LogEntry } from "../allocation/history.js";
 import type { SqlResult } from "../store/sql-result.js";
 import type { Cancellable } from "../warehouse/options.js";
 import type { Diff, DiffOptions } from "../warehouse/reports/diff.js";
-import type { ActionOptions, ChangeReport, EditOptions, ScenarioSummary } from "../warehouse/scenarios/changes.js";
+import type {
+  ActionOptions,
+  ChangeReport,
+  EditOptions,
+  MovedScenario,
+  ScenarioSummary,
+} from "../warehouse/scenarios/changes.js";
 import type { Service } from "../warehouse/service.js";
 import { type MdxResult, runMdx } from "./cell-set.js";
 
@@ -31,7 +37,7 @@ export class Scenario {
   }
 
   /** Applies the edits in order, all or nothing, as one change. */
-  edit(edits: Edit | readonly Edit[], options: EditOptions = {}): Promise<ChangeReport> {
+  edit(edits: Edit | PlanEdit | readonly (Edit | PlanEdit)[], options: EditOptions = {}): Promise<ChangeReport> {
     return this.#service.edit({ ...options, name: this.name, edits: [edits].flat() });
   }
 
@@ -46,12 +52,12 @@ export class Scenario {
   }
 
   /** Takes back the last change. */
-  undo(options: ActionOptions = {}): Promise<ScenarioSummary> {
+  undo(options: ActionOptions = {}): Promise<MovedScenario> {
     return this.#service.undo({ ...options, name: this.name });
   }
 
   /** Possible until the next edit or rebase. */
-  redo(options: ActionOptions = {}): Promise<ScenarioSummary> {
+  redo(options: ActionOptions = {}): Promise<MovedScenario> {
     return this.#service.redo({ ...options, name: this.name });
   }
 

@@ -1,4 +1,5 @@
-import type { ActionOptions } from "../warehouse/scenarios/changes.js";
+import { emitWarning } from "../store/store.js";
+import type { CreateOptions } from "../warehouse/scenarios/changes.js";
 import type { Service } from "../warehouse/service.js";
 import { Scenario } from "./scenario.js";
 
@@ -11,12 +12,14 @@ export class Scenarios {
     this.#service = service;
   }
 
-  /** Starts from today's actuals or, with `from`, as a branch of another scenario. */
+  /** Starts from today's actuals or, with `from`, as a branch of another scenario. `onWarning` gets a forecast's warnings. */
   async create(
     name: string,
-    options: Pick<ActionOptions, "author" | "note"> & { readonly from?: string } = {},
+    { onWarning = emitWarning, ...options }: CreateOptions & { onWarning?(warning: string): void } = {},
   ): Promise<Scenario> {
-    return new Scenario((await this.#service.createScenario({ ...options, name })).name, this.#service);
+    const created = await this.#service.createScenario({ ...options, name });
+    for (const warning of created.warnings ?? []) onWarning(warning);
+    return new Scenario(created.name, this.#service);
   }
 
   async get(name: string): Promise<Scenario> {

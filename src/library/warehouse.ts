@@ -12,6 +12,8 @@ import { restore } from "../warehouse/maintenance/restore.js";
 import type { Expiry, ExpiryOptions } from "../warehouse/maintenance/retention.js";
 import type { Retention, RetentionChange } from "../warehouse/maintenance/retention-rule.js";
 import type { Cancellable, ExportOptions, WarehouseOptions } from "../warehouse/options.js";
+import type { FailureOptions, Failures } from "../warehouse/reports/failures.js";
+import type { Forecast, ForecastOptions } from "../warehouse/reports/forecast.js";
 import type { Headroom, HeadroomOptions } from "../warehouse/reports/headroom.js";
 import type { LinkCapacity } from "../warehouse/reports/links.js";
 import type { CubeDescription, MemberPage, MemberSearch } from "../warehouse/reports/metadata.js";
@@ -174,6 +176,16 @@ export class Warehouse {
   /** Each interface's P95, capacity and utilization, in the actuals and in the scenario if one is given. */
   headroom({ members, ...options }: HeadroomOptions & QueryOptions = {}): Promise<Headroom> {
     return this.#service.headroom({ ...byName(options), member: members });
+  }
+
+  /** Each link's trend in each direction, and when it runs out. */
+  forecast({ members, ...options }: ForecastOptions & QueryOptions = {}): Promise<Forecast> {
+    return this.#service.forecast({ ...byName(options), member: members });
+  }
+
+  /** What the failure of one link does to the others of its group. */
+  failures(options: FailureOptions & QueryOptions = {}): Promise<Failures> {
+    return this.#service.failures(byName(options));
   }
 
   /** Writes every atomic cell, with the columns of its SQL view, and gives how many there are. */

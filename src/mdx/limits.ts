@@ -11,6 +11,8 @@ export const LIMITS = {
   heldTuples: 10_000,
   /** The atomic cells of an edit whose weight is no rule. */
   weightedCells: 250_000,
+  /** Moved cells that have met others, under an edit that has to count them. */
+  meetingCells: 250_000,
 } as const;
 
 export function pastLimit(what: string, limit: number, wayOut: string): WirecubeError {

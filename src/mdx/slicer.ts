@@ -10,7 +10,7 @@ export function expressionsOf({ axes, slicer, subselect }: Select): (Node | unde
   return [...axes.flatMap(({ set, having }) => [set, having]), slicer, ...(subselect ? expressionsOf(subselect) : [])];
 }
 
-function slicedBy(evaluator: Evaluator, context: Context, set: TupleSet): Context {
+export function slicedBy(evaluator: Evaluator, context: Context, set: TupleSet): Context {
   if (set instanceof ProductSet) return set.parts.reduce((sliced, part) => slicedBy(evaluator, sliced, part), context);
   const [only, ...more] = set.knownSize === undefined ? [] : set.head(2);
   if (only && more.length === 0) return context.with(only);

@@ -1,6 +1,6 @@
 import type { CellAmounts, Snapshot } from "../allocation/step.js";
 import { CELLS, type CellSource } from "../cube/cell-request.js";
-import type { Captions } from "../cube/dimension.js";
+import type { Captions, Names } from "../cube/dimension.js";
 import { withGroups } from "../cube/groups/index.js";
 import { changedLinks } from "../cube/groups/link-list.js";
 import { keyedLinks } from "../cube/groups/links.js";
@@ -9,7 +9,7 @@ import type { Key } from "../cube/keys.js";
 import { type CubeName, INTERFACE, type Model } from "../cube/model.js";
 import type { SampleSource } from "../cube/samples.js";
 import type { Properties } from "./contents.js";
-import type { LoadCatalog } from "./sql/catalog.js";
+import { type LoadCatalog, withNames } from "./sql/catalog.js";
 import type { Dialect, ReadingEngine } from "./sql/engine.js";
 import { expiring } from "./sql/expiry.js";
 import { FactTables } from "./sql/fact-tables.js";
@@ -97,6 +97,11 @@ export class Actuals {
   /** The same loads, of which a request for more stored rows than this throws `TooManyRows`. */
   upTo(mostRows: number | undefined): Actuals {
     return new Actuals(this.model, this.catalog, this.#engine.dialect, this.access, mostRows);
+  }
+
+  /** The same loads, as if these names had been given numbers. */
+  withNames(names: Names): Actuals {
+    return new Actuals(this.model, withNames(this.catalog, names), this.#engine.dialect, this.access);
   }
 
   /** The same loads, read as if their addresses before the time had expired. */

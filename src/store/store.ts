@@ -1,5 +1,6 @@
 import type { ScenarioEvent } from "../allocation/history.js";
 import type { Snapshot } from "../allocation/step.js";
+import type { Names } from "../cube/dimension.js";
 import type { Key } from "../cube/keys.js";
 import type { Model } from "../cube/model.js";
 import type { WarehouseSettings } from "../cube/settings.js";
@@ -66,6 +67,9 @@ export interface Store extends LoadStore {
   expireAddresses(before: Key, publish: Publisher, signal?: AbortSignal): Promise<void>;
   /** Gives the room of deleted rows back to the disk, where the engine does not by itself. No load may change meanwhile. */
   reclaimSpace(): Promise<void>;
+
+  /** Numbers the names of links that only a plan has. No load may change meanwhile. */
+  addNames(names: Names): Promise<void>;
 
   /** By scenario name, oldest first. */
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>>;

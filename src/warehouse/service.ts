@@ -108,6 +108,9 @@ function serviceOn(instance: Instance, manager: ScenarioManager, loads: Loads) {
     setZone: ({ zone }) => lists.setZone(zone),
     headroom: ({ scenario, signal, member: members, ...options }) =>
       instance.read(scenario, signal, ["headroom", { ...options, members }]),
+    forecast: ({ scenario, signal, member: members, ...options }) =>
+      instance.read(scenario, signal, ["forecast", { ...options, members }]),
+    failures: ({ scenario, signal, ...options }) => instance.read(scenario, signal, ["failures", options]),
     compareFlows: ({ first = [], second = [], member = [], signal }) =>
       instance.read(undefined, signal, ["compareFlows", first, second, member]),
     flowSketch: async ({ member = [], measure, signal }) =>
@@ -165,8 +168,8 @@ export async function openService(location: string, options: ServiceOptions = {}
   const store = await openStore(location, { ...forStore, onWarning });
   try {
     const instance = new Instance(store, await ScenarioRegistry.load(store), timeLimit, onWarning, limits);
-    const manager = new ScenarioManager(instance);
-    const loads = new Loads(instance, manager, tailRows);
+    const manager = new ScenarioManager(instance, (names) => loads.addNames(names));
+    const loads: Loads = new Loads(instance, manager, tailRows);
     await loads.resume();
     return serviceOn(instance, manager, loads);
   } catch (error) {

@@ -121,7 +121,7 @@ test("any run of edits gives the cells and the totals that the formulas give cel
         const { tuple, fields, count, after } = planned;
         const report = await scenario.edit({ measure: MEASURES[edit.measure], members: memberNames(tuple), ...fields });
         const before = totalOf(cells.filter(under(tuple)), edit.measure);
-        expect(report.edits).toEqual([{ cells: count, before: near(before), after: near(fields.value) }]);
+        expect(report.edits).toMatchObject([{ cells: count, before: near(before), after: near(fields.value) }]);
         kinds.add(edit.kind);
         cells = after;
       }

@@ -9,8 +9,8 @@ test("a scenario is edited, compared, exported and taken back", async () => {
   await send("POST", "/scenarios", { name: "a/b" });
   const path = "/scenarios/a%2Fb";
   expect(await json("POST", `${path}/edits`, { edits, dryRun: true })).toMatchObject({ version: 1 });
-  expect(await json("POST", `${path}/edits`, { edits, version: 1, author: "noc", note: "DNS" })).toEqual({
-    edits: [{ cells: 1, before: 1000, after: 1500 }],
+  expect(await json("POST", `${path}/edits`, { edits, version: 1, author: "noc", note: "DNS" })).toMatchObject({
+    edits: [{ cells: 1, before: 1000, after: 1500, measure: "Bytes", unit: "bytes" }],
     warnings: [],
     version: 2,
   });
@@ -49,4 +49,34 @@ test.each([
     status,
     expect.arrayContaining(["code", "message"]),
   ]);
+});
+
+test("growth and moves are edits, and forecasts and failures are reports", async () => {
+  await send("POST", "/scenarios", { name: "later" });
+  const grow = { kind: "grow", rate: 0.1, per: "month", through: "[Time].[2026]" };
+  const move = { kind: "move", members: ["[Interface].[if0]"], to: "[Interface].[local].[if1]" };
+  expect((await json("POST", "/scenarios/later/edits", { edits: [grow, move] })).edits).toMatchObject([
+    {},
+    { after: 0 },
+  ]);
+  expect(await json("GET", "/scenarios/later/edits")).toMatchObject([
+    { kind: "grow", rate: 0.1 },
+    { kind: "move", share: 1 },
+  ]);
+  expect(await json("GET", "/forecast?scenario=later&weeks=3&threshold=0.5")).toMatchObject({
+    threshold: 0.5,
+    links: [{ weeks: [], reason: expect.any(String) }, {}],
+  });
+  expect(await json("GET", "/failures?scenario=later")).toMatchObject({ scenario: "later", links: [] });
+});
+
+test.each([
+  [{ kind: "grow", rate: 0.1, through: "[Time].[2026]" }, /must have required property 'per'/],
+  [{ kind: "forecast", through: "[Time].[2026]", rate: 1 }, /has no field "rate"/],
+  [{ kind: "shrink" }, /kind must be one of grow,forecast,move/],
+  [{ measure: "Bytes", value: 1, to: "x" }, /has no field "to"/],
+  [5, /must be object/],
+])("the edit %j is refused for what is wrong with its kind", async (edit, message) => {
+  const { error } = await (await send("POST", "/scenarios/any/edits", { edits: [edit] })).json();
+  expect(error.message).toMatch(message);
 });

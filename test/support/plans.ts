@@ -1,4 +1,4 @@
-import { rowsOf } from "./warehouse.js";
+import { rowsOf, valuesOf } from "./warehouse.js";
 
 /** Four cells of 100, 200, 300 and 400 bytes. */
 export const FOUR_CELLS = `time,protocol,port,packets,bytes
@@ -17,3 +17,38 @@ export function planner(shared) {
 export async function bytesOf(source) {
   return (await rowsOf(source, "SELECT round(bytes, 6) FROM traffic ORDER BY time")).flat();
 }
+
+const DAY = 86_400;
+/** 5 January 2026. */
+const MONDAY = Date.UTC(2026, 0, 5) / 1000;
+
+export const dayAt = (day) => new Date((MONDAY + day * DAY) * 1000).toISOString().replace(".000", "");
+export const link = (name) => `[Interface].[local].[${name}]`;
+
+/** A CSV with a row a day from a Monday on. `of` gives a day's rows: a link, its Mbit/s, and any other columns. */
+export function dailyRows(days, of) {
+  const rows = Array.from({ length: days }, (_, day) =>
+    of(day).map(([name, megabits, { direction = "in", protocol = "TCP", port = 443, seconds = DAY, src = "" } = {}]) =>
+      [
+        dayAt(day),
+        name,
+        direction,
+        protocol,
+        port,
+        src,
+        seconds,
+        1000,
+        Math.round((megabits * 1e6 * seconds) / 8),
+      ].join(),
+    ),
+  );
+  return ["time,interface,direction,protocol,port,src,seconds,packets,bytes", ...rows.flat()].join("\n");
+}
+
+export async function figure(source, measure, ...members) {
+  const [value] = await valuesOf(source, `SELECT FROM [Traffic] WHERE (${[`[Measures].[${measure}]`, ...members]})`);
+  return value;
+}
+
+/** The mean, in Mbit/s. */
+export const megabits = async (source, ...members) => (await figure(source, "Bits per Second", ...members)) / 1e6;

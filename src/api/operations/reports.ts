@@ -2,25 +2,33 @@ import { Type } from "typebox";
 import { parseShare } from "../../cube/units.js";
 import { DensitySketch } from "../../sketch/density-sketch.js";
 import { TupleSketch } from "../../sketch/tuple-sketch.js";
-import { Flag, field, Name, optional, parsed, Text, Texts } from "../fields.js";
+import { Flag, field, Name, optional, parsed, Text, Texts, WholeNumber } from "../fields.js";
 import { operations } from "../operation.js";
 import { diffFromJson } from "../revive.js";
-import { List, Member, Num, Optional, OrNull, Str, Strs, Struct, Value } from "../schemas.js";
+import { Bool, LINK_NAMES, List, Member, Num, Optional, OrNull, Str, Strs, Struct, Time, Value } from "../schemas.js";
 
+const DiffRows = List(
+  Struct("DiffRow", { members: List(Member), base: Value, plan: Value, difference: Value, change: Value }),
+);
 const Diff = Struct("Diff", {
   scenario: Str,
   against: Str,
   measure: Str,
-  rows: List(Struct("DiffRow", { members: List(Member), base: Value, plan: Value, difference: Value, change: Value })),
+  rows: DiffRows,
+  periods: Optional(
+    List(Struct("PeriodDiff", { period: OrNull(Str), source: OrNull(Str), against: Str, rows: DiffRows })),
+  ),
+  capacities: List(Struct("CapacityDiff", { ...LINK_NAMES, from: OrNull(Time), base: OrNull(Num), plan: OrNull(Num) })),
   notes: Optional(Strs),
 });
 
-const LINK = { sensor: Str, interface: Str, caption: Str, uniqueName: Str };
+const LINK = { ...LINK_NAMES, uniqueName: Str };
+const Direction = Type.Enum(["in", "out", "unknown"]);
 const FIGURES = {
   p95: OrNull(Num),
   capacity: OrNull(Num),
   utilization: OrNull(Num),
-  direction: OrNull(Type.Enum(["in", "out", "unknown"])),
+  direction: OrNull(Direction),
   coveredSeconds: Num,
 };
 const LinkLoad = Struct("LinkLoad", {
@@ -33,6 +41,38 @@ const Headroom = Struct("Headroom", {
   period: Str,
   baseline: Str,
   links: List(Struct("HeadroomRow", { ...LINK, actuals: LinkLoad, plan: OrNull(LinkLoad) })),
+  warnings: Strs,
+});
+const Forecast = Struct("Forecast", {
+  scenario: OrNull(Str),
+  threshold: Num,
+  links: List(
+    Struct("LinkForecast", {
+      ...LINK,
+      direction: Direction,
+      capacity: OrNull(Num),
+      p95: OrNull(Num),
+      growth: OrNull(Num),
+      trend: OrNull(Type.Enum(["rising", "falling", "none"])),
+      runsOut: Struct("RunOut", { expected: OrNull(Time), earliest: OrNull(Time), latest: OrNull(Time) }),
+      weeks: List(Struct("ForecastWeek", { start: Time, p95: Num, low: Num, high: Num })),
+      reason: Optional(Str),
+    }),
+  ),
+  warnings: Strs,
+});
+const WorstCase = Struct("WorstCase", {
+  failed: Struct("FailedLink", LINK_NAMES),
+  utilization: Num,
+  direction: OrNull(Direction),
+  month: OrNull(Str),
+  survives: Bool,
+});
+const Failures = Struct("Failures", {
+  scenario: OrNull(Str),
+  period: Str,
+  links: List(Struct("LinkFailure", { ...LINK_NAMES, group: Str, utilization: OrNull(Num), worst: OrNull(WorstCase) })),
+  groups: List(Struct("GroupFailure", { group: Str, survives: OrNull(Bool) })),
   warnings: Strs,
 });
 /** It is sent as a percentage, since a plain number above 1 is read as one. */
@@ -80,6 +120,20 @@ export const REPORTS = operations({
     summary: "How full each link is",
     input: { scenario: Text, period: Text, baseline: Text, above: optional(Share), by: Text, member: Texts },
     output: Headroom,
+  },
+  forecast: {
+    route: "GET /forecast",
+    role: "read",
+    summary: "When each link runs out",
+    input: { scenario: Text, weeks: optional(WholeNumber), threshold: optional(Share), member: Texts },
+    output: Forecast,
+  },
+  failures: {
+    route: "GET /failures",
+    role: "read",
+    summary: "Each link's worst single failure within its group",
+    input: { scenario: Text, period: Text },
+    output: Failures,
   },
   compareFlows: {
     route: "GET /flows/comparison",

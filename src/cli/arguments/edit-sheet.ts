@@ -5,12 +5,12 @@ import { badInput, pastLimit, quoted } from "../../ingest/bad-input.js";
 import type { DateOrder } from "../../ingest/tables/values/convention.js";
 import type { CubeDescription } from "../../warehouse/reports/metadata.js";
 import { FAILED_FORMULA, type Row, type SheetKind, type Table, tableIn, withFile } from "../io/sheet.js";
-import { editOf } from "./edit-text.js";
+import { editOf, noteOn } from "./edit-text.js";
 import { memberNames, namesOf, selectorFor } from "./members.js";
 import { levelNamed, SheetPeriods } from "./sheet-periods.js";
 
 const MAX_EDITS = 10_000;
-const FIELDS = ["value", "measure", "policy", "weight", "hold", "like", "members"];
+const FIELDS = ["value", "measure", "policy", "weight", "hold", "like", "from", "members"];
 /** Columns for people. Any other unknown column may be a misspelled dimension, and would widen the edit if ignored. */
 const REMARKS = /^(#.*|(note|comment|remark|reason|description)s?)$/;
 const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
@@ -49,11 +49,19 @@ function isSum(table: Table, row: Row): boolean {
 /** What may be a period, wherever it stands. */
 function periodTexts(cube: CubeDescription, table: Table, row: Row): string[] {
   return filledCells(table, row).flatMap(({ name, text }) =>
-    ["like", "hold", "members"].includes(name) || selectorFor(cube, name)?.dimension === TIME ? listIn(bare(text)) : [],
+    ["like", "from", "hold", "members"].includes(name) || selectorFor(cube, name)?.dimension === TIME
+      ? listIn(bare(text))
+      : [],
   );
 }
 
-function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPeriods): Edit {
+function editIn(
+  cube: CubeDescription,
+  table: Table,
+  row: Row,
+  periods: SheetPeriods,
+  warn: (warning: string) => void,
+): Edit {
   const filled = filledCells(table, row);
   const failed = filled.find(({ name, text }) => !REMARKS.test(name) && FAILED_FORMULA.test(text));
   if (failed) throw badInput(`the ${failed.name} is ${failed.text}, a formula that failed. Correct it.`);
@@ -91,8 +99,12 @@ function editIn(cube: CubeDescription, table: Table, row: Row, periods: SheetPer
     weight: field("weight"),
     hold: list("hold"),
     like: like && periods.name(like, undefined, edited.flatMap((name) => levelNamed(name) ?? []).at(-1)),
+    from: list("from")?.join(),
   };
-  return editOf(cube, [...namesOf(values), ...memberNames(cube, members)], typed, table.decimal);
+  const edit = editOf(cube, [...namesOf(values), ...memberNames(cube, members)], typed, table.decimal);
+  const note = noteOn(edit, typed);
+  if (note) warn(note);
+  return edit;
 }
 
 /** The edits of a CSV or xlsx file, each with the place that it came from. */
@@ -117,7 +129,8 @@ export async function readEditSheet(
       try {
         if (row === rows.at(-1) && rows.length > 1 && isSum(table, row))
           throw badInput("the row looks like a sum of the others. Remove it, or if it is an edit, move it up.");
-        return { edit: editIn(cube, table, row, periods), place: `${path}: ${row.place}` };
+        const place = `${path}: ${row.place}`;
+        return { edit: editIn(cube, table, row, periods, (warning) => onWarning?.(`${place}: ${warning}`)), place };
       } catch (error) {
         throw inContext(row.place, error);
       }

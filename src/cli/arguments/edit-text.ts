@@ -1,6 +1,7 @@
 import type { Edit } from "../../allocation/edit.js";
 import { type AllocationPolicy, POLICIES } from "../../allocation/policy.js";
 import { parseShorthand } from "../../allocation/shorthand.js";
+import { P95 } from "../../cube/measures.js";
 import { WirecubeError } from "../../errors.js";
 import { quoted } from "../../ingest/bad-input.js";
 import { Convention, type DecimalMark } from "../../ingest/tables/values/convention.js";
@@ -16,6 +17,21 @@ export interface EditText {
   readonly weight?: string;
   readonly hold?: readonly string[];
   readonly like?: string;
+  readonly from?: string;
+}
+
+const RATES: Readonly<Record<string, string>> = {
+  mean: "Bits per Second",
+  peak: "Peak Bits per Second",
+  p95: P95.name,
+};
+
+/** What to tell someone who may have meant the traffic. */
+export function noteOn({ measure, value }: Edit, typed: Pick<EditText, "measure">): string | undefined {
+  const isChange = typeof value === "string" && parseShorthand(value)?.isChange;
+  return measure === "Capacity" && typed.measure === undefined && isChange
+    ? `${value} changes the capacity, not the traffic. For the traffic, give the measure p95, peak or mean (--measure p95). To go without this warning, give the measure capacity.`
+    : undefined;
 }
 
 /** Takes a policy in any case and with hyphens, or by its first word. */
@@ -59,23 +75,27 @@ export function editOf(
 ): Edit {
   const value = valueIn(typed.value, decimal);
   const shorthand = typeof value === "string" ? parseShorthand(value) : undefined;
-  const isCapacity = shorthand?.unit === "bitsPerSecond";
+  const isCapacity = shorthand?.unit === "bitsPerSecond" || typed.from !== undefined;
   const isOfLink =
     cube.name === "Traffic" && members.length > 0 && members.every((name) => /^\[interface\]/i.test(name));
-  if (isOfLink && shorthand && !shorthand.isChange && (shorthand.unit ?? typed.measure) === undefined) {
+  if (isOfLink && shorthand && !shorthand.isChange && (shorthand.unit ?? typed.measure ?? typed.from) === undefined) {
     throw new WirecubeError(
       "invalid_argument",
       `${value} could be the interface's bytes or its capacity. Write ${value}B or ${value}bit/s.`,
     );
   }
+  const rate = Object.entries(RATES).find(([name]) => name === typed.measure?.toLowerCase());
+  // A period starts with its year, and has no slash.
+  const original = (text: string) => memberOf(cube, /^\d[^/]*$/.test(text) ? "Time" : "Interface", text);
   return {
     cube: cube.name,
-    measure: typed.measure ?? (cube.name === "Capture" ? "Dropped" : isCapacity ? "Capacity" : "Bytes"),
+    measure: rate?.[1] ?? typed.measure ?? (cube.name === "Capture" ? "Dropped" : isCapacity ? "Capacity" : "Bytes"),
     members,
     value,
     policy: typed.policy === undefined ? undefined : policyOf(typed.policy),
     weight: typed.weight,
     hold: typed.hold?.map((tuple) => tupleNames(cube, tuple)),
-    like: typed.like === undefined ? undefined : memberOf(cube, "Time", typed.like),
+    like: typed.like === undefined ? undefined : original(typed.like),
+    from: typed.from === undefined ? undefined : memberOf(cube, "Time", typed.from),
   };
 }

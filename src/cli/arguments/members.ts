@@ -119,3 +119,8 @@ export function memberOf(cube: CubeDescription, dimension: string, text: string)
     text.startsWith("[") || (selectorFor(cube, text.split("=")[0] ?? "") !== undefined && text.includes("="));
   return hasKey ? (memberNames(cube, [text])[0] ?? text) : [dimension, text].map(bracketed).join(".");
 }
+
+/** A period, or a range of them such as `2026-04..2027-03`. */
+export function periodsOf(cube: CubeDescription, text: string): string {
+  return RANGE.test(text) && !text.startsWith("[") ? `${sliceOf(cube, [text])}` : memberOf(cube, "Time", text);
+}

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseShorthand } from "../../allocation/shorthand.js";
 import type { WarehouseSettings } from "../../cube/settings.js";
-import { parseSeconds } from "../../cube/units.js";
+import { parseSeconds, parseShare } from "../../cube/units.js";
 import { findNamed } from "../../errors.js";
 import type { Format } from "../../output/print.js";
 import type { CubeDescription } from "../../warehouse/reports/metadata.js";
@@ -30,6 +30,12 @@ export function positiveNumber(text: string): number {
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
+}
+
+export function share(text: string): number {
+  const value = parseShare(text);
+  if (value === undefined) throw new InvalidArgumentError("Give a share such as 80%.");
+  return value;
 }
 
 export function repeated(value: string, earlier: readonly string[] = []): string[] {

@@ -1,5 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { parseShare } from "../../cube/units.js";
+import type { Command } from "commander";
 import { WirecubeError } from "../../errors.js";
 import { print } from "../../output/print.js";
 import { printHeadroom } from "../../output/printers/headroom.js";
@@ -8,16 +7,10 @@ import { tableOfRecords } from "../../output/tables/tables.js";
 import { renderTable } from "../../output/tables/text-table.js";
 import type { HeadroomOptions } from "../../warehouse/reports/headroom.js";
 import type { LinkCapacity } from "../../warehouse/reports/links.js";
-import { memberOf, sliceOf } from "../arguments/members.js";
-import { cubeOf } from "../arguments/options.js";
+import { memberOf, periodsOf, sliceOf } from "../arguments/members.js";
+import { cubeOf, share } from "../arguments/options.js";
 import { show, withWarehouse } from "../connection.js";
 import type { Connection } from "../remote/connection-types.js";
-
-function share(text: string): number {
-  const value = parseShare(text);
-  if (value === undefined) throw new InvalidArgumentError("Give a share such as 80%.");
-  return value;
-}
 
 async function setCapacity(
   warehouse: Connection,
@@ -72,7 +65,7 @@ export function addCapacity(program: Command): void {
       "Show each interface's P95 in its busiest direction, its capacity and its utilization, fullest first. Without a period, each is judged by its fullest month.",
     )
     .option("--scenario <name>", "show this plan beside the actuals")
-    .option("--period <period>", "such as 2026-Q2 (default: each link's fullest month)")
+    .option("--period <period>", "such as 2026-Q2 or 2026-04..2027-03 (default: each link's fullest month)")
     .option(
       "--baseline <period>",
       "the period for the actuals (default: the same, or the fullest month if it has none)",
@@ -87,7 +80,7 @@ export function addCapacity(program: Command): void {
         command: Command,
       ) =>
         show(command, printHeadroom, (warehouse) => {
-          const named = (text?: string) => text && memberOf(cubeOf(warehouse), "Time", text);
+          const named = (text?: string) => text && periodsOf(cubeOf(warehouse), text);
           return warehouse.headroom({
             ...options,
             period: named(period),

@@ -24,6 +24,9 @@ Examples:
   wirecube edit --scenario q2 +40% 2026-Q2 protocol=TCP/https
   wirecube edit --scenario q2 2.5TB 2026-04 --policy weighted --hold protocol=TCP/rsync
   wirecube edit --scenario q2 25Gbit/s interface=edge/eth0
+  wirecube edit --scenario q2 100G interface=edge/eth0 --from 2026-06
+  wirecube edit --scenario q2 +200Mbit/s interface=edge/eth0 --measure p95
+  wirecube edit --scenario q2 -50% interface=edge/new --like edge/eth0
   wirecube edit --scenario q2 --file edits.xlsx --dry-run`;
 
 async function applySheet(warehouse: Connection, path: string, flags: Flags, options: EditOptions) {
@@ -53,10 +56,27 @@ async function applyOne(
   flags: Flags,
   options: EditOptions,
 ) {
-  const { editOf } = await import("../arguments/edit-text.js");
+  const { editOf, noteOn } = await import("../arguments/edit-text.js");
   const cube = cubeOf(warehouse, flags.cube);
   const { name } = await warehouse.scenario({ name: flags.scenario });
-  return warehouse.edit({ ...options, name, edits: [editOf(cube, memberNames(cube, members), { ...flags, value })] });
+  const edit = editOf(cube, memberNames(cube, members), { ...flags, value });
+  const report = await warehouse.edit({ ...options, name, edits: [edit] });
+  const note = noteOn(edit, flags);
+  if (note) printDiagnostic("warning", note);
+  return report;
+}
+
+/** Makes a change, and prints its report. */
+export async function applyChange(
+  command: Command,
+  flags: ActionFlags,
+  apply: (warehouse: Connection, options: EditOptions) => ReturnType<Connection["edit"]>,
+): Promise<void> {
+  const { printResult } = await import("../../output/printers/result.js");
+  await withWarehouse(command, async (warehouse, { format }) => {
+    await printResult(format, await apply(warehouse, actionOptions(flags)));
+    if (flags.dryRun) process.stderr.write("This was a dry run, so nothing has changed.\n");
+  });
 }
 
 export function addEdit(program: Command): void {
@@ -67,7 +87,10 @@ export function addEdit(program: Command): void {
     .argument("[value]", "a total such as 2.5TB, a change such as +40% or -500MB, or an MDX expression")
     .argument("[member...]", "the cell, such as 2026-03, protocol=TCP/443 or [VLAN].[100]")
     .requiredOption("--scenario <name>", "the scenario to edit")
-    .option("--measure <name>", "the measure (default: Bytes; for a value in bit/s, Capacity)")
+    .option(
+      "--measure <name>",
+      "the measure, or p95, peak or mean for a rate (default: Bytes; for a value in bit/s, Capacity)",
+    )
     .option("--cube <name>", "Traffic or Capture (default: Traffic)")
     .option(
       "--policy <policy>",
@@ -75,7 +98,11 @@ export function addEdit(program: Command): void {
     )
     .option("--weight <mdx>", "each atomic cell's weight, for a weighted policy")
     .option("--hold <members>", "keep these cells as they are; may be repeated", repeated)
-    .option("--like <period>", "replace the cells by those of another period; a change then starts from its total")
+    .option(
+      "--like <period|link>",
+      "replace the cells by those of another period or link; a change then starts from its total",
+    )
+    .option("--from <period>", "for a capacity: it holds from this period's start on")
     .option("--file <path>", "apply a CSV or xlsx of edits instead, all or nothing")
     .addOption(
       new Option("--date-order <order>", "how to read 03/04/2026 in a sheet").choices(INGEST_CHOICES.dateOrder),
@@ -84,11 +111,11 @@ export function addEdit(program: Command): void {
     .option("--dry-run", "report what would happen, and change nothing")
     .addHelpText("after", EXAMPLES)
     .action(async (value: string | undefined, members: string[], flags: Flags) => {
-      const { file, measure, policy, weight, hold, like } = flags;
+      const { file, measure, policy, weight, hold, like, from } = flags;
       const [source = file] = value === undefined ? [] : [value];
       if (
         source === undefined ||
-        (file !== undefined && (value ?? measure ?? policy ?? weight ?? hold ?? like) !== undefined)
+        (file !== undefined && (value ?? measure ?? policy ?? weight ?? hold ?? like ?? from) !== undefined)
       ) {
         throw new WirecubeError(
           "invalid_argument",
@@ -96,15 +123,11 @@ export function addEdit(program: Command): void {
         );
       }
       await checkOptions({ encoding: flags.encoding });
-      const { printResult } = await import("../../output/printers/result.js");
-      const options = actionOptions(flags);
-      await withWarehouse(command, async (warehouse, { format }) => {
-        const report = await (file === undefined
+      await applyChange(command, flags, (warehouse, options) =>
+        file === undefined
           ? applyOne(warehouse, source, members, flags, options)
-          : applySheet(warehouse, file, flags, options));
-        await printResult(format, report);
-        if (flags.dryRun) process.stderr.write("This was a dry run, so nothing has changed.\n");
-      });
+          : applySheet(warehouse, file, flags, options),
+      );
     });
   withActionFlags(command);
 }

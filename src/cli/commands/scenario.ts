@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { printDiagnostic } from "../../output/print.js";
-import { printDiff, printLog, printScenarios } from "../../output/printers/scenarios.js";
-import type { ScenarioSummary } from "../../warehouse/scenarios/changes.js";
-import { sliceOf } from "../arguments/members.js";
+import { type Format, printDiagnostic } from "../../output/print.js";
+import { printDiff } from "../../output/printers/diff.js";
+import { printLog, printScenarios } from "../../output/printers/scenarios.js";
+import type { CreateOptions, ScenarioSummary } from "../../warehouse/scenarios/changes.js";
+import { memberOf, sliceOf } from "../arguments/members.js";
 import { type ActionFlags, actionOptions, cubeOf, repeated, withActionFlags } from "../arguments/options.js";
 import { show, withWarehouse } from "../connection.js";
 
@@ -20,6 +21,11 @@ const ACTIONS = {
   rebase: "run its edits again on today's actuals, all or nothing",
 } as const;
 
+function printWithWarnings(format: Format, summary: ScenarioSummary & { warnings?: readonly string[] }): Promise<void> {
+  for (const warning of summary.warnings ?? []) printDiagnostic("warning", warning);
+  return printScenarios(format, summary);
+}
+
 export function addScenario(program: Command): void {
   const parent = program.command("scenario").description("create and manage what-if scenarios");
   const named = (name: string, description: string) =>
@@ -27,10 +33,17 @@ export function addScenario(program: Command): void {
 
   named("create", "start a scenario from today's actuals")
     .option("--from <scenario>", "branch from another scenario instead")
+    .option("--forecast-through <period>", "start from each link's trend, through a period such as 2027")
     .option("--note <text>", "why, for the log")
     .option("--author <name>", "who, for the log (default: the system's user)")
-    .action((name: string, options: { from?: string }, command: Command) =>
-      show(command, printScenarios, (warehouse) => warehouse.createScenario({ ...options, name })),
+    .action((name: string, { forecastThrough: through, ...options }: CreateOptions, command: Command) =>
+      show(command, printWithWarnings, (warehouse) =>
+        warehouse.createScenario({
+          ...options,
+          name,
+          forecastThrough: through && memberOf(cubeOf(warehouse), "Time", through),
+        }),
+      ),
     );
 
   parent
@@ -44,14 +57,9 @@ export function addScenario(program: Command): void {
 
   for (const action of ["undo", "redo", "rebase"] as const) {
     withActionFlags(named(action, ACTIONS[action])).action((name: string, flags: ActionFlags, command: Command) =>
-      withWarehouse(command, async (warehouse, { format }) => {
-        const summary: ScenarioSummary & { warnings?: readonly string[] } = await warehouse[action]({
-          ...actionOptions(flags),
-          name,
-        });
-        for (const warning of summary.warnings ?? []) printDiagnostic("warning", warning);
-        await printScenarios(format, summary);
-      }),
+      show<ScenarioSummary>(command, printWithWarnings, (warehouse) =>
+        warehouse[action]({ ...actionOptions(flags), name }),
+      ),
     );
   }
 

@@ -1,7 +1,7 @@
 // Between an `Edit`, whose parts are text, and an `Assignment`, whose parts are parsed.
 
 import { refuse } from "../../allocation/allocate.js";
-import type { AppliedEdit, Edit } from "../../allocation/edit.js";
+import { type AppliedEdit, type Edit, GROWTH_UNITS, isPlan, type PlanEdit } from "../../allocation/edit.js";
 import { POLICIES } from "../../allocation/policy.js";
 import { parseShorthand } from "../../allocation/shorthand.js";
 import { NONE } from "../../cube/dimension.js";
@@ -53,6 +53,7 @@ export function assignmentOf({
   weight,
   hold = [],
   like,
+  from,
 }: Edit): Assignment {
   if (policy !== undefined && !POLICIES.includes(policy)) {
     throw new WirecubeError("invalid_argument", `There is no policy ${policy}. Use one of ${POLICIES.join(", ")}.`);
@@ -69,13 +70,55 @@ export function assignmentOf({
     weight: weight === undefined ? undefined : parsePart("weight", weight),
     hold: hold.map(tupleOf),
     like: like === undefined ? undefined : parseNames("period", like),
+    from: from === undefined ? undefined : parseNames("period", from),
   };
 }
 
-export function assignmentsOf(edits: readonly Edit[]): Assignment[] {
+/** A growth or a move, with its names parsed. Its figures are in bytes. */
+export interface Plan<Kind extends PlanEdit = PlanEdit> extends Pick<Assignment, "cube" | "target" | "isInStatement"> {
+  readonly edit: Kind;
+  readonly names: { readonly through?: Node; readonly base?: Node; readonly to?: Node };
+}
+
+function planOf(edit: PlanEdit): Plan {
+  const wrong = (message: string) => new WirecubeError("invalid_argument", message);
+  const named = (field: string, text: string | undefined) => {
+    if (typeof text === "string") return parseNames(field === "to" ? "link" : "period", text);
+    throw wrong(
+      `A ${edit.kind} needs "${field}", such as ${field === "to" ? "[Interface].[edge].[eth1]" : "[Time].[2027]"}.`,
+    );
+  };
+  const { cube, target } = assignmentOf({ measure: "Bytes", members: edit.members, value: 0 });
+  switch (edit.kind) {
+    case "move": {
+      const { share = 1 } = edit;
+      if (!(share >= 0 && share <= 1))
+        throw wrong(`The share is ${share}. Give one from 0 to 1, such as 0.5 for half.`);
+      return { cube, target, edit, names: { to: named("to", edit.to) } };
+    }
+    case "grow": {
+      const { rate, per, through, base } = edit;
+      if (!(Number.isFinite(rate) && rate > -1))
+        throw wrong(`The rate is ${rate}. Give a number above -1, such as 0.04 for 4%.`);
+      if (!GROWTH_UNITS.includes(per)) throw wrong(`A rate is not per ${per}. Use one of ${GROWTH_UNITS.join(", ")}.`);
+      return {
+        cube,
+        target,
+        edit,
+        names: { through: named("through", through), base: base === undefined ? undefined : named("base", base) },
+      };
+    }
+    case "forecast":
+      return { cube, target, edit, names: { through: named("through", edit.through) } };
+    default:
+      throw wrong("There is no such kind of edit. Use grow, forecast or move, or leave the kind out.");
+  }
+}
+
+export function assignmentsOf(edits: readonly (Edit | PlanEdit)[]): (Assignment | Plan)[] {
   return edits.map((edit, i) => {
     try {
-      return assignmentOf(edit);
+      return isPlan(edit) ? planOf(edit) : assignmentOf(edit);
     } catch (error) {
       throw edits.length > 1 ? inContext(`Edit ${i + 1}`, error) : error;
     }

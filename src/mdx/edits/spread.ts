@@ -4,6 +4,7 @@ import {
   type Balance,
   checkFinite,
   checkWeights,
+  isZero,
   refuse,
   type WeightSummary,
 } from "../../allocation/allocate.js";
@@ -20,6 +21,7 @@ import { isStored, ScopeSet } from "../sets/tuple-set.js";
 import type { Node } from "../syntax/tree.js";
 import { fullNames } from "./assignment.js";
 import { linearWeight } from "./linear-weight.js";
+import { countOnce } from "./meetings.js";
 import { BELOW_ZERO, type Effect, type Target } from "./target.js";
 
 /** The cells that an edit may change, and the total that they are to reach. */
@@ -37,6 +39,9 @@ interface Weighted {
   readonly weights: WeightSummary;
   readonly mayGoNegative: boolean;
 }
+
+const flattening = (cells: number) =>
+  `with no policy, all ${cells.toLocaleString("en")} cells get the same value, which flattens any peaks and so changes P95 and utilization. To keep their shape, use WEIGHTED_ALLOCATION (--policy weighted).`;
 
 const hasNegative = (form: LinearForm) => Object.values(form).some((factor) => factor < 0);
 
@@ -61,12 +66,12 @@ async function byLinearWeight(target: Target, share: Share, weight: LinearForm):
   checkFinite(Object.values(weight));
   const { [CELLS]: constant = 0, ...factors } = weight;
   const isConstant = Object.keys(factors).length === 0;
-  const read = async () =>
-    (await target.read({ except, reading: { kind: "spread", form: weight } })).values.map(([figure]) => Number(figure));
+  const counted = await countOnce(target, except.length > 0 ? except : undefined);
+  const read = () => target.after(counted).figures({ kind: "spread", form: weight }, { except });
   const [sum = 0, least = 0, most = 0] = isConstant ? [constant * free.cells, constant, constant] : await read();
   const form = allocateBy(weight, column, policy, value, free);
   return {
-    steps: [share.rule(form)],
+    steps: [...counted, share.rule(form)],
     weights: { sum, least, most },
     mayGoNegative: shareOut(policy, value, free.total).amount < 0 && hasNegative(form),
   };
@@ -117,7 +122,7 @@ async function byCellWeights(target: Target, share: Share, weight: Node): Promis
 
 /** An edit by one of the four policies. */
 export async function spread(target: Target, column: string): Promise<Effect> {
-  const { query, assignment, context } = target;
+  const { query, assignment } = target;
   const { weight, value: given } = assignment;
   const isChange = given.kind === "shorthand" && given.isChange;
   const policy = assignment.policy ?? (weight || isChange ? "WEIGHTED_ALLOCATION" : "EQUAL_ALLOCATION");
@@ -127,9 +132,9 @@ export async function spread(target: Target, column: string): Promise<Effect> {
   const held = await heldTuples(target);
   const except = held.map(coordinatesOf);
   // Each is summed by itself, since the free cells may be a tiny part of the whole.
-  const free = await target.balance(column, held.length > 0 ? { except } : {});
-  const kept =
-    held.length > 0 ? await target.balance(column, { where: [[coordinatesOf(context.members)], except] }) : undefined;
+  const unheld = held.length > 0 ? { except } : {};
+  const free = await target.balance(column, unheld);
+  const kept = held.length > 0 ? await target.roughBalance(column, { where: [...target.where, except] }) : undefined;
   if (free.cells === 0) {
     refuse(
       kept?.cells
@@ -158,10 +163,15 @@ export async function spread(target: Target, column: string): Promise<Effect> {
   };
   if (weight === undefined) {
     const form = allocate(column, policy, share.value, free);
-    return { ...report, steps: [rule(form)], warnings: hasNegative(form) ? [BELOW_ZERO] : [] };
+    const flattens = assignment.policy === undefined && !isChange && free.cells > 1 && !isZero(free);
+    return {
+      ...report,
+      steps: [...(isWeighted(policy) ? [] : await countOnce(target, unheld.except)), rule(form)],
+      warnings: [...(hasNegative(form) ? [BELOW_ZERO] : []), ...(flattens ? [flattening(free.cells)] : [])],
+    };
   }
 
-  const linear = await query.evaluator.settle(() => linearWeight(query, weight, context));
+  const linear = await query.evaluator.settle(() => linearWeight(query, weight, target.context));
   const { steps, weights, mayGoNegative } = await (linear
     ? byLinearWeight(target, share, linear)
     : byCellWeights(target, share, weight));

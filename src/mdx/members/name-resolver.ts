@@ -1,5 +1,5 @@
 import { isLocalPeriod } from "../../cube/groups/group.js";
-import { defined } from "../../errors.js";
+import { defined, WirecubeError } from "../../errors.js";
 import { Pending, type Requests } from "../requests.js";
 import { didYouMean, nearest } from "../suggestions.js";
 import { bracketed, type Definition, errorAt, type NameNode, type Segment, textOf } from "../syntax/tree.js";
@@ -12,6 +12,25 @@ export type Named = Hierarchy | Level | Member | Definition;
 
 const same = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
 const namedSetName = (definition: Definition) => defined(definition.name.segments[0]).text;
+
+/** `[Protocol].[Port].[443]` means that port in every protocol. */
+export function isPortName({ segments }: NameNode): boolean {
+  const [dimension, level] = segments.map(({ text }) => text.toLowerCase());
+  return segments.length === 3 && dimension === "protocol" && level === "port";
+}
+
+function setOf(name: NameNode, members: readonly Member[]): Definition {
+  const { span } = name;
+  const items = members.map(({ hierarchy, parent, name: own }): NameNode => {
+    const path = [hierarchy.name, defined(parent).name, own];
+    return { kind: "name", span, segments: path.map((text) => ({ text, form: "bracketed", span })) };
+  });
+  return { kind: "set", name, formula: { kind: "set", items, span }, properties: new Map() };
+}
+
+/** Whether resolving a name failed because no data has that member. */
+export const isUnknownMember = (error: unknown) =>
+  error instanceof WirecubeError && / has no member \[| holds no data\./.test(error.message);
 
 /** Finds what a dotted name means. It throws `Pending` while it waits for members. */
 export class NameResolver {
@@ -32,6 +51,11 @@ export class NameResolver {
     return named;
   }
 
+  /** Gives a name a member that holds no data yet. */
+  define(name: NameNode, member: Member): void {
+    this.#resolved.set(name, member);
+  }
+
   /** Undefined for a word that was no name but a flag, such as DESC. */
   resolved(name: NameNode): Named | undefined {
     return this.#resolved.get(name);
@@ -45,12 +69,18 @@ export class NameResolver {
     return this.sets.find((definition) => same(namedSetName(definition), text));
   }
 
-  #lookUp({ segments, span }: NameNode): Named {
+  #lookUp(name: NameNode): Named {
+    const { segments, span } = name;
     const [first, ...rest] = segments as [Segment, ...Segment[]];
     const alone = rest.length === 0 && (this.set(first.text) ?? this.hierarchy(first) ?? this.#measure(first));
     if (alone) return alone;
     let current: Hierarchy | Level | Member = this.hierarchy(first) ?? this.#level(first);
     if (current instanceof ListedHierarchy && rest.length > 1) current.prefetch(rest.length);
+    const ports =
+      isPortName(name) && current instanceof Hierarchy
+        ? current.find(defined(rest[1]), undefined, current.levels.slice(-1))
+        : [];
+    if (ports.length > 1) return setOf(name, ports);
     for (const segment of rest) current = this.#within(current, segment);
     if (current instanceof Member && !current.hierarchy.exists(current)) {
       throw this.#unknown(

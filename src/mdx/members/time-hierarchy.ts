@@ -1,4 +1,5 @@
 import { END_OF_TIME, type Period, periodIndex, periodStart } from "../../cube/calendar.js";
+import type { KeyRange } from "../../cube/keys.js";
 import { defined } from "../../errors.js";
 import { checkPositions } from "../limits.js";
 import { Pending } from "../requests.js";
@@ -81,6 +82,12 @@ export class TimeHierarchy extends StoredHierarchy {
       key = defined(level.stored).range(start).last + 1n;
     }
     return members;
+  }
+
+  /** The same for the times of a range. */
+  coverKeys({ first, last }: KeyRange): readonly Member[] {
+    const leaf = defined(this.levels.at(-1));
+    return this.cover(this.holding(leaf, first), this.holding(leaf, last));
   }
 
   override edge(ancestor: Member, level: Level, which: "first" | "last"): Member {

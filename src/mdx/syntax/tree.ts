@@ -101,6 +101,7 @@ export interface Assignment {
   /** Sets, which need not be of the same hierarchies. */
   readonly hold: readonly Node[];
   readonly like?: Node;
+  readonly from?: Node;
   /** Whether its places are those of an UPDATE CUBE statement. */
   readonly isInStatement?: boolean;
 }

@@ -1,10 +1,11 @@
+import { planText } from "../../allocation/plan-text.js";
 import type { Output } from "../../api/index.js";
 import type { Unit } from "../../cube/measures.js";
 import { formatAmount } from "../../cube/units.js";
-import { type Format, formatTime, print, printDiagnostic } from "../print.js";
-import { hierarchyOf, labelOf, titleOf } from "../tables/member-labels.js";
+import { type Format, formatTime, print } from "../print.js";
 import { tableOf, tableOfRecords } from "../tables/tables.js";
 import { renderTable } from "../tables/text-table.js";
+import { editsText } from "./edits.js";
 
 type CellValue = Output<"diff">["rows"][number]["base"];
 
@@ -12,16 +13,19 @@ export function formatValue(value: CellValue, unit: Unit): string {
   return typeof value === "number" || typeof value === "bigint" ? formatAmount(value, unit) : `${value ?? ""}`;
 }
 
-const signed = (value: CellValue, unit: Unit) => (Number(value) > 0 ? "+" : "") + formatValue(value, unit);
+export const signed = (value: CellValue, unit: Unit) => (Number(value) > 0 ? "+" : "") + formatValue(value, unit);
 
-/** The edit in the form of an UPDATE CUBE assignment. */
-function editText({ measure, members, value, policy, weight, hold, like }: Output<"edits">[number]): string {
+/** The edit in the form of an UPDATE CUBE assignment, or else in words. */
+function editText(edit: Output<"edits">[number]): string {
+  const { measure, members, value, policy, weight, hold, like, from } = edit;
   const tuple = (names: readonly string[]) => `(${names.join(", ")})`;
+  if (edit.kind) return planText(edit, (name) => name, members.length > 0 ? tuple(members) : undefined);
   const parts = [
     policy && `USE_${policy}`,
     weight !== undefined && `BY ${weight}`,
     hold && `HOLD {${hold.map(tuple).join(", ")}}`,
     like && `LIKE ${like}`,
+    from && `from ${from}`,
   ];
   return [tuple([`[${measure}]`, ...members]), "=", `${value}`, ...parts].filter(Boolean).join(" ");
 }
@@ -53,44 +57,17 @@ export function printLog(format: Format, log: Output<"log">): Promise<void> {
   });
 }
 
-export function printDiff(format: Format, cube: Output<"cube">, diff: Output<"diff">): Promise<void> {
-  for (const note of diff.notes ?? []) printDiagnostic("note", note);
-  const unit = cube.measures.find(({ name }) => name === diff.measure)?.unit ?? "number";
-  const hierarchies = diff.rows[0]?.members.map(hierarchyOf) ?? [];
-  const lines = diff.rows.map(({ members, base, plan, difference, change }) => [
-    ...members.map(titleOf),
-    ...[formatValue(base, unit), formatValue(plan, unit), signed(difference, unit), signed(change, "percent")],
-  ]);
-  return print(format, {
-    json: diff,
-    rows: () =>
-      tableOf(
-        [...hierarchies, "base", "plan", "difference", "change"],
-        diff.rows.map(({ members, ...row }) => [
-          ...members.map(labelOf),
-          row.base,
-          row.plan,
-          row.difference,
-          row.change,
-        ]),
-      ),
-    text: () =>
-      lines.length === 0
-        ? "(no differences)\n"
-        : renderTable(
-            [[...hierarchies, diff.against, diff.scenario, "Difference", "Change"]],
-            lines,
-            (column) => column >= hierarchies.length,
-          ),
-  });
-}
-
-export function printScenarios(format: Format, json: Output<"scenario"> | Output<"listScenarios">): Promise<void> {
+export function printScenarios(
+  format: Format,
+  json: Output<"scenario"> | Output<"undo"> | Output<"listScenarios">,
+): Promise<void> {
+  const moved = "moved" in json ? `${editsText(json.moved)}\n` : "";
   return print(format, {
     json,
     rows: () =>
       tableOfRecords([json].flat(), ["name", "from", "edits", "version", "lastLoad", "isBehind", "createdAt"]),
     text: () =>
+      moved +
       renderTable(
         [["Scenario", "From", "Edits", "Version", "Loads", "Created (UTC)"]],
         [json]

@@ -20,7 +20,7 @@ export function gridOf({
 }
 
 export function tabulate(result: Tabular): SqlResult {
-  if ("edits" in result) return tableOfRecords(result.edits, ["cells", "before", "after"]);
+  if ("edits" in result) return tableOfRecords(result.edits, ["cells", "before", "after", "measure", "unit"]);
   if (!("axes" in result)) return result;
   const { columns, rows } = gridOf(result);
   const names = [

@@ -1,6 +1,7 @@
 import { eventFromJson, type ScenarioEvent } from "../../allocation/history.js";
 import type { CellAmounts, Snapshot } from "../../allocation/step.js";
 import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
+import type { Names } from "../../cube/dimension.js";
 import type { Key } from "../../cube/keys.js";
 import { type CubeName, createModel, type Model } from "../../cube/model.js";
 import { checkSameSettings, completeSettings, type WarehouseSettings } from "../../cube/settings.js";
@@ -10,7 +11,7 @@ import type { EarlierLoad, LoadWriter } from "../../ingest/load-writer.js";
 import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, Properties, StoredToken } from "../contents.js";
 import { checkFormatVersion } from "../format-version.js";
-import { loadCatalog, readCatalog } from "../sql/catalog.js";
+import { addNames, loadCatalog, readCatalog } from "../sql/catalog.js";
 import { readCounted } from "../sql/coverage-table.js";
 import { HeadIndex } from "../sql/head-index.js";
 import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
@@ -198,6 +199,11 @@ export class ClickHouseStore implements Store {
   /** The shards rewrite their parts as soon as they have the order. */
   async reclaimSpace(): Promise<void> {
     this.changes.sweeper.start();
+  }
+
+  addNames(names: Names): Promise<void> {
+    const { changes } = this;
+    return changes.make(async (write) => ({ catalog: await addNames(write, changes.catalog, names) }));
   }
 
   async scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {

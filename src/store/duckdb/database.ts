@@ -1,4 +1,3 @@
-import { WaitGroup } from "../../locks.js";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { rmdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
@@ -6,6 +5,7 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DuckDBInstance } from "@duckdb/node-api";
 import { WirecubeError } from "../../errors.js";
+import { WaitGroup } from "../../locks.js";
 import { IN_MEMORY } from "../location.js";
 import { type Claim, claimWarehouse } from "../warehouse-files.js";
 import { api } from "./driver.js";

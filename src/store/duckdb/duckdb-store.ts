@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { ScenarioEvent } from "../../allocation/history.js";
 import type { Snapshot } from "../../allocation/step.js";
 import type { CoverageRecord, LinkIds } from "../../coverage/coverage.js";
+import type { Names } from "../../cube/dimension.js";
 import type { Key } from "../../cube/keys.js";
 import { createModel, type Model } from "../../cube/model.js";
 import { completeSettings } from "../../cube/settings.js";
@@ -12,7 +13,7 @@ import { ReadWriteLock } from "../../locks.js";
 import { Actuals, type Catalog } from "../actuals.js";
 import type { Contents, Properties, StoredToken } from "../contents.js";
 import { IN_MEMORY } from "../location.js";
-import { type LoadCatalog, loadCatalog } from "../sql/catalog.js";
+import { addNames, type LoadCatalog, loadCatalog } from "../sql/catalog.js";
 import { readCounted } from "../sql/coverage-table.js";
 import { HeadIndex } from "../sql/head-index.js";
 import { type LoadPage, readLoads, sequelOf } from "../sql/load-records.js";
@@ -160,6 +161,11 @@ export class DuckDbStore implements Store {
   async reclaimSpace(): Promise<void> {
     await this.#clear();
     await shrinkFile((work) => this.#rowMoves.exclusive(() => this.database.use(work)));
+  }
+
+  async addNames(names: Names): Promise<void> {
+    await this.#clear();
+    this.catalog = this.#with(await this.#write((session) => addNames(session, this.catalog, names)));
   }
 
   scenarioEvents(): Promise<Map<string, ScenarioEvent[]>> {

@@ -1,6 +1,6 @@
-import type { WaitGroup } from "../../locks.js";
 import type { DuckDBAppender, DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
 import { messageOf } from "../../errors.js";
+import type { WaitGroup } from "../../locks.js";
 import type { Change, Derivation, NumberColumns, StoredValue } from "../sql/engine.js";
 import { dialect } from "./dialect.js";
 import { api } from "./driver.js";

@@ -2,7 +2,7 @@ import type { Captions, Names } from "../../cube/dimension.js";
 import { packKey } from "../../cube/keys.js";
 import { INTERFACE } from "../../cube/model.js";
 import { defined } from "../../errors.js";
-import type { Tables } from "./engine.js";
+import type { Change, Tables } from "./engine.js";
 import type { StoredCatalog, StoredRun } from "./fact-tables.js";
 import { combineStats, readStats } from "./load-stats.js";
 import { type Layout, readSegments, rolledThrough } from "./segments.js";
@@ -40,6 +40,21 @@ export function loadCatalog({
     memberLists: new Map(),
     coverages: new Map(),
   };
+}
+
+/** With those of the names that it lacks, after its own. */
+export function withNames<Own extends LoadCatalog>(catalog: Own, names: Names): Own {
+  const added = [...new Set(names)].filter((name) => !catalog.names.includes(name));
+  return added.length === 0 ? catalog : { ...catalog, names: [...catalog.names, ...added] };
+}
+
+/** The rows of the table `names` for those that come after the stored ones. */
+export const nameRows = (names: Names, stored: Names) => names.map((name, id) => [id, name]).slice(stored.length);
+
+export async function addNames(change: Change, catalog: LoadCatalog, names: Names): Promise<LoadCatalog> {
+  const named = withNames(catalog, names);
+  await change.insert("names", nameRows(named.names, catalog.names));
+  return loadCatalog(named);
 }
 
 /** Only closing lines can repeat another run, and they are few. */

@@ -140,14 +140,14 @@ export class FactTables {
     return (this.catalog.stats.rows * share) / ((detail && rollUpFor(detail)?.factsPerRow) ?? 1);
   }
 
-  /** What follows FROM to reach a step's amounts. They change cells that exist, so they count none. */
+  /** What follows FROM to reach a step's amounts. They change cells that exist, so they count none unless they are counts. */
   amounts(cube: Cube, { id, column }: NonNullable<Layer["amounts"]>, condition = TRUE): string {
     const values = cube.stored.map(
       (name) => `${name === column ? "amount" : cube.hasUnknowns ? "nullif(amount, amount)" : 0} AS ${name}`,
     );
     const from = this.dialect.from("step_amounts", allOf([`id = ${id}`, condition]));
     const keys = keyColumnNames(cube.dimensions);
-    return `(SELECT ${keys}, ${values}, 0 AS ${CELLS}, ${TIMING} FROM (SELECT ${keys}, amount, ${TIMING} FROM ${from})) WHERE ${TRUE}`;
+    return `(SELECT ${keys}, ${values}, ${column === CELLS ? "amount" : 0} AS ${CELLS}, ${TIMING} FROM (SELECT ${keys}, amount, ${TIMING} FROM ${from})) WHERE ${TRUE}`;
   }
 
   flowSamples(cube: Cube, condition: string): string {

@@ -1,4 +1,5 @@
-import type { Snapshot } from "../../allocation/step.js";
+import { checkLayers } from "../../allocation/layers.js";
+import { addsLayers, type Snapshot } from "../../allocation/step.js";
 import type { CellSource } from "../../cube/cell-request.js";
 import type { EditEnvironment } from "../../mdx/edits/target.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
@@ -41,6 +42,7 @@ function cellsOf(context: ExecutionContext, scenario: string): CellSource {
     async *series(request, signal) {
       yield* (await source()).series(request, signal);
     },
+    spans: async (request, signal) => (await source()).spans(request, signal),
     capacities: async (signal) => (await source()).capacities(signal),
     regions: async (cube, tuples, signal) => (await source()).regions(cube, tuples, signal),
   };
@@ -73,6 +75,13 @@ export function evaluate<Result>(
       cells: actuals.cells(snapshot),
       scenario,
       scenarios,
+      cellsAfter(added) {
+        const steps = [...(snapshot.steps ?? []), ...added];
+        const { cube } = added.find(addsLayers) ?? {};
+        if (cube) checkLayers(cube, steps);
+        return actuals.cells({ ...snapshot, steps });
+      },
+      actualCells: actuals.cells({ lastLoad: snapshot.lastLoad }),
       saveAmounts: (cube, amounts) => access.saveAmounts(cube.name, amounts),
     }),
   );

@@ -10,7 +10,9 @@ import { encodeResult } from "../../output/formats/encode.js";
 import type { SqlResult } from "../../store/sql-result.js";
 import { cellSetData } from "../reports/cell-set.js";
 import { diff } from "../reports/diff.js";
+import { failures } from "../reports/failures.js";
 import { compareSlices, flowSketch } from "../reports/flows.js";
+import { forecast } from "../reports/forecast.js";
 import { headroom } from "../reports/headroom.js";
 import { keySelection } from "../reports/key-selection.js";
 import { linksUnder } from "../reports/links.js";
@@ -43,6 +45,8 @@ const TASKS = {
   ),
   diff: inEnvironment(diff),
   headroom: inEnvironment(headroom),
+  forecast: inEnvironment(forecast),
+  failures: inEnvironment(failures),
   links: inEnvironment(linksUnder),
   keySelection: inEnvironment(keySelection),
   compareFlows: inEnvironment(compareSlices),

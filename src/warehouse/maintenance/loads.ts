@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Names } from "../../cube/dimension.js";
 import { messageOf, WirecubeError } from "../../errors.js";
 import type { IngestRequest, IngestSource } from "../../ingest/ingest.js";
 import type { Load, LoadReport } from "../../ingest/load.js";
@@ -54,6 +55,10 @@ export class Loads {
 
   ingest(source: IngestSource, request: IngestRequest): Promise<LoadReport> {
     return this.instance.whileOpen(() => this.#queue.add({ source, request }));
+  }
+
+  addNames(names: Names): Promise<void> {
+    return this.instance.whileOpen(() => this.#mutex.run(() => this.instance.store.addNames(names)));
   }
 
   remove(id: number, options: RemovalOptions): Promise<Removal> {

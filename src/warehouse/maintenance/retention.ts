@@ -1,5 +1,5 @@
 import { amountIds, type Change, type ScenarioState, snapshotOf } from "../../allocation/history.js";
-import type { Snapshot, Step } from "../../allocation/step.js";
+import { copiesCells, type Snapshot, type Step } from "../../allocation/step.js";
 import { isoTime } from "../../cube/calendar.js";
 import { CELLS } from "../../cube/cell-request.js";
 import { WirecubeError } from "../../errors.js";
@@ -54,8 +54,8 @@ class ExpiryCheck {
   }
 
   async #holds(scenario: string, base: Required<Snapshot>, change: Change): Promise<boolean> {
-    if (change.steps.some((step) => step.kind === "copy" && isByAddress(step))) {
-      // An edit's report tells of one measure, but a copy replaces them all.
+    if (change.steps.some((step) => (copiesCells(step) || step.kind === "scale") && isByAddress(step))) {
+      // An edit's report tells of one measure, but these change them all.
       const snapshot = { ...base, steps: [...base.steps, ...change.steps] };
       if (!areSame(await this.#totals(this.now, snapshot), await this.#totals(this.later, snapshot))) return false;
     }
@@ -72,6 +72,7 @@ class ExpiryCheck {
       const { change } = await this.instance.run(actuals, { scenario, snapshot }, this.signal, [
         "prepareChange",
         edits,
+        true,
       ]);
       await actuals.access.deleteAmounts(amountIds([change]));
       return figuresOf(change);

@@ -14,6 +14,7 @@ import { resolveSlice, selectionsOf } from "../../mdx/slices.js";
 import type { TaskEnvironment } from "../execution/context.js";
 import { findLevel } from "./diff.js";
 import { difference, type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
+import { caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
 import { linksUnder } from "./links.js";
 
 export interface HeadroomOptions {
@@ -51,13 +52,11 @@ export interface Headroom {
   readonly warnings: readonly string[];
 }
 
-async function loadsIn(
+/** One period or a range of them, with its unique name. */
+export async function periodNamed(
   environment: Environment,
-  scenario: string,
   name: string,
-  filter: readonly Selection[],
-  by?: Level,
-) {
+): Promise<{ period: string; selection: Selection }> {
   const periods = (await resolveSlice(environment, environment.model.cubes.Traffic, [name])).flat();
   const [first, last] = [periods[0], periods.at(-1)];
   const isRange = periods.every((period, i) => i === 0 || period === period.hierarchy.lead(defined(periods[i - 1]), 1));
@@ -66,47 +65,34 @@ async function loadsIn(
       "invalid_argument",
       `${name} is not one period or range. Name one such as [Time].[2026-Q2].`,
     );
-  const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
   return {
     period: first === last ? first.uniqueName : `${first.uniqueName} : ${last?.uniqueName}`,
-    ...(await linkUtilizations(environment, cells, {
-      where: [periods.map((period) => coordinatesOf([period])), ...filter],
-      by,
-    })),
+    selection: periods.map((period) => coordinatesOf([period])),
   };
+}
+
+async function loadsIn(
+  environment: TaskEnvironment,
+  scenario: string,
+  name: string,
+  filter: readonly Selection[],
+  by?: Level,
+) {
+  const { period, selection } = await periodNamed(environment, name);
+  const cells = scenario === ACTUALS ? defined(environment.scenarios.get(ACTUALS)) : environment.cells;
+  return { period, ...(await linkUtilizations(environment, cells, { where: [selection, ...filter], by })) };
 }
 
 function warningsOn(links: readonly { readonly row: HeadroomRow; readonly figures: LinkFigures }[]): string[] {
-  const warning = (applies: (figures: LinkFigures) => boolean, text: (names: string) => string) => {
-    const names = links.filter(({ figures }) => applies(figures)).map(({ row }) => linkLabel(row));
-    return names.length === 0 ? [] : [text(listed(names))];
-  };
+  const where = (applies: (figures: LinkFigures) => boolean) =>
+    links.filter(({ figures }) => applies(figures)).map(({ row }) => row);
   return [
-    ...warning(
-      ({ direction }) => direction === "unknown",
-      (names) =>
-        `The direction is unknown on ${names}, so both ways are summed, which can be twice the true load. Load with --home and your own networks to tell them apart.`,
-    ),
-    ...warning(
-      (figures) => figures.p95 !== null && isThin(figures),
+    ...unknownDirections(where(({ direction }) => direction === "unknown")),
+    ...warningOn(
+      where((figures) => figures.p95 !== null && isThin(figures)),
       (names) => `Less than a day is covered on ${names}, which may miss the busy hours.`,
     ),
   ];
-}
-
-/** What may be wrong with the figures of any link. */
-function caveatsOn({ actuals, scenario, snapshot }: TaskEnvironment): string[] {
-  const { lastLoad, stats } = actuals.catalog;
-  const caveats = [];
-  if (snapshot.lastLoad < lastLoad)
-    caveats.push(
-      `The scenario ${scenario} does not see the latest loads, nor any links that only they have. Rebase it to take them in.`,
-    );
-  if (stats.withoutLength.length > 0)
-    caveats.push(
-      `Rows that lie far apart were loaded by an earlier release, and count for five minutes each, so their rates may be too high. Remove load ${listed(stats.withoutLength.map(String))}, and load the files again.`,
-    );
-  return caveats;
 }
 
 /** Undefined for single links. */

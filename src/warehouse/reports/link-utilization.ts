@@ -25,8 +25,8 @@ import { memberKey } from "../../cube/groups/group.js";
 import type { Key } from "../../cube/keys.js";
 import { periodOf } from "../../cube/time-dimension.js";
 import { defined } from "../../errors.js";
-import type { Environment } from "../../mdx/query.js";
 import { DIRECTIONS } from "../../pcap/records.js";
+import type { TaskEnvironment } from "../execution/context.js";
 
 /** How full a link is over some time. Rates are in bits per second. Null is not known. */
 export interface LinkFigures {
@@ -53,6 +53,13 @@ interface Month extends Busiest {
   readonly start: number;
 }
 
+interface Ends {
+  /** The last second of the period that is asked for. */
+  readonly end: number;
+  /** The time of the actuals' last cell. */
+  readonly actualsEnd: number;
+}
+
 export interface UtilizationRequest {
   readonly where: readonly Selection[];
   /** With this, the figures are those of its members, each of which sums its links. */
@@ -66,7 +73,7 @@ const MUCH_FULLER = 1.5;
 export const difference = (a: number, b: number) => (Math.abs(a - b) <= 1e-12 * Math.abs(a) ? 0 : a - b);
 
 /** A tie goes by the mean, and then to the earlier direction. `end` is the time whose capacity is shown. */
-function rater(series: RateSeries, history: CapacityHistory): (part: Part, end: number) => Busiest {
+export function rater(series: RateSeries, history: CapacityHistory): (part: Part, end: number) => Busiest {
   const shares = series.rates.map((rates) =>
     rates && isDated(history) ? sharesOf(series, rates, history) : undefined,
   );
@@ -94,22 +101,39 @@ function rater(series: RateSeries, history: CapacityHistory): (part: Part, end: 
 }
 
 /** A thin month counts only where there is no better one. Of equally full ones, the latest is taken. */
-function fullest(months: readonly Month[]): Month | undefined {
+export function fullest(months: readonly Month[]): Month | undefined {
   const candidates = months.every(isThin) ? months : months.filter((month) => !isThin(month));
   return candidates.toSorted(
     (a, b) => difference(b.utilization ?? -1, a.utilization ?? -1) || difference(b.p95, a.p95) || b.start - a.start,
   )[0];
 }
 
-function figuresOf(series: RateSeries, history: CapacityHistory, end: number): { whole: Busiest; months: Month[] } {
-  const busiest = rater(series, history);
+/** The months that count. Those of the actuals that ended before an upgrade which is past do not. */
+export function monthsOf(
+  series: RateSeries,
+  history: CapacityHistory,
+  { end, actualsEnd }: Ends,
+  busiest = rater(series, history),
+): Month[] {
   const upgraded = latestUpgrade(history, Math.min(end, Date.now() / 1000)) ?? -Infinity;
-  const months = periodsOf(series, "month").flatMap(({ start, ...part }) => {
+  return periodsOf(series, "month").flatMap(({ start, ...part }) => {
     const last = periodStart("month", periodIndex("month", start) + 1) - 1;
-    return last < upgraded ? [] : { ...busiest(part, Math.min(last, end)), start };
+    return last < upgraded && start <= actualsEnd ? [] : { ...busiest(part, Math.min(last, end)), start };
   });
-  return { whole: busiest({ from: 0, to: series.starts.length }, end), months };
 }
+
+function figuresOf(series: RateSeries, history: CapacityHistory, ends: Ends): { whole: Busiest; months: Month[] } {
+  const busiest = rater(series, history);
+  return {
+    whole: busiest({ from: 0, to: series.starts.length }, ends.end),
+    months: monthsOf(series, history, ends, busiest),
+  };
+}
+
+export const endsOf = ({ actuals }: TaskEnvironment, where: readonly Selection[]): Ends => ({
+  end: periodEnd(where),
+  actualsEnd: actuals.catalog.stats.extent?.last ?? -Infinity,
+});
 
 /** A link adds to it from its first covered bucket through its last. Within a day of the group's own, its data only lags. */
 function capacityOfGroup({ starts }: RateSeries, links: readonly GroupedLink[]): CapacityHistory {
@@ -125,19 +149,20 @@ function capacityOfGroup({ starts }: RateSeries, links: readonly GroupedLink[]):
 
 /** Gives each link's load within a period, or each group's. */
 export async function linkUtilizations(
-  { model, names, signal, checkTime }: Environment,
+  environment: TaskEnvironment,
   cells: CellSource,
   { where, by }: UtilizationRequest,
 ): Promise<{ of(link: Key): LinkLoad; fullerThinMonth(link: Key): string | undefined }> {
+  const { model, names, signal, checkTime } = environment;
   const monthLevel = defined(model.time.levels.find((level) => periodOf(level) === "month"));
-  const end = periodEnd(where);
+  const ends = endsOf(environment, where);
   const capacities = await cells.capacities(signal);
   const byKey = new Map<string, ReturnType<typeof figuresOf>>();
   const groups = new Map<string, { sum: RateSeries; links: GroupedLink[] }>();
   for await (const series of cells.series({ cube: model.cubes.Traffic, where }, signal)) {
     checkTime();
     const history = capacities.get(series.link) ?? [];
-    if (by === undefined) byKey.set(`${series.link}`, figuresOf(series, history, end));
+    if (by === undefined) byKey.set(`${series.link}`, figuresOf(series, history, ends));
     else {
       const key = `${memberKey(by, series.link)}`;
       const { sum, links = [] } = groups.get(key) ?? {};
@@ -145,7 +170,7 @@ export async function linkUtilizations(
       groups.set(key, { sum: addSeries(sum, series), links });
     }
   }
-  for (const [key, { sum, links }] of groups) byKey.set(key, figuresOf(sum, capacityOfGroup(sum, links), end));
+  for (const [key, { sum, links }] of groups) byKey.set(key, figuresOf(sum, capacityOfGroup(sum, links), ends));
   const months = (link: Key) => byKey.get(`${link}`)?.months ?? [];
   const nameOf = (month: Month) => `${monthLevel.label(BigInt(month.start), names)}`;
   const fullerThinMonth = (link: Key) => {
@@ -160,7 +185,7 @@ export async function linkUtilizations(
     return fuller && nameOf(fuller);
   };
   const of = (link: Key): LinkLoad => {
-    const capacity = by ? null : (capacityAt(capacities.get(link), end) ?? null);
+    const capacity = by ? null : (capacityAt(capacities.get(link), ends.end) ?? null);
     const idle = { p95: null, capacity, utilization: null, direction: null, coveredSeconds: 0 };
     const named = ({ start, ...figures }: Month) => ({ period: nameOf({ start, ...figures }), ...figures });
     const month = fullest(months(link));

@@ -1,4 +1,5 @@
-import type { EditReport } from "../../allocation/edit.js";
+import type { AppliedEdit, EditReport } from "../../allocation/edit.js";
+import type { Model } from "../../cube/model.js";
 import type { Cancellable } from "../options.js";
 
 /** For anything that changes a scenario. */
@@ -9,6 +10,13 @@ export interface ActionOptions extends Cancellable {
   readonly note?: string;
   /** The version that the caller saw. If the scenario has changed since, the action is refused as a `conflict`. */
   readonly version?: number;
+}
+
+export interface CreateOptions extends Omit<ActionOptions, "version"> {
+  /** The scenario to branch from. */
+  readonly from?: string;
+  /** The name of a period. The scenario starts with a `forecast` edit through it. */
+  readonly forecastThrough?: string;
 }
 
 export interface EditOptions extends ActionOptions {
@@ -38,4 +46,27 @@ export interface ScenarioSummary {
   readonly lastLoad: number;
   /** Whether files have been loaded since then, which a rebase would bring in. */
   readonly isBehind: boolean;
+}
+
+export interface MovedScenario extends ScenarioSummary {
+  /** What an undo or a redo did, edit by edit. `after` is how things stand once that edit has been moved. */
+  readonly moved: readonly EditReport[];
+}
+
+export function reportOf(
+  { cubes }: Model,
+  { cube, measure, cells, before, after, links = [] }: AppliedEdit,
+): EditReport {
+  const unit = cubes[cube].measures.find(({ name }) => name === measure)?.unit ?? "number";
+  return { cells, before, after, measure, unit, links };
+}
+
+/** That of taking the edit back. */
+export function reversed(report: EditReport): EditReport {
+  const swapped = <Own extends Record<"before" | "after", number>>(own: Own) => ({
+    ...own,
+    before: own.after,
+    after: own.before,
+  });
+  return { ...swapped(report), links: report.links.map(swapped) };
 }

@@ -9,13 +9,24 @@ import {
   versionOf,
 } from "../../allocation/history.js";
 import { currentUser } from "../../api/current-user.js";
+import type { Names } from "../../cube/dimension.js";
 import { defined, inContext, WirecubeError } from "../../errors.js";
 import { Mutex, ReadWriteLock } from "../../locks.js";
+import { ACTUALS } from "../../mdx/members/schema.js";
 import type { Actuals } from "../../store/actuals.js";
 import type { Publisher } from "../../store/store.js";
 import type { Instance } from "../execution/instance.js";
-import type { ActionOptions, ChangeReport, EditOptions, ScenarioSummary } from "./changes.js";
-import type { ChangeRequest } from "./prepare-change.js";
+import {
+  type ActionOptions,
+  type ChangeReport,
+  type CreateOptions,
+  type EditOptions,
+  type MovedScenario,
+  reportOf,
+  reversed,
+  type ScenarioSummary,
+} from "./changes.js";
+import { type ChangeRequest, newNamesIn } from "./prepare-change.js";
 
 const MAX_NOTE_LENGTH = 2000;
 
@@ -40,7 +51,11 @@ export class ScenarioManager {
   readonly #mutex = new Mutex();
   readonly #lock = new ReadWriteLock();
 
-  constructor(private readonly instance: Instance) {}
+  constructor(
+    private readonly instance: Instance,
+    /** Stores the names of new links, between two loads. */
+    private readonly addNames: (names: Names) => Promise<void>,
+  ) {}
 
   summary(name: string): ScenarioSummary {
     const state = this.instance.scenarios.get(name);
@@ -56,17 +71,31 @@ export class ScenarioManager {
     };
   }
 
-  create(name: string, options: ActionOptions & { readonly from?: string }): Promise<ScenarioSummary> {
-    const { scenarios, store } = this.instance;
-    return this.#locked(name, () => {
+  /** With a forecast that is refused, there is no scenario. */
+  create(name: string, options: CreateOptions): Promise<ScenarioSummary & { readonly warnings?: readonly string[] }> {
+    const { instance } = this;
+    const { scenarios, store } = instance;
+    return this.#locked(name, async () => {
       scenarios.checkNewName(name);
       const parent = scenarios.unlessActuals(options.from);
       const { lastLoad } = parent ?? store.actuals();
-      return this.#record(
-        emptyState(name),
-        { kind: "create", from: parent?.name, lastLoad, changes: parent?.changes ?? [] },
-        options,
-      );
+      const { forecastThrough: through, signal } = options;
+      const changes = parent?.changes ?? [];
+      const view = { scenario: parent?.name ?? ACTUALS, snapshot: snapshotOf({ lastLoad, changes }) };
+      const forecast =
+        through === undefined
+          ? undefined
+          : await instance.run(store.actuals(), view, signal, ["prepareChange", [{ kind: "forecast", through }]]);
+      const action = {
+        kind: "create",
+        from: parent?.name,
+        lastLoad,
+        changes: [...changes, ...(forecast ? [forecast.change] : [])],
+      } as const;
+      return {
+        ...(await this.#record(emptyState(name), action, options)),
+        ...(forecast && { warnings: forecast.warnings }),
+      };
     });
   }
 
@@ -80,8 +109,11 @@ export class ScenarioManager {
     });
   }
 
-  edit(name: string | undefined, request: ChangeRequest, options: EditOptions): Promise<ChangeReport> {
+  async edit(name: string | undefined, request: ChangeRequest, options: EditOptions): Promise<ChangeReport> {
     const { instance } = this;
+    const { names: known } = instance.store.actuals().catalog;
+    const names = newNamesIn(request).filter((own) => !known.includes(own));
+    if (names.length > 0 && !options.dryRun && instance.scenarios.unlessActuals(name)) await this.addNames(names);
     return this.#locked(name, async () => {
       const state = instance.scenarios.unlessActuals(name);
       if (state === undefined) {
@@ -93,14 +125,14 @@ export class ScenarioManager {
       if (request.length === 0)
         throw new WirecubeError("invalid_argument", "The list of edits is empty. Give at least one.");
       checkVersion(state, options);
-      const actuals = instance.store.actuals();
+      const actuals = instance.store.actuals().withNames(names);
       const { change, warnings } = await instance.run(actuals, instance.view(name), options.signal, [
         "prepareChange",
         request,
       ]);
       if (options.dryRun) await actuals.access.deleteAmounts(amountIds([change]));
       return {
-        edits: change.edits.map(({ cells, before, after }) => ({ cells, before, after })),
+        edits: change.edits.map((edit) => reportOf(actuals.model, edit)),
         warnings,
         version: options.dryRun
           ? versionOf(state)
@@ -110,17 +142,20 @@ export class ScenarioManager {
   }
 
   /** Takes back the last change, or brings back the last one that was taken back. */
-  undoOrRedo(name: string, kind: "undo" | "redo", options: ActionOptions): Promise<ScenarioSummary> {
-    return this.#locked(name, () => {
+  undoOrRedo(name: string, kind: "undo" | "redo", options: ActionOptions): Promise<MovedScenario> {
+    return this.#locked(name, async () => {
       const state = this.instance.scenarios.get(name);
       checkVersion(state, options);
-      if ((kind === "undo" ? state.changes : state.undone).length === 0) {
+      const change = (kind === "undo" ? state.changes : state.undone).at(-1);
+      if (change === undefined) {
         throw new WirecubeError(
           "conflict",
           `${JSON.stringify(state.name)} has nothing to ${kind}. See what it holds with: wirecube scenario log`,
         );
       }
-      return this.#record(state, { kind }, options);
+      const reports = change.edits.map((edit) => reportOf(this.instance.store.model, edit));
+      const moved = kind === "undo" ? reports.map(reversed).reverse() : reports;
+      return { ...(await this.#record(state, { kind }, options)), moved };
     });
   }
 
@@ -174,7 +209,7 @@ export class ScenarioManager {
     try {
       for (const { edits } of former) {
         const view = { scenario, snapshot: snapshotOf({ lastLoad: actuals.lastLoad, changes }) };
-        const prepared = await this.instance.run(actuals, view, signal, ["prepareChange", edits]);
+        const prepared = await this.instance.run(actuals, view, signal, ["prepareChange", edits, true]);
         changes.push(prepared.change);
         warnings.push(...prepared.warnings);
       }

@@ -63,8 +63,11 @@ export function tableOf(result: Result): Table {
   if ("axes" in result) return ofCellSet(result);
   if ("rows" in result) return ofRows(result);
   return ofRows({
-    columns: ["cells", "before", "after"].map((name) => ({ name, type: "DOUBLE" })),
-    rows: result.edits.map((edit) => ({ ...edit })),
+    columns: [
+      ...["cells", "before", "after"].map((name) => ({ name, type: "DOUBLE" })),
+      { name: "measure", type: "VARCHAR" },
+    ],
+    rows: result.edits.map(({ links: _, ...edit }) => edit),
   });
 }
 

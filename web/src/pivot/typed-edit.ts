@@ -22,7 +22,7 @@ export interface CellInput {
 export const periodIn = ({ members }: Pick<SheetCell, "members">) =>
   members.find((name) => dimensionOf(name) === "Time");
 
-/** Capacity is the one writable rate, and is not spread. */
+/** A capacity or a rate has no policy, and holds nothing. */
 export const isSpread = ({ measure }: Pick<SheetCell, "measure">) => measure.unit !== "bitsPerSecond";
 
 /** Undefined while there is no value yet. The server reads the units and does the arithmetic. */

@@ -1,3 +1,4 @@
+import { planText } from "../../../src/allocation/plan-text.js";
 import { useAnswer } from "../api/answers.js";
 import type { AppliedEdit } from "../api/types.js";
 import { labelOf } from "../mdx/names.js";
@@ -16,6 +17,7 @@ function EditLine({ edit }: { readonly edit: AppliedEdit }) {
       .cubes.find(({ name }) => name === cube)
       ?.measures.find(({ name }) => name === measure)?.unit ?? "number";
   const how = [
+    edit.from && `from ${labelOf(edit.from)}`,
     like ? `like ${labelOf(like)}` : policy && POLICIES[policy].title.toLowerCase(),
     weight !== undefined && `by ${weight}`,
     hold && `${counted(hold.length, "tuple")} held`,
@@ -28,7 +30,8 @@ function EditLine({ edit }: { readonly edit: AppliedEdit }) {
         {formatAmount(before, unit)} → {formatAmount(after, unit)}
       </b>{" "}
       <span className="note">
-        <code>{value}</code> {how.filter(Boolean).join(", ")}
+        <code>{edit.kind ? planText(edit, labelOf, members.length > 0 ? "it" : undefined) : value}</code>{" "}
+        {how.filter(Boolean).join(", ")}
       </span>
     </p>
   );

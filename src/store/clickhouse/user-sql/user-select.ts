@@ -150,7 +150,7 @@ export class UserSelects {
       const added = name === NAMED_TRAFFIC ? await namedColumns(actuals, rows, signal) : [];
       const view = await viewOf(first, cube, actuals.catalog.names, rows, added, signal);
       isTimeText ||= view.isTimeText;
-      return this.views.use(view.sql, signal, (table) => tables.set(name, table) && within(others));
+      return this.views.use(view, signal, (table) => tables.set(name, table) && within(others));
     };
     await within(cellViews(actuals.model).filter(([view]) => isRead(view))).catch(explainLoss);
   }

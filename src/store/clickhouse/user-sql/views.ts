@@ -23,6 +23,8 @@ export interface View {
   readonly sql: string;
   /** Where no type of the engine holds its times, or the engine would read users' times in another zone. */
   readonly isTimeText: boolean;
+  /** Whether each shard can work on its own rows. Otherwise the first gathers them. */
+  readonly isByShard: boolean;
 }
 
 async function timeOf(
@@ -46,7 +48,7 @@ async function timeOf(
     : undefined;
 }
 
-/** A cube's public view over one shard's rows. That is whole, since all that adds up to an atomic cell lies on one shard. */
+/** A cube's public view. All that adds up to an atomic cell lies on one shard, unless a plan has given it another link. */
 export async function viewOf(
   server: Server,
   cube: Cube,
@@ -64,9 +66,10 @@ export async function viewOf(
   ];
   const time = await timeOf(server, cube, rows, signal);
   const shown = (column: string) => time?.replace("own_time", column) ?? timeAsText(column);
+  const isByShard = rows.layers(cube).every(({ storedLink }) => storedLink === undefined);
   const address = (end: string) => filled(sqlFile("clickhouse", "views/address.sql"), { end });
   const sql = filled(sqlFile("clickhouse", `views/${cube.view}.sql`), {
-    cells: `(SELECT ${columns} FROM ${onOneShard(cells.from)})`,
+    cells: `(SELECT ${columns} FROM ${isByShard ? onOneShard(cells.from) : cells.from})`,
     time: shown("own_time"),
     named: added
       .map(
@@ -81,7 +84,7 @@ export async function viewOf(
     src: address("src"),
     dst: address("dst"),
   });
-  return { sql, isTimeText: time === undefined };
+  return { sql, isTimeText: time === undefined, isByShard };
 }
 
 /** A subquery, since each shard would give all rows of a view. */
@@ -117,11 +120,15 @@ export class Views {
   ) {}
 
   /** Gives `work` the table's name. */
-  async use<Result>(sql: string, signal: AbortSignal, work: (table: string) => Promise<Result>): Promise<Result> {
+  async use<Result>(
+    { sql, isByShard }: View,
+    signal: AbortSignal,
+    work: (table: string) => Promise<Result>,
+  ): Promise<Result> {
     const key = createHash("sha256").update(sql).digest("hex");
     const name = `view_${randomUUID().replaceAll("-", "")}`;
     const create = () =>
-      this.#create(name, sql).catch((error) => {
+      this.#create(name, sql, isByShard).catch((error) => {
         this.#known.delete(key);
         throw error;
       });
@@ -131,7 +138,7 @@ export class Views {
     view.users++;
     try {
       await unlessAborted(view.made, signal);
-      return await work(wholeTable(this.cluster, view.name));
+      return await work(isByShard ? wholeTable(this.cluster, view.name) : this.cluster.table(view.name));
     } finally {
       view.users--;
       this.#trim();
@@ -148,9 +155,11 @@ export class Views {
     await Promise.all(cluster.shards.map((shard) => dropOn(shard).catch(this.report)));
   }
 
-  async #create(name: string, sql: string): Promise<void> {
+  async #create(name: string, sql: string, isByShard: boolean): Promise<void> {
     const { cluster } = this;
-    await cluster.onEveryShard(`CREATE VIEW ${cluster.table(name)} AS ${sql}`);
+    const create = `CREATE VIEW ${cluster.table(name)} AS ${sql}`;
+    if (!isByShard) return void (await cluster.first.run(create));
+    await cluster.onEveryShard(create);
     if (!cluster.isCluster) return;
     const engine = `Distributed(${quoted(`${cluster.address.cluster}`)}, ${quoted(cluster.database)}, wc_${name})`;
     await cluster.onEveryShard(

@@ -40,8 +40,8 @@ export async function coveredGroups(source: SnapshotRows, request: Grouping, sig
   return { covered: new CoveredGroups(links, source.layers(request.cube), request, capacities), reach };
 }
 
-const isOfTime = ({ dimension }: Level) => dimension.name === TIME;
-const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => isOfTime(level)));
+export const isOfTime = ({ dimension }: Level) => dimension.name === TIME;
+export const hasTime = (selection: Selection) => selection.some((tuple) => tuple.some(({ level }) => isOfTime(level)));
 const withoutTime = (selection: Selection) => selection.map((tuple) => tuple.filter(({ level }) => !isOfTime(level)));
 
 /** What follows FROM to reach the rows that last into the buckets, each with `row_bytes`, `row_start` and `row_length`. */
@@ -59,7 +59,7 @@ async function timedRows(
     ...request,
     where: request.where.map(withoutTime),
     groupBy: [...levels.filter((level) => !isOfTime(level)), bucketLevel(defined(cube.dimensions[0]), length)],
-    during: { first: BigInt(earliest), last: extent.last },
+    within: { [TIME]: { first: BigInt(earliest), last: extent.last } },
     isTimed: true,
   };
   const rows = await source.union(source.plan(scan), scan, signal);

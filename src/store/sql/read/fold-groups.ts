@@ -6,6 +6,8 @@ import type { Engine, NumberColumns } from "../engine.js";
 import { type GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan } from "./layer-scan.js";
 
+const RECENT_RESULTS = 16;
+
 export interface FoldedValue {
   /** A position among the scan's wanted columns. */
   readonly column: number;
@@ -25,10 +27,16 @@ export async function foldGroups(
   const totals: NumberColumns = wanted.map(() => []);
   const groupNumbers = new Numbering<Amount | null>();
 
+  // The copies that growth makes read the same sums.
+  const recent = new Map<string, NumberColumns>();
+
   for (const [scan, from] of scans.flatMap((scan) => scan.relations.map((from) => [scan, from] as const))) {
     const sums = scan.classes.columns.map((column) => scan.sumOf(column));
     const by = [...groups.expressions(scan.layer.shift), ...scan.classExpressions];
-    const result = await engine.numbers(groupedSelect(by, sums, from), signal);
+    const sql = groupedSelect(by, sums, from);
+    const result = recent.get(sql) ?? (await engine.numbers(sql, signal));
+    recent.set(sql, result);
+    if (recent.size > RECENT_RESULTS) recent.delete(defined([...recent.keys()][0]));
     const [groupColumns, classColumns] = [result.slice(0, keys.length), result.slice(keys.length, by.length)];
     const sumColumns = result.slice(by.length);
     const classNumbers = new Numbering<Amount | null>();

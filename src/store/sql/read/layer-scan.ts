@@ -1,10 +1,10 @@
 import { CellClasses } from "../../../allocation/cell-classes.js";
-import type { Layer } from "../../../allocation/layers.js";
+import { type Layer, plannedLink } from "../../../allocation/layers.js";
 import { HOUR } from "../../../cube/calendar.js";
-import type { CellRequest } from "../../../cube/cell-request.js";
+import { CELLS, type CellRequest } from "../../../cube/cell-request.js";
 import type { Dimension, Level } from "../../../cube/dimension.js";
-import type { KeyRange } from "../../../cube/keys.js";
-import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { unpackKey } from "../../../cube/keys.js";
+import { type Cube, INTERFACE, keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
 import { RATE_BUCKET } from "../../../cube/rate-buckets.js";
 import { intersect, type Region, shiftRegion } from "../../../cube/region.js";
 import { TIMING, TIMING_UNIT } from "../../../cube/row-timing.js";
@@ -13,16 +13,16 @@ import { defined } from "../../../errors.js";
 import type { Dialect, Engine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
 import { allOf, FALSE, inStoredTime, isLookedUp, KeyExpressions } from "../key-expressions.js";
-import { type RollUp, rollUpFor } from "../roll-ups.js";
-import { inSlots, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
+import { dimensionsOf, type RollUp, rollUpFor } from "../roll-ups.js";
+import { inSlots, SLOT_COLUMNS, SLOT_SUFFIXES, SLOTTED } from "../slots.js";
 import { FactorTable } from "./factor-table.js";
 import { SelectionCondition } from "./selection-condition.js";
 
 export interface ScanRequest extends Pick<CellRequest, "cube" | "where" | "except" | "groupBy"> {
   /** The stored measures that are wanted, and `CELLS` if it is. */
   readonly columns: readonly string[];
-  /** Narrows it to a time in the scenario. */
-  readonly during?: KeyRange;
+  /** Narrows it to a region of the scenario. */
+  readonly within?: Region;
   /** Whether each row's own time and its timing are wanted. */
   readonly isTimed?: boolean;
   /** Keeps only the rows that last beyond their rate bucket. */
@@ -77,7 +77,11 @@ export class LayerScan {
     readonly condition: string,
     levels: readonly Level[],
   ) {
-    this.classes = new CellClasses(request.cube, layer.rules, bounds, request.columns);
+    const { cube } = request;
+    // A rule on a time without stored rows would only slow the scan.
+    const extent = layer.amounts ? undefined : tables.extent(cube);
+    const filled = (extent && intersect(bounds, { [TIME]: extent })) ?? bounds;
+    this.classes = new CellClasses(cube, layer.rules, filled, request.columns);
     this.#keys = new KeyExpressions(engine.dialect);
     const edges = request.cube.dimensions.flatMap((dimension) => {
       const range = window[dimension.name];
@@ -99,13 +103,21 @@ export class LayerScan {
       layer.shift % HOUR === 0 &&
       this.classes.columns.every((column) => SLOTTED.includes(column)) &&
       this.rollUp !== undefined;
-    const { cube } = request;
     this.roughRows = tables.roughRows(cube, request.isByLoad ? undefined : detail, bounds[TIME]);
-    const amounts = layer.amounts && tables.amounts(cube, layer.amounts, condition);
-    if (amounts)
-      this.relations = [request.inSlots ? inSlots(engine.dialect, keyColumnNames(cube.dimensions), amounts) : amounts];
-    else if (request.isByLoad) this.relations = [tables.rows(cube, condition)];
-    else this.relations = tables.relations(cube, condition, detail, bounds[TIME]);
+    const relationsWith = (test: string) => {
+      const amounts = layer.amounts && tables.amounts(cube, layer.amounts, test);
+      if (amounts)
+        return [request.inSlots ? inSlots(engine.dialect, keyColumnNames(cube.dimensions), amounts) : amounts];
+      return request.isByLoad ? [tables.rows(cube, test)] : tables.relations(cube, test, detail, bounds[TIME]);
+    };
+    if (layer.storedLink === undefined) this.relations = relationsWith(condition);
+    else {
+      const stored = {
+        ...(bounds[TIME] && { [TIME]: bounds[TIME] }),
+        [INTERFACE.name]: LINK_LEVEL.range(layer.storedLink),
+      };
+      this.relations = relationsWith(this.#keys.inRegion(cube.dimensions, stored)).map((from) => this.#relinked(from));
+    }
   }
 
   /** Leaves out the layers that lie outside the request. */
@@ -115,10 +127,7 @@ export class LayerScan {
     const except = new SelectionCondition(engine.dialect, dimensions, request.except ?? []);
     const levels = [...request.groupBy, ...[...where, except].flatMap((selection) => selection.levels)];
     return layers.flatMap((layer) => {
-      const window = intersect(
-        layer.window,
-        request.during ? shiftRegion({ [TIME]: request.during }, -layer.shift) : {},
-      );
+      const window = intersect(layer.window, shiftRegion(request.within ?? {}, -layer.shift));
       const bounds = where.reduce<Region | undefined>(
         (shared, { bounds }) => shared && bounds && intersect(shared, shiftRegion(bounds, -layer.shift)),
         window,
@@ -199,6 +208,20 @@ export class LayerScan {
       });
     });
     return selects(values, [...read], classExpressions, (stored) => table.beside(stored));
+  }
+
+  /** What follows FROM to reach another link's rows as if they were stored under the layer's own. */
+  #relinked(from: string): string {
+    const { cube, inSlots, isTimed } = this.request;
+    const [sensor, link] = unpackKey(INTERFACE.columns, plannedLink(this.layer)).map((id) =>
+      this.engine.dialect.signed(`${id}`),
+    );
+    const kept = [
+      ...keyColumnNames(this.rollUp ? dimensionsOf(this.rollUp, cube) : cube.dimensions),
+      ...(inSlots ? SLOT_COLUMNS : [...cube.stored, CELLS]),
+      ...(isTimed ? [TIMING] : []),
+    ].filter((name) => name !== "sensor" && name !== "interface");
+    return `(SELECT ${kept}, ${sensor} AS sensor, ${link} AS interface FROM (SELECT ${kept} FROM ${from})) WHERE ${this.condition}`;
   }
 
   /** Where rows are merged, any key from among them lies in the same member at each of the request's levels. */

@@ -1,3 +1,4 @@
+import { copiesCells } from "../../../allocation/step.js";
 import { Family } from "../../../cube/addresses.js";
 import { DAY, periodGrain } from "../../../cube/calendar.js";
 import type { CapacityHistory } from "../../../cube/capacity.js";
@@ -6,21 +7,24 @@ import {
   type CellRequest,
   type CellRows,
   type CellSource,
+  type CoveredSpan,
   type RateSeries,
   type Selection,
   withoutNoise,
 } from "../../../cube/cell-request.js";
 import type { Level } from "../../../cube/dimension.js";
 import type { Key } from "../../../cube/keys.js";
-import { type Cube, keyColumnNames } from "../../../cube/model.js";
+import { type Cube, keyColumnNames, LINK_LEVEL } from "../../../cube/model.js";
 import { type Region, regionOf } from "../../../cube/region.js";
 import { TIMING } from "../../../cube/row-timing.js";
 import { defined, WirecubeError } from "../../../errors.js";
 import type { NumberColumns } from "../engine.js";
+import { coveredGroups } from "./bucket-bytes.js";
 import { flowsSelect } from "./flows-select.js";
 import { foldGroups } from "./fold-groups.js";
 import { GroupKeys, groupedSelect } from "./group-keys.js";
 import type { LayerScan, ScanRequest } from "./layer-scan.js";
+import { meetingsSelect, surplusSelect } from "./meetings-select.js";
 import { coveredSeconds, ratesSelect } from "./rates-select.js";
 import { readSeries } from "./read-series.js";
 import type { Rows, SnapshotRows } from "./snapshot-rows.js";
@@ -51,13 +55,23 @@ export class SnapshotReader implements CellSource {
     const isMemberList =
       isWholeLevel && hasFewMembers(level) && reading.kind === "sums" && reading.columns.length === 0;
     const read = () => this.#read(request, signal);
-    // Of all steps, only a copy changes which cells there are.
-    const hasOwnCells = this.source.snapshot.steps?.some(({ kind }) => kind === "copy");
+    const hasOwnCells = this.source.snapshot.steps?.some(copiesCells);
     return isMemberList && !hasOwnCells ? this.source.tables.members(cube, level, read) : read();
   }
 
   async *series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries> {
     yield* readSeries(this.source, await this.source.resolved(request, signal), signal);
+  }
+
+  async spans(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): Promise<CoveredSpan[]> {
+    const byLink = await this.source.resolved({ ...request, groupBy: [LINK_LEVEL] }, signal);
+    const { sets, bucket } = (await coveredGroups(this.source, byLink, signal)).covered;
+    return sets.map(({ links, runs }) => ({
+      link: defined(links[0]).link,
+      from: defined(runs[0]).start,
+      to: defined(runs.at(-1)).end,
+      seconds: runs.reduce((sum, { start, end, seconds }) => sum + ((end - start) / bucket) * seconds, 0),
+    }));
   }
 
   capacities(signal?: AbortSignal): Promise<ReadonlyMap<Key, CapacityHistory>> {
@@ -95,7 +109,7 @@ export class SnapshotReader implements CellSource {
 
   async #rows(request: CellRequest, signal?: AbortSignal): Promise<CellRows> {
     const { source } = this;
-    const scans = source.plan(scanFor(request));
+    const scans = ["surplus", "meetings"].includes(request.reading.kind) ? [] : source.plan(scanFor(request));
     const groups = new GroupKeys(source.engine.dialect, request.groupBy, source.times(request.cube, scans));
     const result = await this.#result(request, scans, groups, signal);
     return {
@@ -132,7 +146,10 @@ export class SnapshotReader implements CellSource {
     }
     const sql = await this.#select(request, scans, groups, signal);
     return sql === undefined
-      ? [...groups.names, ...(reading.kind === "rates" ? reading.statistics : [])].map(() => [])
+      ? Array.from(
+          { length: groups.names.length + (reading.kind === "rates" ? reading.statistics.length : 2) },
+          () => [],
+        )
       : engine.numbers(this.#limited(sql, request, groups), signal);
   }
 
@@ -153,6 +170,10 @@ export class SnapshotReader implements CellSource {
         return ratesSelect(source, request, reading, signal);
       case "timing":
         return groupedSelect(groups.expressions(), [`max(${TIMING})`], (await source.union(scans, scan, signal)).from);
+      case "surplus":
+        return surplusSelect(source, request, signal);
+      case "meetings":
+        return meetingsSelect(source, request, groups, signal);
       case "flows":
         return flowsSelect(source, request, groups);
       case "distinct": {

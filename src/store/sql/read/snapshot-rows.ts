@@ -1,19 +1,19 @@
-import { type Layer, layersOf } from "../../../allocation/layers.js";
+import { type Layer, layersOf, plannedLink } from "../../../allocation/layers.js";
 import type { Snapshot } from "../../../allocation/step.js";
 import { boundsOf } from "../../../coverage/stretches.js";
 import { DAY } from "../../../cube/calendar.js";
-import { type CapacityHistory, steadyCapacity } from "../../../cube/capacity.js";
+import { type CapacityHistory, withCapacity } from "../../../cube/capacity.js";
 import type { CellRequest } from "../../../cube/cell-request.js";
 import type { Dimension } from "../../../cube/dimension.js";
 import { GroupResolver, isTimeGroup } from "../../../cube/groups/group.js";
 import type { Key, KeyRange } from "../../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames, leafLevels } from "../../../cube/model.js";
-import { boundingRegion, intersect, shiftRegion } from "../../../cube/region.js";
+import { boundingRegion, intersect, type Region, shiftRegion } from "../../../cube/region.js";
 import { TIME } from "../../../cube/time-dimension.js";
 import { defined } from "../../../errors.js";
 import type { ReadingEngine } from "../engine.js";
 import type { FactTables } from "../fact-tables.js";
-import { FALSE, KeyExpressions } from "../key-expressions.js";
+import { anyOf, FALSE, KeyExpressions } from "../key-expressions.js";
 import { LayerScan, rowKeys, type ScanRequest } from "./layer-scan.js";
 
 export interface Rows {
@@ -45,11 +45,31 @@ export class SnapshotRows {
     return layers;
   }
 
+  /** Reads just these layers of the cube. */
+  withLayers(cube: Cube, layers: Layer[]): SnapshotRows {
+    const rows = new SnapshotRows(this.engine, this.tables, this.snapshot, this.mostRows);
+    rows.#layers.set(cube, layers);
+    return rows;
+  }
+
+  /** For each link that traffic was moved to, a region around all that may have met its own. */
+  meetingRegions(cube: Cube): Region[] {
+    const byLink = new Map<string, Region[]>();
+    for (const layer of this.layers(cube)) {
+      if (!layer.mayMeet) continue;
+      const name = `${plannedLink(layer)}`;
+      byLink.set(name, [...(byLink.get(name) ?? []), shiftRegion(layer.window, layer.shift)]);
+    }
+    return [...byLink.values()].map(boundingRegion);
+  }
+
   async capacities(signal?: AbortSignal): Promise<Map<Key, CapacityHistory>> {
     const capacities = await this.tables.capacities(this.engine, signal);
-    for (const step of this.snapshot.steps ?? [])
-      if (step.kind === "capacity")
-        capacities.set(defined(step.region[INTERFACE.name]).first, steadyCapacity(step.bitsPerSecond));
+    for (const step of this.snapshot.steps ?? []) {
+      if (step.kind !== "capacity") continue;
+      const link = defined(step.region[INTERFACE.name]).first;
+      capacities.set(link, withCapacity(capacities.get(link), step.bitsPerSecond, step.from));
+    }
     return capacities;
   }
 
@@ -125,7 +145,12 @@ export class SnapshotRows {
     const shared = unionAll([
       ...new Set(scans.flatMap(({ layer }) => this.tables.sharedTimes(cube, layer, keys.time(layer.shift)) ?? [])),
     ]);
-    if (shared === undefined) return rows;
+    const tests = [
+      ...(shared ? [`time IN (${shared})`] : []),
+      ...this.meetingRegions(cube).map((region) => keys.inRegion(cube.dimensions, region)),
+    ];
+    if (tests.length === 0) return rows;
+    const isShared = anyOf(tests);
     const names = keyColumnNames(cube.dimensions).join(", ");
     const sums = columns
       .map((column) => `, ${(rows.areReal ? rows.sum : dialect.storedSum)(column)} AS ${column}`)
@@ -133,8 +158,8 @@ export class SnapshotRows {
     const all = [names, ...columns].join(", ");
     // The test for shared times stands outside the union, whose last part is then a plain scan that can be streamed.
     const from = `(SELECT ${all} FROM (
-      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows.from} WHERE time IN (${shared}) GROUP BY ${names}
-      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows.from}) WHERE is_merged = 1 OR time NOT IN (${shared}))`;
+      SELECT ${names}${sums}, 1 AS is_merged FROM ${rows.from} WHERE ${isShared} GROUP BY ${names}
+      UNION ALL SELECT ${all}, 0 AS is_merged FROM ${rows.from}) WHERE is_merged = 1 OR NOT (${isShared}))`;
     return { ...rows, from };
   }
 }

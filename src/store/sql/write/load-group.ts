@@ -2,7 +2,7 @@ import type { Names } from "../../../cube/dimension.js";
 import type { Model } from "../../../cube/model.js";
 import { type Load, loadToJson } from "../../../ingest/load.js";
 import type { CounterRow, FinishedLoad, LoadWriter, RowBatch } from "../../../ingest/load-writer.js";
-import { type LoadCatalog, loadCatalog, readRuns } from "../catalog.js";
+import { type LoadCatalog, loadCatalog, nameRows, readRuns } from "../catalog.js";
 import { coverageRows } from "../coverage-table.js";
 import type { HeadIndex } from "../head-index.js";
 import { combineStats, type LoadStats, NO_LOADS, statsOfLoad } from "../load-stats.js";
@@ -70,7 +70,7 @@ export class LoadGroup implements LoadWriter {
       [id, contentBytes, Number(mayGrow), head, JSON.stringify(identity), loadToJson(load)],
     ]);
     if (names.length > this.names.length) {
-      transaction.insert("names", names.map((name, i) => [i, name]).slice(this.names.length));
+      transaction.insert("names", nameRows(names, this.names));
       this.names = names;
     }
     transaction.insert(
