@@ -264,7 +264,7 @@ test("growth, moves and new links give what their definitions give cell by cell,
     },
   );
   await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 19),
+    seed: 19,
     numRuns: runsOf(16),
     endOnFailure: true,
     unbiased: true,

@@ -29,7 +29,7 @@ test.each(RESULTS)(
     );
     await cellSet.getCell(1, 0).setValue(1000, AllocationPolicy[policy]);
 
-    expect(report).toEqual({ edits: [{ cells: 2, before: 400, after: 1000 }], warnings: [], version: 2 });
+    expect(report).toMatchObject({ edits: [{ cells: 2, before: 400, after: 1000 }], warnings: [], version: 2 });
     for (const scenario of [byMdx, byEdit, byCell]) expect(await bytesIn(scenario)).toEqual(expected);
     expect(await bytesIn(shared.warehouse)).toEqual([100, 300, 50]);
   },

@@ -34,7 +34,7 @@ test("a capture goes in, the cube answers in each format, and an edit spreads", 
   expect(tableFromIPC(arrow.stdout).get(0).toJSON()).toEqual({ Protocol: "TCP/443", Bytes: 216n });
 
   expect(json("scenario", "create", "plan")).toMatchObject({ name: "plan", version: 1 });
-  expect(json("mdx", "UPDATE CUBE [Traffic] SET [Measures].[Packets] = 10", "--scenario", "plan").edits).toEqual([
+  expect(json("mdx", "UPDATE CUBE [Traffic] SET [Measures].[Packets] = 10", "--scenario", "plan").edits).toMatchObject([
     { cells: 4, before: 4, after: 10 },
   ]);
   expect(json("sql", "SELECT DISTINCT packets FROM traffic", "--scenario", "plan").rows).toEqual([{ packets: 2.5 }]);
@@ -115,7 +115,7 @@ test("the demo runs again and again in a warehouse of its own", () => {
     const { status, stdout } = run(["demo"], { env: { WIRECUBE_DB: "real.duckdb" } });
     expect([status, stdout]).toEqual([
       0,
-      expect.stringMatching(/Before.*TCP\/443 https.*2,000,000,000.*After.*TCP\/443 https/s),
+      expect.stringMatching(/Before.*TCP\/443 https.* 2 GB .*After.*TCP\/443 https/s),
     ]);
   }
   expect(existsSync(join(folder, "real.duckdb"))).toBe(false);

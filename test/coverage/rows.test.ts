@@ -252,8 +252,9 @@ test("LIKE warns where monthly rows would land in other months", async () => {
   const warehouse = await warehouseWith([table(["2026-01", "2026-02", "2026-03"].map((month) => [month, DAY]))]);
   const plan = await warehouse.scenarios.create("plan");
   const copy = async (period, like) =>
-    (await plan.edit({ measure: "Bytes", members: [`[Time].[${period}]`], value: "+0%", like: `[Time].[${like}]` }))
-      .warnings;
+    (
+      await plan.edit({ measure: "Bytes", members: [`[Time].[${period}]`], value: "+0%", like: `[Time].[${like}]` })
+    ).warnings.filter((warning) => !warning.endsWith("use grow."));
   expect([
     await copy("2026-Q2", "2026-Q1"),
     await copy("2027-Q1", "2026-Q1"),

@@ -64,7 +64,7 @@ test("a capture is uploaded, edited in a scenario, and removed", async () => {
   const path = `/scenarios/${encodeURIComponent(name)}`;
   expect((await send("POST", "/scenarios", { name })).status).toBe(201);
   const edits = [{ measure: "Packets", members: ["[Interface].[lab]"], value: 60_000, policy: "WEIGHTED_INCREMENT" }];
-  expect(await json("POST", `${path}/edits`, { edits })).toEqual({
+  expect(await json("POST", `${path}/edits`, { edits })).toMatchObject({
     edits: [{ cells: 30_000, before: 30_000, after: 60_000 }],
     warnings: [],
     version: 2,

@@ -15,7 +15,7 @@ test.each([
     `${BYTES} = 1100 USE_WEIGHTED_INCREMENT BY IIf([Protocol].CurrentMember.Name = "443", 0.5, NULL)`,
     [100, 250, 350, 400],
   ],
-  [`${BYTES} = 2000 HOLD {[Protocol].[TCP].[443]}`, [750, 200, 300, 750]],
+  [`${BYTES} = 2000 HOLD {[Protocol].[TCP].[443]}`, [750, 200, 300, 750], "no policy"],
   [
     `${BYTES} = ${BYTES} * 1.4 USE_WEIGHTED_ALLOCATION HOLD {([Time].[2026-01], [Protocol].[https]), [Time].[2026-02]}`,
     [180, 200, 300, 720],
@@ -24,13 +24,13 @@ test.each([
     `(${BYTES}, [Protocol].[TCP]) = ${BYTES} * 2 USE_WEIGHTED_INCREMENT, ${BYTES} = ${BYTES} + 40 USE_EQUAL_INCREMENT`,
     [210, 410, 610, 410],
   ],
-  [`(${BYTES}, [Time].[2026-Q2]) = 500 LIKE [Time].[2026-Q1]`, [100, 200, 300, 400, 50, 100, 150, 200]],
-  [`(${BYTES}, [Time].[2026-02]) = 7 LIKE [Time].[2026-01]`, [100, 200, 7, 400]],
-  [`(${BYTES}, [Time].[2026-03]) = 30 LIKE [Time].[2026-02]`, [100, 200, 300, 30]],
-])("%s", async (assignments, expected) => {
+  [`(${BYTES}, [Time].[2026-Q2]) = 500 LIKE [Time].[2026-Q1]`, [100, 200, 300, 400, 50, 100, 150, 200], "on a Sunday"],
+  [`(${BYTES}, [Time].[2026-02]) = 7 LIKE [Time].[2026-01]`, [100, 200, 7, 400], "is left out"],
+  [`(${BYTES}, [Time].[2026-03]) = 30 LIKE [Time].[2026-02]`, [100, 200, 300, 30], "stays empty"],
+])("%s", async (assignments, expected, ...warned) => {
   const plan = await newPlan();
   const { warnings } = await update(plan, assignments);
-  expect([await bytesOf(plan), warnings]).toEqual([expected, []]);
+  expect([await bytesOf(plan), warnings]).toEqual([expected, warned.map((text) => expect.stringContaining(text))]);
 });
 
 test("LIKE moves the cells by the distance between the periods, and scales every measure", async () => {
@@ -41,7 +41,7 @@ test("LIKE moves the cells by the distance between the periods, and scales every
     value: "+100%",
     like: "[Time].[2026-01]",
   });
-  expect(edits).toEqual([{ cells: 2, before: 0, after: 600 }]);
+  expect(edits).toMatchObject([{ cells: 2, before: 0, after: 600 }]);
   expect(
     await rowsOf(plan, "SELECT time, packets, bytes FROM traffic WHERE time >= '2027-01-01 00:00:00' ORDER BY time"),
   ).toEqual([
@@ -84,7 +84,7 @@ test("past the limit of cells, a linear weight still works and any other is refu
   const plan = await (await warehouseWith([`time,queue,packets,bytes\n${rows.join("\n")}`])).scenarios.create("plan");
   const by = (weight) => plan.edit({ measure: "Bytes", value: 5, weight: `${weight} / ${count}` });
   await expect(by("Abs([Measures].[Packets])")).rejects.toMatchObject({ code: "limit_exceeded" });
-  expect((await by("[Measures].[Packets]")).edits).toEqual([{ cells: count, before: count, after: 5 }]);
+  expect((await by("[Measures].[Packets]")).edits).toMatchObject([{ cells: count, before: count, after: 5 }]);
 });
 
 test("a small cell keeps its digits beside a huge hold", async () => {

@@ -224,7 +224,7 @@ test("a warehouse is not opened with a part of it missing", async () => {
 });
 
 test("filters and grouping run on the shards, and a query that is given up stops there", async () => {
-  const warehouse = await warehouseWith([pcap(manyPackets(200_000))], { timeLimit: 2 }, dbNamed("local"));
+  const warehouse = await warehouseWith([pcap(manyPackets(200_000))], {}, dbNamed("local"));
   const plan = await warehouse.scenarios.create("plan");
   await plan.edit({ measure: "Packets", members: ["[Source].[10.1.0.0/16]"], value: "+100%" });
   const { tcpPort } = cluster.shards[1];
@@ -243,8 +243,10 @@ test("filters and grouping run on the shards, and a query that is given up stops
   const grouped = sent() - before;
   await plan.sql("SELECT src, packets FROM traffic");
   expect([grouped < 20_000, sent() - before > 200_000]).toEqual([true, true]);
+  await warehouse.close();
+  const impatient = await warehouseWith([], { timeLimit: 2 }, dbNamed("local"));
   await expect(
-    warehouse.sql(
+    impatient.sql(
       "SELECT max(SHA256(concat(src, other))) FROM traffic CROSS JOIN (SELECT src AS other FROM traffic LIMIT 100)",
     ),
   ).rejects.toMatchObject({

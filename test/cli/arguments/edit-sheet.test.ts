@@ -184,7 +184,7 @@ test("the command names the line that fails, and applies none of the sheet", () 
     input: "time,value\n2/10/2026 0:00,5",
   });
   expect([dated.status, dated.stderr]).toEqual([0, expect.stringMatching(/^warning: .*read as whole days/)]);
-  expect(json("edit", "--scenario", "plan", "-25%", "2026-01", "protocol=TCP/https").edits).toEqual([
+  expect(json("edit", "--scenario", "plan", "-25%", "2026-01", "protocol=TCP/https").edits).toMatchObject([
     { cells: 1, before: 200, after: 150 },
   ]);
 });

@@ -93,7 +93,7 @@ test("LIKE copies one site, and is refused for a part of local time", async () =
   const plan = await (await withSites()).scenarios.create("plan");
   const like = (member) =>
     plan.edit([{ measure: "Bytes", members: [member, "[Time].[2026-04]"], value: "+0%", like: "[Time].[2026-03]" }]);
-  await expect(like("[Weekday].[Monday]")).rejects.toThrow("out of their [Weekday]");
+  await expect(like("[Weekday].[Monday]")).rejects.toThrow("such as one of [Weekday]");
   await like("[Source Site].[Berlin]");
   expect(await at(plan, "[Time].[2026-04]", "Bytes")).toEqual([103]);
   expect(await at(plan, "[Local Time].[2026-04], [Weekday].[Thursday]", "Bytes")).toEqual([100]);

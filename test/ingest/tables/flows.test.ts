@@ -300,7 +300,8 @@ test("sums over the links of a router say that a flow counts on each", async () 
   for (const member of ["[Direction].[in]", "[Interface].[if3]", "[Interface].[local]"])
     expect(await notesAt(member)).toBeUndefined();
   const plan = await warehouse.scenarios.create("plan");
-  const warningsOf = async (value) => (await plan.edit({ measure: "Bytes", value })).warnings;
+  const warningsOf = async (value) =>
+    (await plan.edit({ measure: "Bytes", value, policy: "WEIGHTED_ALLOCATION" })).warnings;
   expect([await warningsOf("+40%"), await warningsOf("1GB"), (await plan.diff()).notes]).toEqual([[], NOTE, NOTE]);
   expect(await valuesOf(plan, "SELECT [Bytes] ON 0 FROM [Traffic]")).toEqual([1e9]);
 });
