@@ -36,10 +36,13 @@ export async function plans() {
     return time;
   };
   const timed = (work) => () => milliseconds(work);
-  const times = await inTurns(9, {
+  // Apart, so that neither side of their ratio collects the garbage of the others.
+  const headrooms = await inTurns(15, {
     "headroom of the actuals": timed(() => warehouse.headroom()),
     "headroom of the 24 planned months": timed(() => warehouse.headroom({ scenario: "forecast", period: PLANNED })),
     "headroom of all 27 months": timed(() => warehouse.headroom({ scenario: "forecast" })),
+  });
+  const others = await inTurns(9, {
     "the forecast of all links": timed(() => warehouse.forecast()),
     "all failures": timed(() => warehouse.failures()),
     "all failures in all 27 months": timed(() => warehouse.failures({ scenario: "forecast" })),
@@ -47,6 +50,7 @@ export async function plans() {
     "the same by their forecasts": made(EDITS.forecast),
     "move half a link": made(MOVE),
   });
+  const times = { ...headrooms, ...others };
   const afterMove = await milliseconds(() => moved.edit({ measure: "Bytes", value: "+1%" }, { dryRun: true }));
   await warehouse.close();
   const base = median(Object.values(times)[0]);

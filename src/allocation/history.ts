@@ -1,3 +1,4 @@
+import { keyedJson } from "../cube/keys.js";
 import type { AppliedEdit } from "./edit.js";
 import type { Snapshot, Step } from "./step.js";
 
@@ -89,11 +90,9 @@ export function amountIds(changes: readonly Pick<Change, "steps">[]): number[] {
   return changes.flatMap(({ steps }) => steps.flatMap((step) => (step.kind === "amounts" ? step.id : [])));
 }
 
-/** JSON has no integers as wide as a key, so the ends of ranges are written as text. */
-export function eventToJson(event: ScenarioEvent): string {
-  return JSON.stringify(event, (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value));
-}
+export const eventToJson: (event: ScenarioEvent) => string = keyedJson;
 
+/** The only keys in an event are the ends of ranges. */
 export function eventFromJson(json: string): ScenarioEvent {
   return JSON.parse(json, (key, value: string) => (key === "first" || key === "last" ? BigInt(value) : value));
 }

@@ -3,11 +3,10 @@
 import { DAY } from "../cube/calendar.js";
 import { CELLS } from "../cube/cell-request.js";
 import { holds, partsOf } from "../cube/key-sets.js";
-import type { Key } from "../cube/keys.js";
+import { type Key, keyedJson } from "../cube/keys.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../cube/model.js";
 import { contains, type Region } from "../cube/region.js";
 import { TIME } from "../cube/time-dimension.js";
-import { defined } from "../errors.js";
 import type { Layer, Rule } from "./layers.js";
 
 /** A layer, as another that is moved and scaled. */
@@ -18,7 +17,6 @@ export interface Repeat {
 }
 
 export interface RepeatedLayer {
-  /** Its window has a time. */
   readonly layer: Layer;
   readonly repeats: readonly Repeat[];
 }
@@ -55,32 +53,19 @@ function within(rule: Rule, window: Region): Rule {
   return time && contains({ [TIME]: time }, window) ? { ...rule, region: elsewhere } : rule;
 }
 
-/** Between them, the two lists stand for all the layers. */
-export function byRepeats(layers: readonly Layer[]): { single: Layer[]; repeated: RepeatedLayer[] } {
-  const alike = new Map<unknown, { layer: Layer; kept: Rule[]; scales: Rule[] }[]>();
+/** Between them, they stand for all the layers, each of whose windows must have a time. */
+export function byRepeats(layers: readonly Layer[]): RepeatedLayer[] {
+  const alike = new Map<string, { layer: Layer; repeats: Repeat[] }>();
   for (const layer of layers) {
     const { window, shift, amounts, storedLink } = layer;
-    const { kept, scales } = window[TIME] ? split(layer) : { kept: [], scales: [] };
-    const what = [window, shift % DAY, amounts?.id, storedLink, kept.map((rule) => within(rule, window))];
-    const name = window[TIME]
-      ? JSON.stringify(what, (_, value) => (typeof value === "bigint" ? `${value}` : value))
-      : layer;
-    if (!alike.get(name)?.push({ layer, kept, scales })) alike.set(name, [{ layer, kept, scales }]);
+    const { kept, scales } = split(layer);
+    const name = keyedJson([window, shift % DAY, amounts?.id, storedLink, kept.map((rule) => within(rule, window))]);
+    const own = alike.get(name) ?? { layer: { ...layer, rules: kept }, repeats: [] };
+    alike.set(name, own);
+    own.repeats.push({
+      shift: shift - own.layer.shift,
+      factorOf: (link, direction) => factorOf(scales, link, direction),
+    });
   }
-  const groups = [...alike.values()];
-  return {
-    single: groups.flatMap((group) => (group.length === 1 ? defined(group[0]).layer : [])),
-    repeated: groups
-      .filter(({ length }) => length > 1)
-      .map((group) => {
-        const first = defined(group[0]);
-        return {
-          layer: { ...first.layer, rules: first.kept },
-          repeats: group.map(({ layer, scales }) => ({
-            shift: layer.shift - first.layer.shift,
-            factorOf: (link: Key, direction: number) => factorOf(scales, link, direction),
-          })),
-        };
-      }),
-  };
+  return [...alike.values()];
 }

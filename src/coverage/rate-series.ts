@@ -11,6 +11,10 @@ export interface Part {
 
 const SAMPLE = 128;
 let scratch = new Float64Array(0);
+const samples = new Float64Array(2048);
+const counts = new Int32Array(1024);
+/** Links that are covered alike share their seconds. */
+const knownSeconds = new WeakMap<Float64Array, Map<string, number>>();
 
 export const bucketCount = (runs: readonly BucketRun[], bucket: number) =>
   runs.reduce((count, { start, end }) => count + (end - start) / bucket, 0);
@@ -53,7 +57,15 @@ export function periodsOf(series: RateSeries, period: Period): (Part & { readonl
   return parts;
 }
 
-export function coveredSecondsIn({ seconds }: RateSeries, { from, to }: Part): number {
+export function coveredSecondsIn({ seconds }: RateSeries, part: Part): number {
+  const known = knownSeconds.get(seconds) ?? new Map<string, number>();
+  const name = `${part.from} ${part.to}`;
+  const sum = known.get(name) ?? sumOf(seconds, part);
+  knownSeconds.set(seconds, known.set(name, sum));
+  return sum;
+}
+
+function sumOf(seconds: Float64Array, { from, to }: Part): number {
   let whole = 0;
   let fraction = 0;
   // Apart, so that a long time does not round the fractions away.
@@ -87,29 +99,74 @@ export function select(values: Float64Array, rank: number): number {
   return values[rank] ?? 0;
 }
 
-/** About a tenth of the rates, going by a sample: all from some rate up. */
-function highRates(rates: Float64Array): Float64Array {
-  const sample = new Float64Array(SAMPLE);
-  for (let i = 0; i < SAMPLE; i++) sample[i] = rates[Math.floor(Math.random() * rates.length)] || 0;
-  const least = Math.max(Number.MIN_VALUE, select(sample, Math.floor(0.88 * SAMPLE)));
+/** In memory that the next call uses again. */
+function ratesFrom(rates: Float64Array, least: number): Float64Array {
   if (scratch.length < rates.length) scratch = new Float64Array(rates.length);
   const high = scratch;
   let count = 0;
-  for (let at = 0; at < rates.length; at++) {
-    const rate = rates[at] as number;
-    // Written either way, since a branch on chance costs more.
-    high[count] = rate;
-    count += +(rate >= least);
+  let at = 0;
+  // Four at a time, since the loop's own checks cost as much as its work.
+  for (; at + 3 < rates.length; at += 4) {
+    if ((rates[at] as number) >= least) high[count++] = rates[at] as number;
+    if ((rates[at + 1] as number) >= least) high[count++] = rates[at + 1] as number;
+    if ((rates[at + 2] as number) >= least) high[count++] = rates[at + 2] as number;
+    if ((rates[at + 3] as number) >= least) high[count++] = rates[at + 3] as number;
   }
+  for (; at < rates.length; at++) if ((rates[at] as number) >= least) high[count++] = rates[at] as number;
   return high.subarray(0, count);
+}
+
+/** Somewhat more than a twentieth of the rates, going by a sample: all from some rate up. */
+function highRates(rates: Float64Array): Float64Array {
+  const sample = samples.subarray(0, Math.min(samples.length, Math.max(SAMPLE, rates.length >> 6)));
+  for (let i = 0; i < sample.length; i++) sample[i] = rates[Math.floor(Math.random() * rates.length)] || 0;
+  // With three standard deviations to spare, too few are rarely taken.
+  const above = sample.length / 20 + 3 * Math.sqrt(sample.length / 20);
+  const least = Math.max(Number.MIN_VALUE, select(sample, Math.floor(sample.length - above)));
+  return ratesFrom(rates, least);
+}
+
+/** As `select`, for values above 0, which it overwrites. Counting them into bins first spares most comparisons, which a processor guesses wrong. */
+function selectByBins(values: Float64Array, rank: number): number {
+  let least = Infinity;
+  let most = 0;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at] as number;
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  const scale = (counts.length - 1) / (most - least);
+  if (!(scale > 0 && scale < Infinity)) return select(values, rank);
+  counts.fill(0);
+  for (let at = 0; at < values.length; at++) {
+    const own = (((values[at] as number) - least) * scale) | 0;
+    counts[own] = (counts[own] as number) + 1;
+  }
+  let bin = 0;
+  let left = rank;
+  while (left >= (counts[bin] as number)) left -= counts[bin++] as number;
+  let count = 0;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at] as number;
+    if ((((value - least) * scale) | 0) === bin) values[count++] = value;
+  }
+  return select(values.subarray(0, count), left);
 }
 
 /** The rate of rank ceil(0.95 n) from the bottom, which has floor(n / 20) above it. NaN counts as 0. */
 export function p95Of(rates: Float64Array): number {
   const above = Math.floor(rates.length / 20);
   const high = rates.length > 4 * SAMPLE ? highRates(rates) : undefined;
-  const ranked = high && high.length > above ? high : rates.map((rate) => rate || 0);
-  return select(ranked, ranked.length - 1 - above);
+  if (high && high.length > above) return selectByBins(high, high.length - 1 - above);
+  return select(
+    rates.map((rate) => rate || 0),
+    rates.length - 1 - above,
+  );
+}
+
+/** Quicker than the P95 itself. It is false for a bound that is not above 0. */
+export function isP95Below(rates: Float64Array, bound: number): boolean {
+  return bound > 0 && ratesFrom(rates, bound).length <= Math.floor(rates.length / 20);
 }
 
 /** The bits that passed in the part. */

@@ -1,10 +1,9 @@
-import type { Repeat } from "../allocation/repeats.js";
 import type { RateSeries } from "../cube/cell-request.js";
 import { unpackKey } from "../cube/keys.js";
 import { INTERFACE } from "../cube/model.js";
 import { defined } from "../errors.js";
 import type { LinkSet } from "./covered-groups.js";
-import { bucketsOf, type Part, positionOf } from "./rate-series.js";
+import { bucketsOf, positionOf } from "./rate-series.js";
 
 /** Each row starts with the sensor, the interface, the direction and a time. */
 const KEYS = 4;
@@ -23,21 +22,6 @@ export class RatesPool {
 
   takeBack(): void {
     for (const buffer of this.#lent.splice(0)) this.#free.push(buffer);
-  }
-}
-
-function addScaled(
-  { starts, seconds }: RateSeries,
-  rates: Float64Array,
-  { from, to }: Part,
-  { bits, start, bucket, factor }: { bits: Float64Array; start: number; bucket: number; factor: number },
-): void {
-  const hasGaps = to - from < bits.length;
-  for (let at = from; at < to; at++) {
-    const own = bits[hasGaps ? (((starts[at] as number) - start) / bucket) | 0 : at - from] as number;
-    const rate = (own * factor) / (seconds[at] as number);
-    const before = rates[at] as number;
-    rates[at] = Number.isNaN(before) ? rate : before + (rate || 0);
   }
 }
 
@@ -101,26 +85,6 @@ export class SeriesBuilder {
         const covered = seconds[at] as number;
         const others = (rates[at] || 0) - (start <= from ? bits / covered : 0);
         rates[at] = others + (bits * (Math.min(to, start + bucket) - Math.max(from, start))) / length / covered;
-      }
-    }
-  }
-
-  /** Adds the same links' bits, which are given for each bucket of a time without gaps, once for each repeat. */
-  addRepeats(bits: SeriesBuilder, repeats: readonly Repeat[]): void {
-    const { bucket } = this;
-    for (const [i, { link, rates, starts }] of bits.all.entries()) {
-      const series = defined(this.all[i]);
-      for (const [direction, own] of rates.entries()) {
-        if (own === undefined) continue;
-        for (const { shift, factorOf } of repeats) {
-          const start = (starts[0] ?? 0) + shift;
-          const from = positionOf(series, start, bucket);
-          const to = positionOf(series, start + own.length * bucket, bucket);
-          if (from === to) continue;
-          const into = this.#ratesOf(series, direction);
-          const factor = factorOf(link, direction);
-          addScaled(series, into, { from, to }, { bits: own, start, bucket, factor });
-        }
       }
     }
   }

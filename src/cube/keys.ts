@@ -47,3 +47,8 @@ export function mapKey(key: Key): number | string {
   const number = Number(key);
   return number <= Number.MAX_SAFE_INTEGER ? number : key.toString(32);
 }
+
+/** JSON has no integers as wide as a key, so those are written as text. */
+export function keyedJson(value: unknown): string {
+  return JSON.stringify(value, (_, own: unknown) => (typeof own === "bigint" ? `${own}` : own));
+}

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { p95Of } from "../../src/coverage/rate-series.js";
+import { isP95Below, p95Of } from "../../src/coverage/rate-series.js";
 
 test("the P95 is the rate of rank ceil(0.95 n), with idle buckets, ties and negative rates, and moves no rate", () => {
   const rate = fc.oneof(fc.constantFrom(NaN, 0, 7), fc.integer({ min: -1000, max: 1000 }));
@@ -15,6 +15,8 @@ test("the P95 is the rate of rank ceil(0.95 n), with idle buckets, ties and nega
       const before = Buffer.from(rates.slice().buffer);
       const sorted = rates.map((value) => value || 0).sort();
       expect(p95Of(rates)).toBe(sorted[Math.ceil((95 * rates.length) / 100) - 1]);
+      const p95 = p95Of(rates);
+      expect([p95, p95 + 1].map((bound) => isP95Below(rates, bound))).toEqual([false, p95 >= 0]);
       expect(before.equals(Buffer.from(rates.buffer))).toBe(true);
     }),
     { seed: 95, numRuns: 200 },

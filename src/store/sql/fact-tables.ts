@@ -1,4 +1,6 @@
+import { createHash } from "node:crypto";
 import type { Layer } from "../../allocation/layers.js";
+import type { Step } from "../../allocation/step.js";
 import { boundsOf } from "../../coverage/stretches.js";
 import { type CapacityHistory, steadyCapacity } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
@@ -6,7 +8,7 @@ import { CELLS, type CellRows } from "../../cube/cell-request.js";
 import type { Level, Names } from "../../cube/dimension.js";
 import { keyedLinks } from "../../cube/groups/links.js";
 import type { Lists } from "../../cube/groups/lists.js";
-import { type Key, type KeyRange, packKey } from "../../cube/keys.js";
+import { type Key, type KeyRange, keyedJson, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
 import { intersect } from "../../cube/region.js";
 import { TIMING } from "../../cube/row-timing.js";
@@ -41,6 +43,8 @@ export interface StoredCatalog {
   readonly expiringBefore?: Key;
 }
 
+const MEMBER_LISTS = 500;
+
 const linkKey = (sensor?: Amount | null, link?: Amount | null) => packKey(INTERFACE.columns, [sensor ?? 0, link ?? 0]);
 
 /** Closing lines that repeat the statistics of a pcapng. Each pcapng answers for one run's lines, no more. */
@@ -69,10 +73,14 @@ export class FactTables {
     this.#loose = { after: rolledThrough(this.#segments), through: lastLoad };
   }
 
-  async members(cube: Cube, level: Level, read: () => Promise<CellRows>): Promise<CellRows> {
-    const key = [cube.name, level.dimension.name, level.name, this.lastLoad].join();
-    const members = this.catalog.memberLists.get(key) ?? (await read());
-    this.catalog.memberLists.set(key, members);
+  /** `steps` are those that change which cells there are. */
+  async members(cube: Cube, level: Level, steps: readonly Step[], read: () => Promise<CellRows>): Promise<CellRows> {
+    const { memberLists } = this.catalog;
+    const plan = steps.length > 0 && createHash("sha256").update(keyedJson(steps)).digest("hex");
+    const key = [cube.name, level.dimension.name, level.name, this.lastLoad, plan].join();
+    const members = memberLists.get(key) ?? (await read());
+    if (memberLists.size >= MEMBER_LISTS) memberLists.clear();
+    memberLists.set(key, members);
     return members;
   }
 

@@ -124,10 +124,15 @@ export async function headroom(
   const links = await (level ? groupsIn(environment) : linksUnder(environment, "[Interface].[All]"));
   const filter = await selectionsOf(environment, members);
   const read = (name: string, time: string) => loadsIn(environment, name, time, filter, level);
-  const planned = scenario === null ? undefined : await read(scenario, period);
-  let actuals = await read(ACTUALS, baseline ?? period);
-  if (planned && baseline === undefined && links.every(({ key }) => actuals.of(key).p95 === null))
-    actuals = await read(ACTUALS, ALL_TIME);
+  const readActuals = async () => {
+    const own = await read(ACTUALS, baseline ?? period);
+    const isPlanned = scenario !== null && baseline === undefined && links.every(({ key }) => own.of(key).p95 === null);
+    return isPlanned ? read(ACTUALS, ALL_TIME) : own;
+  };
+  // The engine reads for one while the other is ranked. Both are awaited, so that no query outlives a failure.
+  const reads = [scenario === null ? undefined : read(scenario, period), readActuals()] as const;
+  await Promise.allSettled(reads);
+  const [planned, actuals] = await Promise.all(reads);
   const shown = planned ?? actuals;
   const passedOver =
     shown.period !== ALL_TIME

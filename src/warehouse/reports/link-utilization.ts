@@ -3,6 +3,7 @@ import {
   addSeries,
   bitsIn,
   coveredSecondsIn,
+  isP95Below,
   type Part,
   p95Of,
   periodsOf,
@@ -68,6 +69,7 @@ export interface UtilizationRequest {
 
 /** A few hours' P95 is somewhat above a month's by chance. */
 const MUCH_FULLER = 1.5;
+const CLEARLY_LESS = 1 - 1e-9;
 
 /** 0 for rates that were only added up in another order, so that a tie always goes the same way. */
 export const difference = (a: number, b: number) => (Math.abs(a - b) <= 1e-12 * Math.abs(a) ? 0 : a - b);
@@ -78,23 +80,31 @@ export function rater(series: RateSeries, history: CapacityHistory): (part: Part
     rates && isDated(history) ? sharesOf(series, rates, history) : undefined,
   );
   const firstKnown = positionOf(series, history[0]?.from ?? Infinity);
+  let likeliest = 0;
   return (part, end) => {
     const capacity = capacityAt(history, end) ?? null;
     const known = { from: Math.max(part.from, firstKnown), to: part.to };
-    const [first] = DIRECTIONS.flatMap((direction, i) => {
+    const ranked: { i: number; p95: number; share?: number; bits(): number }[] = [];
+    // The direction that was busiest last time most often is again, and the others then need no ranking.
+    for (const i of new Set([likeliest, ...DIRECTIONS.keys()])) {
       const rates = series.rates[i];
       const own = rates?.subarray(part.from, part.to);
-      if (rates === undefined || own === undefined || own.every(Number.isNaN)) return [];
-      const share = shares[i] && known.from < known.to ? p95Of(shares[i].subarray(known.from, known.to)) : undefined;
-      return { direction, p95: p95Of(own), share, bits: () => bitsIn(series, rates, part) };
-    }).sort((a, b) => difference(b.share ?? b.p95, a.share ?? a.p95) || difference(b.bits(), a.bits()));
+      if (rates === undefined || own === undefined || own.every(Number.isNaN)) continue;
+      const ofShares = known.from < known.to ? shares[i]?.subarray(known.from, known.to) : undefined;
+      if (ranked[0] && isP95Below(ofShares ?? own, CLEARLY_LESS * (ranked[0].share ?? ranked[0].p95))) continue;
+      ranked.push({ i, p95: p95Of(own), share: ofShares && p95Of(ofShares), bits: () => bitsIn(series, rates, part) });
+    }
+    const [first] = ranked.sort(
+      (a, b) => difference(b.share ?? b.p95, a.share ?? a.p95) || difference(b.bits(), a.bits()) || a.i - b.i,
+    );
+    likeliest = first?.i ?? likeliest;
     const p95 = withoutNoise(first?.p95 ?? 0);
     const isKnown = capacity !== null && known.from < known.to;
     return {
       p95,
       capacity,
       utilization: !isKnown ? null : first?.share === undefined ? p95 / capacity : withoutNoise(first.share),
-      direction: first?.direction ?? null,
+      direction: first ? defined(DIRECTIONS[first.i]) : null,
       coveredSeconds: withoutNoise(coveredSecondsIn(series, part)),
     };
   };
@@ -124,10 +134,8 @@ export function monthsOf(
 
 function figuresOf(series: RateSeries, history: CapacityHistory, ends: Ends): { whole: Busiest; months: Month[] } {
   const busiest = rater(series, history);
-  return {
-    whole: busiest({ from: 0, to: series.starts.length }, ends.end),
-    months: monthsOf(series, history, ends, busiest),
-  };
+  const months = monthsOf(series, history, ends, busiest);
+  return { whole: busiest({ from: 0, to: series.starts.length }, ends.end), months };
 }
 
 export const endsOf = ({ actuals }: TaskEnvironment, where: readonly Selection[]): Ends => ({

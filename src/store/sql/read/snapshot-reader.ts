@@ -55,8 +55,9 @@ export class SnapshotReader implements CellSource {
     const isMemberList =
       isWholeLevel && hasFewMembers(level) && reading.kind === "sums" && reading.columns.length === 0;
     const read = () => this.#read(request, signal);
-    const hasOwnCells = this.source.snapshot.steps?.some(copiesCells);
-    return isMemberList && !hasOwnCells ? this.source.tables.members(cube, level, read) : read();
+    return isMemberList
+      ? this.source.tables.members(cube, level, this.source.snapshot.steps?.filter(copiesCells) ?? [], read)
+      : read();
   }
 
   async *series(request: Pick<CellRequest, "cube" | "where">, signal?: AbortSignal): AsyncIterable<RateSeries> {
