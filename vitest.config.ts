@@ -8,15 +8,19 @@ const common = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000 };
 const STORE_SUITE = [
   "test/store/engine.test.ts",
   "test/{allocation,coverage}/against-model.test.ts",
-  "test/allocation/{plans-against-model,growth,moves}.test.ts",
+  "test/allocation/plans-against-model.test.ts",
   "test/coverage/rows.test.ts",
   "test/cube/groups/*.test.ts",
   "test/ingest/links/reloading.test.ts",
   "test/mdx/{drillthrough,rates}.test.ts",
-  "test/warehouse/reports/*.test.ts",
+  "test/warehouse/reports/{flows,headroom,packet-profile}.test.ts",
 ];
 /** These make many warehouses, which chdb is slowest at. */
-const LONG_HISTORIES = "test/warehouse/maintenance/{loads,merging,retention}.test.ts";
+const MANY_WAREHOUSES = [
+  "test/warehouse/maintenance/{loads,merging,retention}.test.ts",
+  "test/allocation/{growth,moves}.test.ts",
+  "test/warehouse/reports/{failures,forecast}.test.ts",
+];
 const onEngine = (name, ...more) => ({
   test: { name, include: [...STORE_SUITE, ...more], globalSetup: "test/support/engine-setup.ts", ...common },
 });
@@ -44,7 +48,7 @@ export default defineConfig({
         },
       },
       { test: { name: "system", include: ["test/system/**/*.test.ts"], ...common } },
-      onEngine("clickhouse", LONG_HISTORIES),
+      onEngine("clickhouse", ...MANY_WAREHOUSES),
       onEngine("chdb"),
     ],
   },

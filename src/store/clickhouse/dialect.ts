@@ -107,6 +107,7 @@ export function dialectOf(storage: ClickHouseStorage): Dialect {
     isDistributed: true,
     from: (table, condition) => from(storage, table, condition),
     time: (seconds) => `${seconds}`,
+    nameId: (id) => `materialize(toUInt32(${id}))`,
     shiftTime: (time, seconds) => `(${time} + ${seconds})`,
     periodStart,
     maskBits: (value, mask) => `bitAnd(${value}, toUInt64(${mask}))`,

@@ -32,6 +32,7 @@ export const dialect: Dialect = {
   from: (table, condition = "true") => `warehouse.${table} WHERE ${condition}`,
   time: (seconds) =>
     `make_timestamp(${typeof seconds === "bigint" ? seconds * MICROSECONDS : `${seconds} * ${MICROSECONDS}`})`,
+  nameId: (id) => `${id}::UINTEGER`,
   shiftTime: (time, seconds) => `make_timestamp(epoch_us(${time}) + ${BigInt(seconds) * MICROSECONDS})`,
   periodStart: (time, period) =>
     typeof period === "number"

@@ -27,6 +27,8 @@ export interface Dialect {
   from(table: string, condition?: string): string;
   /** A value of the time column. */
   time(seconds: bigint | string): string;
+  /** A value of the sensor or the interface column, in its very type, since not every engine converts across a UNION. */
+  nameId(id: bigint): string;
   shiftTime(time: string, seconds: number): string;
   /** The start of the time's period, in seconds since 1970. */
   periodStart(time: string, period: Period): string;

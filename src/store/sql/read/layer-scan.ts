@@ -213,9 +213,7 @@ export class LayerScan {
   /** What follows FROM to reach another link's rows as if they were stored under the layer's own. */
   #relinked(from: string): string {
     const { cube, inSlots, isTimed } = this.request;
-    const [sensor, link] = unpackKey(INTERFACE.columns, plannedLink(this.layer)).map((id) =>
-      this.engine.dialect.signed(`${id}`),
-    );
+    const [sensor, link] = unpackKey(INTERFACE.columns, plannedLink(this.layer)).map(this.engine.dialect.nameId);
     const kept = [
       ...keyColumnNames(this.rollUp ? dimensionsOf(this.rollUp, cube) : cube.dimensions),
       ...(inSlots ? SLOT_COLUMNS : [...cube.stored, CELLS]),
