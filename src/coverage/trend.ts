@@ -48,6 +48,8 @@ const USUAL_SLOPE = 0.007;
 const ERROR_WEEKS = 13;
 /** Past errors are those of a slope that has seen the answers, and a trend may bend. So the band is wider than they are. */
 const WIDENING = { level: 1.15, slope: 2 };
+/** A week below this share of the latest ones is idle. */
+const IDLE = 0.01;
 /** An idle week counts as this share of the busiest, since 0 has no logarithm. */
 const FLOOR = 1e-4;
 /** Less than this is rounding. */
@@ -131,12 +133,19 @@ function pastError({ segments }: Line, slope: number): number {
   return quantile(errors, 0.8);
 }
 
+/** A link that was polled before it went into service, or that stood by, has no history in those weeks. */
+function sinceIdle(weeks: readonly WeeklyRate[], level: number): readonly WeeklyRate[] {
+  const isIdle = ({ p95 }: WeeklyRate) => p95 < IDLE * level;
+  const end = weeks.findLastIndex((_, i) => weeks.slice(Math.max(0, i - STEP_WEEKS + 1), i + 1).every(isIdle));
+  return weeks.length - end > LEAST_WEEKS ? weeks.slice(end + 1) : weeks;
+}
+
 /** Undefined with too few weeks. They are in order. */
 export function trendOf(weeks: readonly WeeklyRate[]): Trend | undefined {
-  const recent = weeks.slice(-MOST_WEEKS);
-  if (recent.length < LEAST_WEEKS) return undefined;
-  if (median(recent.slice(-LEAST_WEEKS).map(({ p95 }) => p95)) <= 0)
-    return { slope: 0, after: () => ({ p95: 0, low: 0, high: 0 }) };
+  if (weeks.length < LEAST_WEEKS) return undefined;
+  const lately = median(weeks.slice(-LEAST_WEEKS).map(({ p95 }) => p95));
+  if (lately <= 0) return { slope: 0, after: () => ({ p95: 0, low: 0, high: 0 }) };
+  const recent = sinceIdle(weeks.slice(-MOST_WEEKS), lately);
   const [last, most] = [defined(recent.at(-1)).week, Math.max(...recent.map(({ p95 }) => p95))];
   const line = withAnyStep(
     recent.map(({ week, p95 }) => ({ x: week - last, y: Math.log(Math.max(p95 / most, FLOOR)) })),

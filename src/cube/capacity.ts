@@ -1,3 +1,4 @@
+import { DAY } from "./calendar.js";
 import type { Coordinate } from "./dimension.js";
 
 /** A link's bits per second, each from a time on, in order. One that has always held is from -Infinity. */
@@ -37,6 +38,12 @@ export interface GroupedLink {
   readonly history: CapacityHistory;
   readonly from: number;
   readonly to: number;
+}
+
+/** A link is part of its group from its first covered bucket through its last. Within a day of the group's own, its data only lags. */
+export function whileInGroup(link: GroupedLink, group: Pick<GroupedLink, "from" | "to">): GroupedLink {
+  const { history, from, to } = link;
+  return { history, from: from < group.from + DAY ? -Infinity : from, to: to > group.to - DAY ? Infinity : to };
 }
 
 /** The sum of the capacities of the links that there are at each time, once all of those are known. */

@@ -106,6 +106,11 @@ export interface CellSource {
   regions(cube: Cube, tuples: Selection, signal?: AbortSignal): Promise<Region[]>;
 }
 
+/** The last second in which any link is covered. */
+export async function lastCovered(cells: CellSource, cube: Cube, signal?: AbortSignal): Promise<number> {
+  return (await cells.spans({ cube, where: [] }, signal)).reduce((end, { to }) => Math.max(end, to), 0) - 1;
+}
+
 export function toAmount(value: bigint): Amount {
   return value > Number.MAX_SAFE_INTEGER || value < Number.MIN_SAFE_INTEGER ? value : Number(value);
 }

@@ -8,6 +8,8 @@ export const partsOf = (range: KeyRange): readonly KeyRange[] => range.parts ?? 
 
 export const isEmpty = ({ first, last }: KeyRange) => first > last;
 
+export const lengthOf = ({ first, last }: KeyRange) => Number(last - first) + 1;
+
 /** Of ranges that are in order, and apart. */
 export function rangeOver(parts: readonly KeyRange[]): KeyRange {
   if (parts.length <= 1) return parts[0] ?? NO_KEYS;

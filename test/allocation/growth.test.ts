@@ -142,3 +142,45 @@ test("a planned month before an upgrade counts, though its date has passed", asy
   await plan.edit([GROW, capacity(20e6), capacity(1e9, "[Time].[2026-05]")]);
   expect((await plan.warehouse.headroom({ scenario: "plan" })).links[0].plan.fullestMonth.period).toBe("2026-04");
 });
+
+test("it warns where it brings back traffic that has stopped", async () => {
+  const plan = await planOn(dailyRows(60, (day) => [["a", 1], ...(day < 30 ? [["a", 5, DNS]] : [])]));
+  await plan.edit(GROW);
+  expect((await plan.edit({ ...GROW, members: ["[Protocol].[UDP]"] })).warnings).toEqual([
+    expect.stringMatching(/ends on 2026-02-03, so the plan brings it back/),
+  ]);
+});
+
+test("it warns where rows would overlap from one copy into the next, and not where they fit", async () => {
+  const every = (name, days) =>
+    dailyRows(84, (day) => (day % days === 0 ? [[name, 5, { seconds: days * 86_400 }]] : []));
+  expect((await (await planOn(every("a", 3))).edit(GROW)).warnings).toEqual([
+    expect.stringMatching(/rows on local\/a last from the end/),
+  ]);
+  expect((await (await planOn(every("a", 7))).edit(GROW)).warnings).toEqual([]);
+});
+
+test("growth and moves of some addresses warn of the cells that have lost theirs", async () => {
+  const warehouse = await warehouseWith([dailyRows(28, () => [["a", 1, { src: "10.0.0.1" }]])]);
+  await warehouse.expireAddresses(new Date(dayAt(10)));
+  const plan = await warehouse.scenarios.create("plan");
+  const members = [link("a"), "[Source].[10.0.0.1]"];
+  for (const edit of [
+    { ...GROW, members },
+    { kind: "move", members, to: link("b") },
+  ])
+    expect((await plan.edit(edit)).warnings).toContainEqual(expect.stringContaining("have lost their addresses"));
+});
+
+test("a diff says where only a part of the traffic is planned", async () => {
+  const plan = await planOn(
+    dailyRows(28, () => [
+      ["a", 1],
+      ["b", 1],
+    ]),
+  );
+  await plan.edit({ ...GROW, members: [link("a")] });
+  expect((await plan.diff()).notes).toEqual([expect.stringContaining("Only a part of the traffic is planned")]);
+  expect((await plan.diff({ members: [link("a")] })).notes).toBe(undefined);
+  expect((await plan.diff({ members: ["[Local Time].[2026-03]"] })).periods).toBe(undefined);
+});

@@ -69,6 +69,7 @@ test("a move warns where only one of the links has data", async () => {
 test.each([
   [{ share: 1.5 }, /Give one from 0 to 1/],
   [{ members: ["[Interface].[local]"] }, /from one link/],
+  [{ to: link("ALL") }, /has no member/],
   [{ to: link("a") }, /on that link already/],
   [{ to: "[Interface].[local]" }, /"to" takes a link/],
   [{ members: [link("b"), "[Protocol].[UDP]"], to: link("a") }, /nothing would move/],

@@ -66,7 +66,7 @@ const WorstCase = Struct("WorstCase", {
   utilization: Num,
   direction: OrNull(Direction),
   month: OrNull(Str),
-  survives: Bool,
+  survives: OrNull(Bool),
 });
 const Failures = Struct("Failures", {
   scenario: OrNull(Str),

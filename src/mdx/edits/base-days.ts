@@ -47,7 +47,7 @@ export async function baseDays(target: Target<unknown>, period: KeyRange | undef
   const weeks = Math.min(MOST_WEEKS, Math.floor((end - start) / WEEK));
   if (weeks < 1)
     refuse(
-      `growth repeats whole weeks, and ${period ? "the base has" : "the actuals have"} less than one, from ${isoDate(start)} on. ${period ? "Name a longer base" : "Load more, name a planned period as the base"}, or use LIKE.`,
+      `growth repeats whole weeks, and ${period ? "the base has" : "the actuals have"} less than one, from ${isoDate(start)} on. ${period ? "Name a longer base" : "Load more, use grow with a planned period as its base"}, or use LIKE.`,
     );
   const base = { first: BigInt(end - weeks * WEEK), last: BigInt(end - 1) };
   if (target.environment.longestRow > WEEK) {

@@ -5,17 +5,20 @@ import type { GrowStep } from "../../allocation/step.js";
 import { LEAST_WEEKS, trendOf } from "../../coverage/trend.js";
 import { GROWTH_PERIODS, reaches, weeklyRates, weekOf } from "../../coverage/weeks.js";
 import { DAY, isoDate, WEEK } from "../../cube/calendar.js";
+import { lastCovered } from "../../cube/cell-request.js";
 import { isTimeGroup } from "../../cube/groups/group.js";
-import { higher, type Key, type KeyRange } from "../../cube/keys.js";
+import { lengthOf } from "../../cube/key-sets.js";
+import type { Key, KeyRange } from "../../cube/keys.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../cube/model.js";
 import { TIME } from "../../cube/time-dimension.js";
 import { formatAmount } from "../../cube/units.js";
 import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
-import { isStored } from "../sets/tuple-set.js";
 import type { Plan } from "./assignment.js";
-import { baseDays, spansOf } from "./base-days.js";
-import { byLink, linkList, linkTotals } from "./links.js";
+import { baseDays } from "./base-days.js";
+import { expiredAddresses } from "./expired.js";
+import { gapsInBase, overlappingRows, staleBase, unplannedRest, warningOn } from "./grow-warnings.js";
+import { linkTotals } from "./links.js";
 import type { Effect, Target } from "./target.js";
 
 type Growing = Target<Plan<GrowEdit | ForecastEdit>>;
@@ -25,17 +28,8 @@ interface Growth {
   readonly warnings: readonly string[];
 }
 
-/** A link that is covered for less of the base than this has gaps worth a word. */
-const WELL_COVERED = 0.9;
 /** A week's P95 that is so many times its trend's, or so many times lower, is out of the ordinary. */
 const UNUSUAL = 2;
-
-const lengthOf = ({ first, last }: KeyRange) => Number(last - first) + 1;
-
-function warningOn({ query }: Growing, links: readonly Key[], text: (names: string) => string): string[] {
-  const distinct = [...new Map(links.map((link) => [`${link}`, link])).values()];
-  return distinct.length === 0 ? [] : [text(linkList(query, distinct))];
-}
 
 function atRate({ rate, per }: GrowEdit, base: KeyRange): Growth {
   return {
@@ -48,10 +42,8 @@ function atRate({ rate, per }: GrowEdit, base: KeyRange): Growth {
 }
 
 /** The trend is that of the weeks that the actuals reach, as the plan has them. */
-async function byTrend(target: Growing, base: KeyRange): Promise<Growth> {
+async function byTrend(target: Growing, base: KeyRange, latest: number): Promise<Growth> {
   const { query, environment, where } = target;
-  const actuals = await environment.actualCells.spans({ cube: query.cube, where: [] }, environment.signal);
-  const latest = actuals.reduce((end, { to }) => Math.max(end, to), 0) - 1;
   const growths: GrowStep["growths"][number][] = [];
   const [short, flat, unusual, known]: [Key[], Key[], Key[], Key[]] = [[], [], [], []];
   for await (const series of target.cells.series({ cube: query.cube, where }, environment.signal)) {
@@ -103,59 +95,9 @@ async function byTrend(target: Growing, base: KeyRange): Promise<Growth> {
   };
 }
 
-async function gapsInBase(target: Growing, base: KeyRange): Promise<string[]> {
-  const inBase = new Map(
-    (await spansOf(target, target.whereDuring(base))).map(({ link, seconds }) => [`${link}`, seconds]),
-  );
-  const earlier = await byLink(
-    target,
-    { kind: "sums", columns: [] },
-    target.whereDuring({ first: 0n, last: base.last }),
-  );
-  const days = `${isoDate(Number(base.first))} to ${isoDate(Number(base.last))}`;
-  if (inBase.size === 0) refuse(`there are no cells to grow in the base, ${days}. Name another period as the base.`);
-  const thin = [...inBase].filter(([, seconds]) => seconds < WELL_COVERED * lengthOf(base));
-  const absent = [...earlier.keys()].filter((link) => !inBase.has(link));
-  return [
-    ...warningOn(
-      target,
-      thin.map(([link]) => BigInt(link)),
-      (names) => `the base, ${days}, has gaps on ${names}, and the plan repeats them.`,
-    ),
-    ...warningOn(
-      target,
-      absent.map(BigInt),
-      (names) => `the base, ${days}, has none of this traffic on ${names}, so none is planned there.`,
-    ),
-  ];
-}
-
-/** A link with only a part of its traffic planned would look emptier than it will be. */
-async function unplannedRest(target: Growing, base: KeyRange, time: KeyRange): Promise<string[]> {
-  const { context, where } = target;
-  const tuple = coordinatesOf(context.members);
-  const own = context.restrictions[0]?.selection.map((ports) => [...tuple, ...ports]) ?? [tuple];
-  if (own.flat().length === 0) return [];
-  const all = context.members.filter(isStored).map(({ hierarchy }) => hierarchy.defaultMember);
-  const anywhere = (during: KeyRange) => [...target.whereWith(all), defined(target.whereDuring(during).at(-1))];
-  const present = { kind: "sums", columns: [] } as const;
-  const ending = { first: higher(time.first, time.last + 1n - BigInt(WEEK)), last: time.last };
-  const [links, had, has] = await Promise.all([
-    byLink(target, present, where),
-    ...[base, ending].map((during) => byLink(target, present, anywhere(during), own)),
-  ]);
-  const lacking = [...defined(links).keys()].filter((link) => had?.has(link) && !has?.has(link));
-  return warningOn(
-    target,
-    lacking.map(BigInt),
-    (names) =>
-      `the rest of the traffic on ${names} is not planned through this time, so those links look too empty. Grow all traffic first, at 0% if it is to stay.`,
-  );
-}
-
 /** Repeats the base through a later period, at one rate or at each link's own. */
 export async function grow(target: Growing, isReplay: boolean): Promise<Effect> {
-  const { query, context, assignment } = target;
+  const { query, context, assignment, environment } = target;
   const { edit, names } = assignment;
   const timed = coordinatesOf(context.members).find(({ level }) => level.dimension.name === TIME || isTimeGroup(level));
   if (timed)
@@ -178,8 +120,9 @@ export async function grow(target: Growing, isReplay: boolean): Promise<Effect> 
   }
   if (lengthOf(time) / lengthOf(base) > MAX_LAYERS) refuseMoreLayers();
 
+  const latest = await lastCovered(environment.actualCells, query.cube, environment.signal);
   const gaps = await gapsInBase(target, base);
-  const { growths, warnings } = edit.kind === "grow" ? atRate(edit, base) : await byTrend(target, base);
+  const { growths, warnings } = edit.kind === "grow" ? atRate(edit, base) : await byTrend(target, base, latest);
   const step: GrowStep = {
     kind: "grow",
     cube: query.cube.name,
@@ -201,7 +144,14 @@ export async function grow(target: Growing, isReplay: boolean): Promise<Effect> 
     before: defined(before),
     after: defined(after),
     steps: [step],
-    warnings: [...warnings, ...gaps, ...(await unplannedRest(target, base, time))],
+    warnings: [
+      ...warnings,
+      ...(period ? [] : staleBase(base, latest)),
+      ...gaps,
+      ...(await overlappingRows(target, step)),
+      ...(await expiredAddresses(target, base)),
+      ...(await unplannedRest(target, base, time)),
+    ],
     resolved,
     links,
   };

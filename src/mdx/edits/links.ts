@@ -5,12 +5,14 @@ import type { LinkChange } from "../../allocation/edit.js";
 import type { Step } from "../../allocation/step.js";
 import type { Reading, Selection } from "../../cube/cell-request.js";
 import { withoutNoise } from "../../cube/cell-request.js";
+import { NONE } from "../../cube/dimension.js";
 import { type Key, packKey, unpackKey } from "../../cube/keys.js";
 import { INTERFACE, LINK_LEVEL } from "../../cube/model.js";
 import { linkLabel, listed } from "../../cube/units.js";
 import { defined } from "../../errors.js";
 import type { Member } from "../members/member.js";
 import { isUnknownMember } from "../members/name-resolver.js";
+import { ALL } from "../members/stored-hierarchy.js";
 import type { Query } from "../query.js";
 import type { Assignment, NameNode, Node } from "../syntax/tree.js";
 import type { Plan } from "./assignment.js";
@@ -31,6 +33,9 @@ export function mayBeNew(edit: Assignment | Plan): NameNode | undefined {
   return isOfInterface(like) ? (target.kind === "tuple" ? target.items : [target]).find(isOfInterface) : undefined;
 }
 
+/** A name like these would be taken for something else when the edit runs again. */
+const isPlain = (name: string) => !["", ALL, NONE].some((own) => isNamed(name.trim(), own));
+
 /** The sensor and the interface, as in `[Interface].[edge].[eth0]` or `[Interface].[edge/eth0]`; or else nothing. */
 export function linkNames({ segments: [, ...path] }: NameNode): string[] {
   const [first] = path;
@@ -38,7 +43,7 @@ export function linkNames({ segments: [, ...path] }: NameNode): string[] {
     path.length > 1 && first?.form !== "key" && INTERFACE.levels.some(({ name }) => isNamed(first?.text, name));
   const texts = path.slice(isLevel ? 1 : 0).map(({ text }) => text);
   const names = texts.length === 1 ? (/^(.*?)\/(.*)$/s.exec(`${texts[0]}`)?.slice(1) ?? []) : texts;
-  return names.length === 2 && names.every((name) => name.trim() !== "") ? names : [];
+  return names.length === 2 && names.every(isPlain) ? names : [];
 }
 
 export function linkMember({ schema }: Query, key: Key, depth = LINK_LEVEL.depth): Member {

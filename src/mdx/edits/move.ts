@@ -7,6 +7,7 @@ import { formatSeconds } from "../../cube/units.js";
 import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { Plan } from "./assignment.js";
+import { expiredAddresses } from "./expired.js";
 import { linkKeyOf, linkList, linkMember, linkTotals } from "./links.js";
 import type { Effect, Target } from "./target.js";
 
@@ -49,7 +50,7 @@ export async function move(target: Target<Plan<MoveEdit>>): Promise<Effect> {
     before: total,
     after: total * (1 - share),
     steps,
-    warnings: [...unwatched(link, ofSource), ...unwatched(to, ofTarget)],
+    warnings: [...unwatched(link, ofSource), ...unwatched(to, ofTarget), ...(await expiredAddresses(target))],
     resolved: { to: other.uniqueName, share },
     links: await linkTotals(target, steps, { kind: "sums", columns: ["bytes"] }, on(link, to)),
   };

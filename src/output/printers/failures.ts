@@ -8,7 +8,7 @@ import { formatValue } from "./scenarios.js";
 function textOf({ links, groups }: Output<"failures">): string {
   const hasMonths = links.some(({ worst }) => worst?.month);
   const lines = links.map(({ worst, group, utilization, ...link }) => {
-    const survives = worst?.survives ?? groups.find((own) => own.group === group)?.survives ?? null;
+    const survives = (worst ?? groups.find((own) => own.group === group))?.survives ?? null;
     return [
       linkLabel(link),
       group,

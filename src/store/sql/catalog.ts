@@ -42,9 +42,14 @@ export function loadCatalog({
   };
 }
 
+export function lackingNames(catalog: LoadCatalog, names: Names): Names {
+  const known = new Set(names.length > 0 ? catalog.names : []);
+  return [...new Set(names)].filter((name) => !known.has(name));
+}
+
 /** With those of the names that it lacks, after its own. */
 export function withNames<Own extends LoadCatalog>(catalog: Own, names: Names): Own {
-  const added = [...new Set(names)].filter((name) => !catalog.names.includes(name));
+  const added = lackingNames(catalog, names);
   return added.length === 0 ? catalog : { ...catalog, names: [...catalog.names, ...added] };
 }
 

@@ -6,6 +6,7 @@ import type { KeyRange } from "../../cube/keys.js";
 import type { Cube } from "../../cube/model.js";
 import { mergeRanges } from "../../cube/region.js";
 import { TIME } from "../../cube/time-dimension.js";
+import { listed } from "../../cube/units.js";
 import { findNamed, WirecubeError } from "../../errors.js";
 import { SCALAR_OPERATORS } from "../../mdx/evaluation/operators.js";
 import type { Scalar } from "../../mdx/evaluation/values.js";
@@ -168,7 +169,9 @@ export async function diff(
   const times = slices.flat().filter(({ hierarchy }) => isTime(hierarchy));
   const timeless = slices.filter((own) => !own.some(({ hierarchy }) => isTime(hierarchy)));
   const asked = mergeRanges(coordinatesOf(times).map(({ level, key }) => level.range(key)));
-  const ranges = asked.length > 0 ? asked : [ALL_TIME];
+  // A local period would leave nothing of the one that it is set against.
+  const isLocal = coordinatesOf(slices.flat()).some(({ level }) => isLocalPeriod(level));
+  const ranges = isLocal ? [] : asked.length > 0 ? asked : [ALL_TIME];
   const planned = [];
   for (const period of ranges.flatMap((range) => plannedPeriods(cube.name, snapshot.steps ?? [], range)))
     if (!(await calendar.hasCells(against, period.shown))) planned.push(period);
@@ -192,6 +195,15 @@ export async function diff(
     const rows = await compare(undated, timeless, sides);
     periods.push({ period: calendar.nameOf(time), source: calendar.nameOf(source), against: origin, rows });
   }
+  const partly = planned.filter(({ isWhole }) => !isWhole).map(({ shown: time }) => calendar.nameOf(time));
+  const notes = [
+    ...(whole.notes ?? []),
+    ...(partly.length > 0 && timeless.length === 0
+      ? [
+          `Only a part of the traffic is planned in ${listed(partly)}, and the rest counts as lost. Narrow the comparison to that part.`,
+        ]
+      : []),
+  ];
   return {
     scenario,
     against,
@@ -199,6 +211,6 @@ export async function diff(
     rows: shown(whole.all),
     ...(periods.length > 0 && { periods }),
     capacities: cube.name === "Traffic" ? await capacityDiffs(environment, against, slices) : [],
-    ...(whole.notes && { notes: whole.notes }),
+    ...(notes.length > 0 && { notes }),
   };
 }

@@ -2,7 +2,7 @@ import { LEAST_WEEKS, type Outlook, trendOf, type WeeklyRate } from "../../cover
 import { monthlyGrowth, reaches, weeklyRates, weekStart } from "../../coverage/weeks.js";
 import { END_OF_TIME, isoTime, WEEK } from "../../cube/calendar.js";
 import { type CapacityHistory, capacityAt } from "../../cube/capacity.js";
-import { withoutNoise } from "../../cube/cell-request.js";
+import { lastCovered, withoutNoise } from "../../cube/cell-request.js";
 import { baseOf } from "../../cube/groups/group.js";
 import { TIME } from "../../cube/time-dimension.js";
 import { defined, WirecubeError } from "../../errors.js";
@@ -53,6 +53,7 @@ const HORIZON = 156;
 const NEVER = { expected: null, earliest: null, latest: null };
 /** A link whose last whole week is so many before the newest is out of date. */
 const STALE_WEEKS = 4;
+const FAR_ABOVE = 1.5;
 
 interface Question {
   readonly count: number;
@@ -93,7 +94,12 @@ function forecastOf(
         }
       : { week, ...own };
   };
-  const planned = weeks.slice(past.length).map(({ week, p95 }) => banded(week, { p95, low: p95, high: p95 }));
+  const ofPlan = new Map(weeks.slice(past.length).map(({ week, p95 }) => [week, { p95, low: p95, high: p95 }]));
+  // A week that the plan leaves out goes by the actuals' trend.
+  const planned = Array.from({ length: last - first + 1 }, (_, i) => i).flatMap((i) => {
+    const [week, own, trended] = [first + i, ofPlan.get(first + i), i < HORIZON ? ofPast?.after(i + 1) : undefined];
+    return own ? banded(week, own) : trended ? { week, ...trended } : [];
+  });
   const ahead = Array.from({ length: HORIZON }, (_, i) => banded(last + i + 1, trend.after(i + 1))).filter(
     ({ week }) => weekStart(week) + WEEK <= END_OF_TIME,
   );
@@ -143,12 +149,11 @@ export async function forecast(
       "invalid_argument",
       `A forecast goes by whole weeks. Leave [${part.level.dimension.name}] out of its members.`,
     );
-  const [links, capacities, spans] = await Promise.all([
+  const [links, capacities, today] = await Promise.all([
     linksUnder(environment, "[Interface].[All]"),
     cells.capacities(signal),
-    actualCells.spans({ cube, where: [] }, signal),
+    lastCovered(actualCells, cube, signal),
   ]);
-  const today = spans.reduce((end, { to }) => Math.max(end, to), 0) - 1;
   const weekly = new Map<string, ReturnType<typeof weeklyRates>>();
   for await (const series of cells.series({ cube, where }, signal)) {
     environment.checkTime();
@@ -162,7 +167,15 @@ export async function forecast(
         direction: defined(DIRECTIONS[direction]),
         ...forecastOf(weeks, capacities.get(key), { count, threshold, today }),
       };
-      return { row, last: weeks.at(-1)?.week, hasCapacity: capacities.has(key) };
+      const past = weeks.filter(({ week }) => reaches(today, week));
+      const usual = trendOf(past)?.after(0).p95 ?? Infinity;
+      const [p95, limit] = [row.p95 ?? 0, threshold * (row.capacity ?? Infinity)];
+      return {
+        row,
+        isAboveTrend: p95 > FAR_ABOVE * usual || (p95 > limit && usual <= limit),
+        last: weeks.at(-1)?.week,
+        hasCapacity: capacities.has(key),
+      };
     }),
   );
   const newest = rows.reduce((most, { last = 0 }) => Math.max(most, last), 0);
@@ -177,6 +190,11 @@ export async function forecast(
       ...warningOn(
         those(({ hasCapacity }) => !hasCapacity),
         (names) => `No capacity is known for ${names}, so no date can be given. Set one with wirecube capacity.`,
+      ),
+      ...warningOn(
+        those(({ isAboveTrend }) => isAboveTrend),
+        (names) =>
+          `The last week on ${names} is above the trend, by far or past the threshold. The forecast takes it for a spike; if it lasts, the dates are too late.`,
       ),
       ...warningOn(
         those(({ last = newest }) => last <= newest - STALE_WEEKS),

@@ -14,7 +14,7 @@ import { resolveSlice, selectionsOf } from "../../mdx/slices.js";
 import type { TaskEnvironment } from "../execution/context.js";
 import { findLevel } from "./diff.js";
 import { difference, type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
-import { caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
+import { beforeUpgrade, caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
 import { linksUnder } from "./links.js";
 
 export interface HeadroomOptions {
@@ -162,6 +162,15 @@ export async function headroom(
     warnings: [
       ...caveatsOn(environment),
       ...warningsOn(rows),
+      ...warningOn(
+        rows
+          .map(({ row }) => row)
+          .filter(
+            ({ plan, actuals: own }) =>
+              shown.period === ALL_TIME && (plan ?? own).p95 !== null && !(plan ?? own).fullestMonth,
+          ),
+        beforeUpgrade,
+      ),
       ...(passedOver.length === 0
         ? []
         : [

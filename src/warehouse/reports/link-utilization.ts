@@ -10,7 +10,7 @@ import {
   positionOf,
   sharesOf,
 } from "../../coverage/rate-series.js";
-import { DAY, periodIndex, periodStart } from "../../cube/calendar.js";
+import { periodIndex, periodStart } from "../../cube/calendar.js";
 import {
   type CapacityHistory,
   capacityAt,
@@ -19,6 +19,7 @@ import {
   jointCapacity,
   latestUpgrade,
   periodEnd,
+  whileInGroup,
 } from "../../cube/capacity.js";
 import { type CellSource, type RateSeries, type Selection, withoutNoise } from "../../cube/cell-request.js";
 import type { Level } from "../../cube/dimension.js";
@@ -143,16 +144,8 @@ export const endsOf = ({ actuals }: TaskEnvironment, where: readonly Selection[]
   actualsEnd: actuals.catalog.stats.extent?.last ?? -Infinity,
 });
 
-/** A link adds to it from its first covered bucket through its last. Within a day of the group's own, its data only lags. */
 function capacityOfGroup({ starts }: RateSeries, links: readonly GroupedLink[]): CapacityHistory {
-  const [first = 0, last = 0] = [starts[0], starts.at(-1)];
-  return jointCapacity(
-    links.map(({ history, from, to }) => ({
-      history,
-      from: from < first + DAY ? -Infinity : from,
-      to: to > last - DAY ? Infinity : to,
-    })),
-  );
+  return jointCapacity(links.map((link) => whileInGroup(link, { from: starts[0] ?? 0, to: starts.at(-1) ?? 0 })));
 }
 
 /** Gives each link's load within a period, or each group's. */

@@ -17,6 +17,9 @@ export const unknownDirections = (links: readonly Link[]) =>
       `The direction is unknown on ${names}, so both ways are summed, which can be twice the true load. Load with --home and your own networks to tell them apart.`,
   );
 
+export const beforeUpgrade = (names: string) =>
+  `All data of ${names} is from before its latest upgrade, so no month counts. Name a period, or plan later months with grow.`;
+
 /** What may be wrong with the figures of any link. */
 export function caveatsOn({ actuals, scenario, snapshot }: TaskEnvironment): string[] {
   const { lastLoad, stats } = actuals.catalog;

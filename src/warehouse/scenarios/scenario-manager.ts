@@ -14,6 +14,7 @@ import { defined, inContext, WirecubeError } from "../../errors.js";
 import { Mutex, ReadWriteLock } from "../../locks.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
 import type { Actuals } from "../../store/actuals.js";
+import { lackingNames } from "../../store/sql/catalog.js";
 import type { Publisher } from "../../store/store.js";
 import type { Instance } from "../execution/instance.js";
 import {
@@ -111,9 +112,12 @@ export class ScenarioManager {
 
   async edit(name: string | undefined, request: ChangeRequest, options: EditOptions): Promise<ChangeReport> {
     const { instance } = this;
-    const { names: known } = instance.store.actuals().catalog;
-    const names = newNamesIn(request).filter((own) => !known.includes(own));
-    if (names.length > 0 && !options.dryRun && instance.scenarios.unlessActuals(name)) await this.addNames(names);
+    const names = lackingNames(instance.store.actuals().catalog, newNamesIn(request));
+    if (names.length > 0 && !options.dryRun) {
+      // Names are stored for good, so an edit that is refused should leave none.
+      await this.edit(name, request, { ...options, dryRun: true });
+      await this.addNames(names);
+    }
     return this.#locked(name, async () => {
       const state = instance.scenarios.unlessActuals(name);
       if (state === undefined) {

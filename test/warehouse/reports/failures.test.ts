@@ -75,7 +75,7 @@ test("a listed link without data is an idle standby, and one that is not built y
     ["standby", "a", 1.2, false],
     ["a", "standby", 0.6, true],
   ]);
-  expect(report.warnings).toEqual([expect.stringMatching(/no data for local\/standby/)]);
+  expect(report.warnings).toEqual([expect.stringMatching(/no data for local\/standby\. /)]);
 });
 
 test("a failure is judged where both links are covered, so a short history is not hidden", async () => {
@@ -90,7 +90,7 @@ test("a failure is judged where both links are covered, so a short history is no
 
 test.each([
   [{ a: 1e9, b: undefined }, [{ survives: null }], /No capacity is known for local\/b/],
-  [{ a: 1e9 }, [{ survives: false }], /only one link in wan/],
+  [{ a: 1e9 }, [{ survives: false }], /No other link .* from local\/a/],
   [{}, [], /No link is in a group/],
 ])("with the capacities %j it gives no figure, and says why", async (capacities, groups, warning) => {
   const report = await (
@@ -106,4 +106,38 @@ test.each([
   ).failures();
   expect(report).toMatchObject({ groups, warnings: [expect.stringMatching(warning)] });
   expect(report.links.filter(({ worst }) => worst)).toEqual([]);
+});
+
+test("a link takes no traffic after its data has ended, nor in a period without any", async () => {
+  const files = [
+    dailyRows(100, () => [
+      ["a", 60],
+      ["b", 60],
+    ]),
+    dailyRows(20, () => [["old", 1]]),
+  ];
+  const warehouse = await grouped(files, { a: 100e6, b: 100e6, old: 100e6 });
+  expect(worstOf(await warehouse.failures())[0]).toEqual(["a", "b", 1.2, false]);
+  const report = await warehouse.failures({ period: "[Time].[2026-03]" });
+  expect(worstOf(report)).toEqual([
+    ["a", "b", 1.2, false],
+    ["b", "a", 1.2, false],
+  ]);
+  expect(report.warnings).toEqual([expect.stringMatching(/no data for local\/old in this period/)]);
+});
+
+test("where all data is from before an upgrade, the verdict is not known, and headroom says so too", async () => {
+  const warehouse = await grouped(
+    [
+      dailyRows(2, () => [
+        ["a", 10],
+        ["b", 10],
+      ]),
+    ],
+    { a: 100e6, b: 100e6 },
+  );
+  await warehouse.changeLinks([{ sensor: "local", interface: "a", capacity: 1e9, from: "2026-02-01" }]);
+  const warnings = [expect.stringMatching(/All data of local\/a is from before its latest upgrade/)];
+  expect(await warehouse.failures()).toMatchObject({ groups: [{ survives: null }], warnings });
+  expect(await warehouse.headroom()).toMatchObject({ warnings });
 });

@@ -86,3 +86,22 @@ test("it says what keeps it from a date, and refuses what it cannot answer", asy
   await expect(warehouse.forecast({ members: ["[Weekday].[Monday]"] })).rejects.toThrow(/whole weeks/);
   expect((await (await warehouseWith()).forecast()).links).toEqual([]);
 });
+
+test("weeks before a link went into service are no history, and a rise in the last weeks is warned of", async () => {
+  const warehouse = await withCapacity(
+    dailyRows(210, (day) => [
+      ["late", day < 140 ? 0 : growing(day)],
+      ["jump", day < 196 ? 300 : 950],
+    ]),
+  );
+  const { links, warnings } = await warehouse.forecast();
+  expect(links).toMatchObject([{ interface: "late", runsOut: { expected: dayAt(36 * 7) } }, { trend: "none" }]);
+  expect(warnings).toEqual([expect.stringMatching(/last week on local\/jump is above the trend/)]);
+});
+
+test("the weeks before a later planned period go by the actuals' trend", async () => {
+  const warehouse = await withCapacity(dailyRows(70, (day) => [["a", growing(day)]]));
+  const plan = await warehouse.scenarios.create("plan");
+  await plan.edit({ measure: "Bytes", members: ["[Time].[2028-02]"], value: "+100%", like: "[Time].[2026-02]" });
+  expect((await warehouse.forecast({ scenario: plan })).links[0].runsOut.expected).toBe(dayAt(36 * 7));
+});
