@@ -4,6 +4,7 @@ import type { Cube, Model } from "../cube/model.js";
 import { defined } from "../errors.js";
 import { CellCache } from "./cells/cell-cache.js";
 import type { Context } from "./cells/context.js";
+import { aliasIn } from "./evaluation/aliases.js";
 import { type EvaluationScope, Evaluator } from "./evaluation/evaluator.js";
 import type { Value } from "./evaluation/values.js";
 import { Call } from "./functions/call.js";
@@ -115,7 +116,13 @@ export class Query implements EvaluationScope {
     const formats = definitions.map(({ properties }) => properties.get("FORMAT_STRING"));
     const nodes = [...formulas, ...definitions.map(({ formula }) => formula), ...formats, ...expressions];
     await this.evaluator.settle(() => {
-      for (const node of nodes) if (node) this.#bind(node);
+      for (const node of nodes) {
+        try {
+          if (node) this.#bind(node);
+        } finally {
+          this.names.aliases = [];
+        }
+      }
     });
   }
 
@@ -137,10 +144,13 @@ export class Query implements EvaluationScope {
     if (node.kind === "name") this.requests.attempt(() => this.names.resolve(node));
     const call = node.kind === "call" ? bindCall(node) : undefined;
     for (const child of call?.args ?? childrenOf(node)) this.#bind(child);
+    if (node.kind === "alias") this.names.aliases.push(node);
     if (node.kind !== "call" || call === undefined) return;
     const isSteady = (arg: Node) =>
       arg.kind === "literal" ||
-      (arg.kind === "name" && (node.isMethod || !(this.names.resolved(arg) instanceof Hierarchy)));
+      (arg.kind === "name" &&
+        !aliasIn(this.names, arg) &&
+        (node.isMethod || !(this.names.resolved(arg) instanceof Hierarchy)));
     this.#calls.set(node, {
       ...call,
       isSteady: STEADY_FUNCTIONS.test(node.name) && call.args.every(isSteady) && !this.#hasValueArgument(call),

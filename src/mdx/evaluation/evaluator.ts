@@ -20,6 +20,7 @@ import {
   type Node,
   placed,
 } from "../syntax/tree.js";
+import { Aliases } from "./aliases.js";
 import { compareOperands, SCALAR_OPERATORS } from "./operators.js";
 import { invalid, isScalar, isTuple, mismatch, type Scalar, toNumber, type Value } from "./values.js";
 
@@ -46,11 +47,18 @@ export class Evaluator {
   readonly #restrictionNumbers = new Map<string, number>();
   readonly #calculated = new Map<string, Scalar | typeof IN_PROGRESS>();
   readonly #memos = new Map<object, Map<string, unknown>>();
+  #aliases: Aliases | undefined;
   #depth = 0;
   #steps = 0;
 
   constructor(readonly query: EvaluationScope) {
     this.slicer = Context.atDefaults(query.schema.hierarchies);
+  }
+
+  /** Those of the formula that is being evaluated. */
+  get aliases(): Aliases {
+    this.#aliases ??= new Aliases();
+    return this.#aliases;
   }
 
   /** Runs passes until one needs nothing more from the store. */
@@ -103,6 +111,8 @@ export class Evaluator {
     if (this.#depth >= LIMITS.recursion) throw tooDeep(formula);
     this.#calculated.set(key, IN_PROGRESS);
     this.#depth++;
+    const outer = this.#aliases;
+    this.#aliases = undefined;
     try {
       const value = this.scalar(formula, context.with([member.hierarchy.defaultMember]));
       this.#calculated.set(key, value);
@@ -113,6 +123,7 @@ export class Evaluator {
       throw error instanceof RangeError && /call stack/.test(error.message) ? tooDeep(formula) : error;
     } finally {
       this.#depth--;
+      this.#aliases = outer;
     }
   }
 
@@ -214,8 +225,11 @@ export class Evaluator {
         throw invalid("an argument is missing here.");
       case "name": {
         const named = this.query.names.resolve(node);
-        return "formula" in named ? this.#namedSet(named) : named;
+        if (!("formula" in named)) return named;
+        return named.kind === "alias" ? this.aliases.set(named) : this.#namedSet(named);
       }
+      case "alias":
+        return this.aliases.bind(node, this.set(node.formula, context));
       case "call":
         return this.query.call(node, context);
       case "set":
@@ -226,14 +240,21 @@ export class Evaluator {
           context,
         );
       case "unary":
-        return node.operator === "NOT"
-          ? !this.isTrue(node.operand, context)
-          : defined(SCALAR_OPERATORS["-"])(null, this.scalar(node.operand, context));
+        return node.operator === "NOT" ? !this.isTrue(node.operand, context) : this.#negated(node.operand, context);
       case "binary":
         return this.#binary(node, context);
       case "case":
         return this.#case(node, context);
     }
+  }
+
+  #negated(operand: Node, context: Context): Value {
+    const inner = context.forValues();
+    return this.#as(operand, inner, (value) =>
+      value instanceof TupleSet && value.hierarchies.length > 0
+        ? restOfLevel(value)
+        : defined(SCALAR_OPERATORS["-"])(null, this.toScalar(value, inner)),
+    );
   }
 
   #namedSet(definition: Definition): TupleSet {
@@ -301,6 +322,12 @@ function tooDeep({ span }: Node): unknown {
 
 function isSetLike(value: Value): boolean {
   return value instanceof TupleSet || value instanceof Level;
+}
+
+function restOfLevel(set: TupleSet): TupleSet {
+  const [level, ...others] = new Set(set.tuples.flat().map((member) => member.level));
+  if (level && others.length === 0) return compared(levelMembers(level), set, "own");
+  throw invalid("a minus before a set gives the rest of its members' one level. For any other set, use Except().");
 }
 
 function combine(operator: string, left: TupleSet, right: TupleSet): TupleSet {

@@ -1,11 +1,12 @@
 import { defined } from "../../errors.js";
 import type { Context } from "../cells/context.js";
+import { aliasIn } from "../evaluation/aliases.js";
 import type { Evaluator } from "../evaluation/evaluator.js";
 import { type Analysis, candidates, ofCell } from "../evaluation/sparse.js";
 import { mismatch, type Scalar, toText, type Value } from "../evaluation/values.js";
 import { Hierarchy, Level, Member, type Tuple } from "../members/member.js";
 import type { TupleSet } from "../sets/tuple-set.js";
-import { type Node, placed } from "../syntax/tree.js";
+import { type AliasNode, type Node, placed } from "../syntax/tree.js";
 
 /**
  * Functions by their usage, which also gives their arity: `member.Lag(count)`, `Head(set[, count])`. Words in
@@ -52,7 +53,7 @@ export class Call {
   }
 
   isTrue(index: number, tuple: Tuple = []): boolean {
-    return this.evaluator.isTrue(this.#node(index), this.context.with(tuple));
+    return this.visiting(tuple, () => this.evaluator.isTrue(this.#node(index), this.context.with(tuple)));
   }
 
   member(index: number): Member {
@@ -85,6 +86,17 @@ export class Call {
     throw this.wrong(index, mismatch("a hierarchy", value));
   }
 
+  /** The alias that its first argument makes or names. */
+  get alias(): AliasNode | undefined {
+    return aliasIn(this.evaluator.query.names, this.args[0]);
+  }
+
+  /** Does some work for a tuple of the first argument, which is then that alias's `Current`. */
+  visiting<Result>(tuple: Tuple, work: () => Result): Result {
+    const { alias } = this;
+    return alias ? this.evaluator.aliases.at(alias, tuple, work) : work();
+  }
+
   /** The argument's value at a tuple or, where it is left out, the cell there. */
   at(index: number, tuple: Tuple): Scalar {
     const context = this.context.with(tuple);
@@ -92,7 +104,9 @@ export class Call {
     // One failure must not hide from this pass the cells that the other tuples need.
     return (
       evaluator.query.requests.attempt(() =>
-        this.has(index) ? evaluator.scalar(this.#node(index), context) : evaluator.cell(context),
+        this.has(index)
+          ? this.visiting(tuple, () => evaluator.scalar(this.#node(index), context))
+          : evaluator.cell(context),
       ) ?? null
     );
   }

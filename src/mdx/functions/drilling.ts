@@ -1,6 +1,7 @@
 import { defined } from "../../errors.js";
+import { invalid } from "../evaluation/values.js";
 import { checkPositions } from "../limits.js";
-import type { Member, Tuple } from "../members/member.js";
+import { type Member, type Tuple, tupleKey } from "../members/member.js";
 import { ChainSet } from "../sets/combined-sets.js";
 import { hierarchized, thinned } from "../sets/set-operations.js";
 import { ListSet, type TupleSet } from "../sets/tuple-set.js";
@@ -10,20 +11,23 @@ import { byValue } from "./ordering.js";
 interface Drill {
   /** The place in each tuple of the member that is drilled. */
   readonly position: number;
-  picks(member: Member, next?: Member): boolean;
+  picks(member: Member, next: Member | undefined, tuple: Tuple): boolean;
   /** Which of the tuples with a member's children are shown, and in what order. */
   readonly show?: (children: readonly Tuple[]) => readonly Tuple[];
-  readonly isRecursive?: boolean;
 }
 
 /** Each tuple, followed by those with its member's children if that member is picked. */
-function drilled(set: TupleSet, { position, picks, show = (all) => all, isRecursive = false }: Drill): TupleSet {
+function drilled({ flags }: Call, set: TupleSet, { position, picks, show = (all) => all }: Drill): TupleSet {
+  const isRecursive = flags.has("RECURSIVE");
+  const hasCalculated = flags.has("INCLUDE_CALC_MEMBERS");
   const result: Tuple[] = [];
   const add = (tuple: Tuple, next: Tuple | undefined, mayDrill: boolean) => {
     checkPositions(result.push(tuple));
     const member = tuple[position];
-    if (member === undefined || !mayDrill || !picks(member, next?.[position])) return;
-    for (const child of show(member.hierarchy.children(member).map((each) => tuple.with(position, each))))
+    if (member === undefined || !mayDrill || !picks(member, next?.[position], tuple)) return;
+    const { hierarchy } = member;
+    const calculated = hasCalculated ? hierarchy.calculated.filter(({ parent }) => parent === member) : [];
+    for (const child of show([...hierarchy.children(member), ...calculated].map((each) => tuple.with(position, each))))
       add(child, undefined, isRecursive);
   };
   for (const [i, tuple] of set.tuples.entries()) add(tuple, set.tuples[i + 1], true);
@@ -36,7 +40,7 @@ function drillLevel(call: Call, levelIndex: number, otherwise: number, show?: Dr
   const position = level ? set.hierarchies.indexOf(level.hierarchy) : otherwise;
   const depth = level?.depth ?? deepest(set, position);
   // A member that its children already follow is left as it is.
-  return drilled(set, {
+  return drilled(call, set, {
     position,
     show,
     picks: (member, next) => member.depth === depth && !(next && next !== member && member.contains(next)),
@@ -46,12 +50,19 @@ function drillLevel(call: Call, levelIndex: number, otherwise: number, show?: Dr
 function drillMembers(call: Call, show?: Drill["show"]): TupleSet {
   const set = call.set(0);
   const { position, members } = membersOf(call, 1, set);
-  return drilled(set, {
-    position,
-    show,
-    picks: (member) => members.has(member),
-    isRecursive: call.flags.has("RECURSIVE"),
-  });
+  return drilled(call, set, { position, show, picks: (member) => members.has(member) });
+}
+
+/** Drills one hierarchy in the tuples that have one of some tuples of others. */
+function drillTarget(call: Call): TupleSet {
+  const [set, picked, target] = [call.set(0), call.set(1), call.hierarchy(2)];
+  const position = set.hierarchies.indexOf(target);
+  if (position < 0 && set.hierarchies.length > 0)
+    throw call.wrong(2, invalid(`the set has no ${target.uniqueName} to drill down. Name one of its hierarchies.`));
+  const places = picked.hierarchies.map((hierarchy) => set.hierarchies.indexOf(hierarchy));
+  const keys = new Set(picked.tuples.map(tupleKey));
+  const isPicked = (tuple: Tuple) => keys.has(tupleKey(places.flatMap((place) => tuple[place] ?? [])));
+  return drilled(call, set, { position, picks: (_member, _next, tuple) => isPicked(tuple) });
 }
 
 function best(call: Call, countIndex: number, sign: 1 | -1): Drill["show"] {
@@ -82,7 +93,8 @@ export const drilling: Family = {
   "DrilldownLevel(set[, level[, index[, INCLUDE_CALC_MEMBERS]]])": (call) => drillLevel(call, 1, call.integer(2)),
   "DrilldownLevelTop(set, count[, level[, value]])": (call) => drillLevel(call, 2, 0, best(call, 1, -1)),
   "DrilldownLevelBottom(set, count[, level[, value]])": (call) => drillLevel(call, 2, 0, best(call, 1, 1)),
-  "DrilldownMember(set, members[, RECURSIVE])": (call) => drillMembers(call),
+  "DrilldownMember(set, members[, hierarchy][, RECURSIVE][, INCLUDE_CALC_MEMBERS])": (call) =>
+    call.has(2) ? drillTarget(call) : drillMembers(call),
   "DrilldownMemberTop(set, members, count[, value[, RECURSIVE]])": (call) => drillMembers(call, best(call, 2, -1)),
   "DrilldownMemberBottom(set, members, count[, value[, RECURSIVE]])": (call) => drillMembers(call, best(call, 2, 1)),
 

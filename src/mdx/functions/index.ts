@@ -33,7 +33,8 @@ interface MdxFunction {
   readonly usage: string;
   readonly name: string;
   readonly isMethod: boolean;
-  readonly flags: readonly string[];
+  /** Of each list, one may be given. */
+  readonly flags: readonly (readonly string[])[];
   /** Without the flags. A method's receiver is its first argument. */
   readonly arity: readonly [least: number, most: number];
   readonly evaluate: Family[string];
@@ -57,7 +58,7 @@ function define([usage, evaluate]: [string, Family[string]]): MdxFunction {
     usage,
     name,
     isMethod: receiver !== undefined,
-    flags: parameters.match(/\b[A-Z_]+\b/g) ?? [],
+    flags: parameters.match(/\b[A-Z_]+(\|[A-Z_]+)*\b/g)?.map((list) => list.split("|")) ?? [],
     arity,
     evaluate,
   };
@@ -82,18 +83,26 @@ export function bindCall(node: CallNode): BoundCall {
   }
   const flagOf = (arg: Node) => {
     const [segment, ...more] = arg.kind === "name" ? arg.segments : [];
-    return found.flags.find(
-      (flag) => segment?.form === "bare" && more.length === 0 && segment.text.toUpperCase() === flag,
-    );
+    return found.flags
+      .flat()
+      .find((flag) => segment?.form === "bare" && more.length === 0 && segment.text.toUpperCase() === flag);
   };
   const args: Node[] = [];
   const flags = new Map<number, string>();
+  let isRepeated = false;
   for (const arg of node.args) {
     const flag = flagOf(arg);
+    const before = flags.get(args.length - 1);
+    if (flag && before) {
+      isRepeated ||= found.flags.some((list) => list.includes(flag) && list.includes(before));
+      args.push({ kind: "missing", span: arg.span });
+    }
     if (flag) flags.set(args.length - 1, flag);
     else args.push(arg);
   }
-  if (args.length < found.arity[0] || args.length > found.arity[1] || args.length + flags.size < node.args.length) {
+  // Excel leaves a flag's place empty to reach the next.
+  while (args.length > found.arity[1] && args.at(-1)?.kind === "missing" && flags.size > 0) args.pop();
+  if (args.length < found.arity[0] || args.length > found.arity[1] || isRepeated) {
     throw errorAt(node.span, `these arguments do not fit. Write ${found.usage}.`);
   }
   return { evaluate: found.evaluate, args, flags };

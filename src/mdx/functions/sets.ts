@@ -44,7 +44,9 @@ function generate(call: Call) {
   for (const tuple of call.set(0).tuples) {
     evaluator.query.requests.attempt(() => {
       const inner = context.with(tuple);
-      const value = call.has(2) ? evaluator.scalar(expression, inner) : evaluator.value(expression, inner);
+      const value = call.visiting(tuple, () =>
+        call.has(2) ? evaluator.scalar(expression, inner) : evaluator.value(expression, inner),
+      );
       if (isScalar(value) && (value !== null || call.has(2))) texts.push(toText(value));
       else count += defined(sets[sets.push(inner.visiblePart(evaluator.toSet(value, inner))) - 1]).knownSize ?? 1;
     });
@@ -65,6 +67,10 @@ export const sets: Family = {
   "Distinct(set)": (call) => distinct(call.set(0)),
   "Unorder(set)": (call) => ChainSet.of(call.sets()),
   "Generate(set, set|text[, separator|ALL])": generate,
+  "alias.Current": ({ alias, evaluator }) => {
+    if (alias) return evaluator.aliases.current(alias);
+    throw invalid("Current takes the name of a set that has been given one, as in Generate(set AS name, ...).");
+  },
 
   "Head(set[, count])": (call) => part(call, (set) => (call.integer(1, 1) > 0 ? set.head(call.integer(1, 1)) : [])),
   "Tail(set[, count])": (call) =>

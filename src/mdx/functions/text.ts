@@ -51,6 +51,7 @@ const PROPERTIES: Readonly<Record<string, (member: Member) => string | number | 
 export const text: Family = {
   "member|level|hierarchy.Name": (call) => named(call)?.name ?? null,
   "member|level|hierarchy.UniqueName": (call) => named(call)?.uniqueName ?? null,
+  "member|level|hierarchy.Unique_Name": (call) => named(call)?.uniqueName ?? null,
   "member|level|hierarchy.Caption": caption,
   "member.Member_Caption": caption,
   "member.Properties(name)": (call) => {

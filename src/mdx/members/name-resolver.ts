@@ -2,16 +2,24 @@ import { isLocalPeriod } from "../../cube/groups/group.js";
 import { defined, WirecubeError } from "../../errors.js";
 import { Pending, type Requests } from "../requests.js";
 import { didYouMean, nearest } from "../suggestions.js";
-import { bracketed, type Definition, errorAt, type NameNode, type Segment, textOf } from "../syntax/tree.js";
+import {
+  type AliasNode,
+  bracketed,
+  type Definition,
+  errorAt,
+  type NameNode,
+  type Segment,
+  textOf,
+} from "../syntax/tree.js";
 import { ListedHierarchy } from "./listed-hierarchy.js";
 import { bestMatches, Hierarchy, Level, Member } from "./member.js";
 import type { Schema } from "./schema.js";
 import { ALL } from "./stored-hierarchy.js";
 
-export type Named = Hierarchy | Level | Member | Definition;
+export type Named = Hierarchy | Level | Member | Definition | AliasNode;
 
 const same = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
-const namedSetName = (definition: Definition) => defined(definition.name.segments[0]).text;
+const namedSetName = (definition: Definition | AliasNode) => defined(definition.name.segments[0]).text;
 
 /** `[Protocol].[Port].[443]` means that port in every protocol. */
 export function isPortName({ segments }: NameNode): boolean {
@@ -35,6 +43,8 @@ export const isUnknownMember = (error: unknown) =>
 /** Finds what a dotted name means. It throws `Pending` while it waits for members. */
 export class NameResolver {
   readonly sets: Definition[] = [];
+  /** Those so far of the expression whose names are being resolved. */
+  aliases: AliasNode[] = [];
   readonly #resolved = new Map<NameNode, Named>();
 
   constructor(
@@ -72,7 +82,8 @@ export class NameResolver {
   #lookUp(name: NameNode): Named {
     const { segments, span } = name;
     const [first, ...rest] = segments as [Segment, ...Segment[]];
-    const alone = rest.length === 0 && (this.set(first.text) ?? this.hierarchy(first) ?? this.#measure(first));
+    const alias = this.aliases.findLast((own) => same(namedSetName(own), first.text));
+    const alone = rest.length === 0 && (alias ?? this.set(first.text) ?? this.hierarchy(first) ?? this.#measure(first));
     if (alone) return alone;
     let current: Hierarchy | Level | Member = this.hierarchy(first) ?? this.#level(first);
     if (current instanceof ListedHierarchy && rest.length > 1) current.prefetch(rest.length);

@@ -32,6 +32,7 @@ const RESERVED = new Set(
 
 export class ExpressionParser {
   #depth = 0;
+  readonly #aliases = new Set<string>();
 
   /** After a dot, a bare word is a method if `isMethod` knows it, and otherwise part of a name. */
   constructor(
@@ -86,8 +87,12 @@ export class ExpressionParser {
     const segments = [this.segment()];
     for (;;) {
       const after = tokens.peek(1);
-      const isCall =
-        after.kind === "word" && !wholly && (this.isMethod(after.text) || spelling(tokens.peek(2)) === "(");
+      // After anything but an alias, Current is a member's name.
+      const isMethod =
+        spelling(after) === "CURRENT"
+          ? this.#aliases.has(`${segments.at(-1)?.text.toLowerCase()}`)
+          : this.isMethod(after.text);
+      const isCall = after.kind === "word" && !wholly && (isMethod || spelling(tokens.peek(2)) === "(");
       if (tokens.peek().kind !== "key" && (isCall || !tokens.accept("."))) break;
       segments.push(this.segment());
     }
@@ -160,9 +165,15 @@ export class ExpressionParser {
 
   #arguments(): Node[] {
     const { tokens } = this;
-    return this.#items(")", () =>
-      tokens.isAt(",") || tokens.isAt(")") ? { kind: "missing", span: tokens.peek().span } : this.expression(),
-    );
+    return this.#items(")", () => {
+      if (tokens.isAt(",") || tokens.isAt(")")) return { kind: "missing", span: tokens.peek().span };
+      const formula = this.expression();
+      if (!tokens.accept("AS")) return formula;
+      const segment = this.segment();
+      this.#aliases.add(segment.text.toLowerCase());
+      const name: NameNode = { kind: "name", segments: [segment], span: segment.span };
+      return { kind: "alias", name, formula, span: tokens.since(formula.span) };
+    });
   }
 
   #case(): Omit<CaseNode, "span"> {

@@ -51,7 +51,16 @@ export interface CaseNode {
   readonly span: Span;
 }
 
+/** `set AS name`, as an argument. The name holds in the rest of its expression. */
+export interface AliasNode {
+  readonly kind: "alias";
+  readonly name: NameNode;
+  readonly formula: Node;
+  readonly span: Span;
+}
+
 export type Node =
+  | AliasNode
   | NameNode
   | CallNode
   | BinaryNode
@@ -119,6 +128,8 @@ export function childrenOf(node: Node): readonly Node[] {
       return node.args;
     case "binary":
       return [node.left, node.right];
+    case "alias":
+      return [node.formula];
     case "unary":
       return [node.operand];
     case "tuple":
