@@ -40,7 +40,7 @@ function expectItWorksFrom(source) {
     cwd,
   });
   expect(must(process.execPath, ["main.js"], { cwd })).toBe("7 0\n");
-  expect(must(join(cwd, "node_modules/.bin/wirecube"), ["demo"], { cwd })).toContain("2,000,000,000");
+  expect(must(join(cwd, "node_modules/.bin/wirecube"), ["demo"], { cwd })).toMatch(/1.14 GB +2 GB/);
   expect(existsSync(join(cwd, "node_modules/wirecube/dist/web/index.html"))).toBe(true);
 }
 
@@ -58,7 +58,7 @@ test("npm start runs and serves the demo", {
     printed.push(line);
     if (line.startsWith("Listening on")) break;
   }
-  expect(printed.join()).toContain("2,000,000,000");
+  expect(printed.join()).toMatch(/1.14 GB +2 GB/);
   const address = printed.at(-1).split(" ").at(-1);
   expect(await (await fetch(address)).text()).toContain("<title>Wirecube</title>");
   expect(await (await fetch(`${address}/api/v1/scenarios`)).json()).toMatchObject([{ name: "growth" }]);
