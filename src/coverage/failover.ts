@@ -1,6 +1,6 @@
 // What a link carries while another of its group has failed.
 
-import { capacityAt, type GroupedLink } from "../cube/capacity.js";
+import { capacityInGroup, changesIn, type GroupedLink } from "../cube/capacity.js";
 import type { RateSeries } from "../cube/cell-request.js";
 import { positionOf } from "./rate-series.js";
 
@@ -12,13 +12,11 @@ export interface Share {
 
 /** `rest` are all links that have not failed, its own included. One takes nothing while it is not there or has no capacity. */
 export function sharesByCapacity(own: GroupedLink, rest: readonly GroupedLink[]): Share[] {
-  const at = ({ history, from, to }: GroupedLink, time: number) =>
-    (from <= time && time < to && capacityAt(history, time)) || 0;
-  const times = new Set(rest.flatMap(({ history, from, to }) => [from, to, ...history.map((each) => each.from)]));
-  return [...times]
-    .filter((time) => time < Infinity)
-    .sort((a, b) => a - b)
-    .map((from) => ({ from, share: at(own, from) / rest.reduce((sum, link) => sum + at(link, from), 0) || 0 }));
+  const at = (link: GroupedLink, time: number) => capacityInGroup(link, time) ?? 0;
+  return changesIn(rest).map((from) => ({
+    from,
+    share: at(own, from) / rest.reduce((sum, link) => sum + at(link, from), 0) || 0,
+  }));
 }
 
 /** The same buckets of a series, in memory of its own. */

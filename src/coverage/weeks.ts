@@ -20,7 +20,7 @@ export const reaches = (time: number, week: number) => time >= weekStart(week + 
 export const monthlyGrowth = (slope: number) => Math.expm1((slope * GROWTH_PERIODS.month) / GROWTH_PERIODS.week);
 
 /** Those whose last day the series reaches, and of which it covers half. */
-export function wholeWeeks(series: RateSeries): (Part & { readonly week: number })[] {
+function wholeWeeks(series: RateSeries): (Part & { readonly week: number })[] {
   const { starts } = series;
   const weeks = [];
   for (let from = 0; from < starts.length; ) {

@@ -46,16 +46,22 @@ export function whileInGroup(link: GroupedLink, group: Pick<GroupedLink, "from" 
   return { history, from: from < group.from + DAY ? -Infinity : from, to: to > group.to - DAY ? Infinity : to };
 }
 
-/** The sum of the capacities of the links that there are at each time, once all of those are known. */
-export function jointCapacity(links: readonly GroupedLink[]): CapacityHistory {
-  const totalAt = (time: number) =>
-    links.reduce(
-      (sum, { history, from, to }) => sum + (from <= time && time < to ? (capacityAt(history, time) ?? NaN) : 0),
-      0,
-    );
+/** What a link adds to its group at a time: 0 while it is not there, and undefined while its capacity is not known. */
+export function capacityInGroup({ history, from, to }: GroupedLink, time: number): number | undefined {
+  return from <= time && time < to ? capacityAt(history, time) : 0;
+}
+
+/** The times at which any link comes, goes or changes its capacity, in order. */
+export function changesIn(links: readonly GroupedLink[]): number[] {
   return [...new Set(links.flatMap(({ history, from, to }) => [from, to, ...history.map((own) => own.from)]))]
     .filter((time) => time < Infinity)
-    .sort((a, b) => a - b)
+    .sort((a, b) => a - b);
+}
+
+/** The sum of the capacities of the links that there are at each time, once all of those are known. */
+export function jointCapacity(links: readonly GroupedLink[]): CapacityHistory {
+  const totalAt = (time: number) => links.reduce((sum, link) => sum + (capacityInGroup(link, time) ?? NaN), 0);
+  return changesIn(links)
     .map((from) => ({ from, bitsPerSecond: totalAt(from) }))
     .filter(({ bitsPerSecond }) => bitsPerSecond > 0);
 }

@@ -80,3 +80,11 @@ export function listed(names: readonly string[], most = 4): string {
 export function linkLabel(link: Readonly<Record<"sensor" | "interface" | "caption", string>>): string {
   return `${link.sensor && `${link.sensor}/`}${link.interface}${link.caption === link.interface ? "" : ` (${link.caption})`}`;
 }
+
+/** One warning that names the links, if there are any. */
+export function warningOn(
+  links: readonly Parameters<typeof linkLabel>[0][],
+  text: (names: string) => string,
+): string[] {
+  return links.length === 0 ? [] : [text(listed([...new Set(links.map(linkLabel))]))];
+}

@@ -1,15 +1,10 @@
 import { expect, test } from "vitest";
-import { dailyRows, dayAt, figure, link, megabits } from "../support/plans.js";
+import { dailyRows, dayAt, figure, link, megabits, planOn } from "../support/plans.js";
 import { warehouseWith } from "../support/warehouse.js";
 
 const GROW = { kind: "grow", rate: 0.1, per: "week", through: "[Time].[2026-06]" };
 const DNS = { protocol: "UDP", port: 53 };
 const on = (day) => `[Time].[${dayAt(day).slice(0, 10)}]`;
-
-async function planOn(...files) {
-  const warehouse = await warehouseWith(files);
-  return Object.assign(await warehouse.scenarios.create("plan"), { warehouse });
-}
 
 test("growth repeats the last four weeks of whole days, and replaces a day that the data only begins", async () => {
   const plan = await planOn(dailyRows(36, (day) => [["a", day + 1, day === 35 ? { seconds: 3600 } : {}]]));

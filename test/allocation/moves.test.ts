@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { dailyRows, figure, link, megabits } from "../support/plans.js";
+import { dailyRows, figure, link, megabits, planIn, planOn } from "../support/plans.js";
 import { lastingLocation, rowsOf, warehouseWith } from "../support/warehouse.js";
 
 const MOVE = { kind: "move", members: [link("a")], to: link("b") };
@@ -9,13 +9,8 @@ const ROWS = dailyRows(4, (day) => [
   ["b", 40 - 10 * day],
 ]);
 
-async function planOn(file = ROWS, location) {
-  const warehouse = await warehouseWith([file], {}, location);
-  return Object.assign(await warehouse.scenarios.create("plan"), { warehouse });
-}
-
 test("a move keeps the total, reports both links, and leaves the first one idle", async () => {
-  const plan = await planOn();
+  const plan = await planOn(ROWS);
   const { edits, warnings } = await plan.edit(MOVE);
   expect([edits, warnings]).toMatchObject([
     [{ cells: 8, after: 0, links: [{ interface: "a", after: 0 }, { interface: "b" }] }],
@@ -74,12 +69,12 @@ test.each([
   [{ to: "[Interface].[local]" }, /"to" takes a link/],
   [{ members: [link("b"), "[Protocol].[UDP]"], to: link("a") }, /nothing would move/],
 ])("%j is refused", async (change, message) => {
-  await expect((await planOn()).edit({ ...MOVE, ...change })).rejects.toThrow(message);
+  await expect((await planOn(ROWS)).edit({ ...MOVE, ...change })).rejects.toThrow(message);
 });
 
 test("a new link is the plan's alone, lasts, and is the same as a later load's of that name", async () => {
   const location = lastingLocation();
-  const plan = await planOn(ROWS, location);
+  const plan = await planIn(await warehouseWith([ROWS], {}, location));
   const edit = {
     measure: "P95 Bits per Second",
     members: ["[Interface].[LOCAL].[it's new]"],
@@ -106,7 +101,7 @@ test("a new link is the plan's alone, lasts, and is the same as a later load's o
 });
 
 test("UPDATE CUBE makes a link like another, and traffic can move to a new one", async () => {
-  const plan = await planOn();
+  const plan = await planOn(ROWS);
   await plan.mdx(`UPDATE CUBE [Traffic] SET ([Measures].[Packets], [Interface].[far].[c]) = 2000 LIKE ${link("b")}`);
   await plan.edit({ ...MOVE, share: 0.5, to: "[Interface].[far/d]" });
   expect([await megabits(plan, "[Interface].[far].[c]"), await megabits(plan, "[Interface].[far].[d]")]).toEqual([
@@ -115,7 +110,7 @@ test("UPDATE CUBE makes a link like another, and traffic can move to a new one",
 });
 
 test("a sensor cannot be like a link", async () => {
-  const plan = await planOn();
+  const plan = await planOn(ROWS);
   await expect(
     plan.edit({ measure: "Bytes", members: ["[Interface].[local]"], value: 1, like: link("a") }),
   ).rejects.toThrow(/needs a link in the tuple/);

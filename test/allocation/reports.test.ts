@@ -1,17 +1,12 @@
 import { expect, test } from "vitest";
-import { dailyRows, figure, link, megabits } from "../support/plans.js";
-import { rowsOf, warehouseWith } from "../support/warehouse.js";
+import { dailyRows, figure, link, megabits, planOn } from "../support/plans.js";
+import { rowsOf } from "../support/warehouse.js";
 
 const ROWS = dailyRows(27, (day) => [
   ["a", day + 1],
   ["a", 2, { protocol: "UDP" }],
   ["b", 1, { port: 22 }],
 ]);
-
-async function planOn(...files) {
-  const warehouse = await warehouseWith(files);
-  return Object.assign(await warehouse.scenarios.create("plan"), { warehouse });
-}
 
 test.each([
   ["Bits per Second", 16e6],

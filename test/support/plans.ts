@@ -1,4 +1,4 @@
-import { rowsOf, valuesOf } from "./warehouse.js";
+import { rowsOf, valuesOf, warehouseWith } from "./warehouse.js";
 
 /** Four cells of 100, 200, 300 and 400 bytes. */
 export const FOUR_CELLS = `time,protocol,port,packets,bytes
@@ -12,6 +12,10 @@ export function planner(shared) {
   let count = 0;
   return () => shared.warehouse.scenarios.create(`plan ${count++}`);
 }
+
+/** A scenario named plan, with its warehouse beside it. */
+export const planIn = async (warehouse) => Object.assign(await warehouse.scenarios.create("plan"), { warehouse });
+export const planOn = async (...files) => planIn(await warehouseWith(files));
 
 /** The bytes of each atomic cell, in time order. */
 export async function bytesOf(source) {

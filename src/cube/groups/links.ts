@@ -1,8 +1,9 @@
-import type { Dimension, Names } from "../dimension.js";
+import { type CapacityHistory, withCapacity } from "../capacity.js";
+import type { Coordinate, Dimension, Names } from "../dimension.js";
 import { keyMap } from "../key-map.js";
 import { compareKeys, type Key, packKey } from "../keys.js";
 import { INTERFACE, LINK_LEVEL } from "../model.js";
-import { defineGroup, NO_MEMBER, numbered, numberedLevel } from "./group.js";
+import { defineGroup, memberKey, NO_MEMBER, numbered, numberedLevel } from "./group.js";
 import type { LinkEntry } from "./lists.js";
 
 export const LINK_GROUP = "Link Group";
@@ -17,6 +18,20 @@ export function keyedLinks(links: readonly LinkEntry[] | undefined, names: Names
       ? []
       : { ...link, key: packKey(INTERFACE.columns, [sensor, name]) };
   });
+}
+
+/** With a capacity of the list, which has each link's entries in the order of time. */
+export function withListedCapacity(
+  history: CapacityHistory | undefined,
+  capacity: number,
+  from: LinkEntry["from"],
+): CapacityHistory {
+  return withCapacity(history, capacity, from ? Date.parse(from) / 1000 : undefined);
+}
+
+/** Whether a member of `[Interface]` or `[Link Group]` has the link, or lies on it. */
+export function holdsLink({ level, key }: Coordinate, link: Key): boolean {
+  return level.depth > LINK_LEVEL.depth ? memberKey(LINK_LEVEL, key) === link : memberKey(level, link) === key;
 }
 
 export function linkGroup(links: readonly LinkEntry[] = [], names: Names): Dimension {

@@ -4,6 +4,7 @@ import { capacityAt, isDated, periodEnd } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
 import type { Coordinate } from "../../cube/dimension.js";
 import { baseOf, memberKey } from "../../cube/groups/group.js";
+import { holdsLink } from "../../cube/groups/links.js";
 import type { Key } from "../../cube/keys.js";
 import { COVERED_SECONDS, type Measure, P95, P95_SHARE } from "../../cube/measures.js";
 import { DIRECTION, INTERFACE, LINK_LEVEL } from "../../cube/model.js";
@@ -38,9 +39,7 @@ function membersAt(schema: Schema, context: Context, name: string, depth: number
 
 /** Of the tuples that have the link. */
 function endFor({ members, restrictions }: Context, link: Key): number {
-  const hasLink = ({ level, key }: Coordinate) =>
-    baseOf(level.dimension) !== INTERFACE ||
-    (level.depth > LINK_LEVEL.depth ? memberKey(LINK_LEVEL, key) === link : memberKey(level, link) === key);
+  const hasLink = (own: Coordinate) => baseOf(own.level.dimension) !== INTERFACE || holdsLink(own, link);
   const selections = [[coordinatesOf(members)], ...restrictions.map(({ selection }) => selection)];
   return periodEnd(selections.map((tuples) => tuples.filter((tuple) => tuple.every(hasLink))));
 }

@@ -10,7 +10,7 @@ import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
 import { isStored } from "../sets/tuple-set.js";
 import { spansOf } from "./base-days.js";
-import { byLink, linkList } from "./links.js";
+import { byLink, warningOnLinks } from "./links.js";
 import type { Target } from "./target.js";
 
 type Growing = Target<unknown>;
@@ -19,11 +19,6 @@ type Growing = Target<unknown>;
 const WELL_COVERED = 0.9;
 /** A peak that is so many times those on either side comes from rows that overlap. */
 const OVERLAP = 1.2;
-
-export function warningOn({ query }: Growing, links: readonly Key[], text: (names: string) => string): string[] {
-  const distinct = [...new Map(links.map((link) => [`${link}`, link])).values()];
-  return distinct.length === 0 ? [] : [text(linkList(query, distinct))];
-}
 
 export async function gapsInBase(target: Growing, base: KeyRange): Promise<string[]> {
   const inBase = new Map(
@@ -39,12 +34,12 @@ export async function gapsInBase(target: Growing, base: KeyRange): Promise<strin
   const thin = [...inBase].filter(([, seconds]) => seconds < WELL_COVERED * lengthOf(base));
   const absent = [...earlier.keys()].filter((link) => !inBase.has(link));
   return [
-    ...warningOn(
+    ...warningOnLinks(
       target,
       thin.map(([link]) => BigInt(link)),
       (names) => `the base, ${days}, has gaps on ${names}, and the plan repeats them.`,
     ),
-    ...warningOn(
+    ...warningOnLinks(
       target,
       absent.map(BigInt),
       (names) => `the base, ${days}, has none of this traffic on ${names}, so none is planned there.`,
@@ -67,7 +62,7 @@ export async function unplannedRest(target: Growing, base: KeyRange, time: KeyRa
     ...[base, ending].map((during) => byLink(target, present, anywhere(during), own)),
   ]);
   const lacking = [...defined(links).keys()].filter((link) => had?.has(link) && !has?.has(link));
-  return warningOn(
+  return warningOnLinks(
     target,
     lacking.map(BigInt),
     (names) =>
@@ -97,7 +92,7 @@ export async function overlappingRows(target: Growing, step: GrowStep): Promise<
   const doubled = [...atJoin].filter(
     ([link, peak]) => peak > OVERLAP * Math.max(atStart.get(link) ?? 0, atEnd.get(link) ?? 0),
   );
-  return warningOn(
+  return warningOnLinks(
     target,
     doubled.map(([link]) => BigInt(link)),
     (names) =>

@@ -17,8 +17,8 @@ import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { Plan } from "./assignment.js";
 import { baseDays } from "./base-days.js";
 import { expiredAddresses } from "./expired.js";
-import { gapsInBase, overlappingRows, staleBase, unplannedRest, warningOn } from "./grow-warnings.js";
-import { linkTotals } from "./links.js";
+import { gapsInBase, overlappingRows, staleBase, unplannedRest } from "./grow-warnings.js";
+import { linkTotals, warningOnLinks } from "./links.js";
 import type { Effect, Target } from "./target.js";
 
 type Growing = Target<Plan<GrowEdit | ForecastEdit>>;
@@ -76,17 +76,17 @@ async function byTrend(target: Growing, base: KeyRange, latest: number): Promise
   return {
     growths,
     warnings: [
-      ...warningOn(
+      ...warningOnLinks(
         target,
         short,
         (names) => `there is too little history for a trend on ${names}, so the traffic stays as it is there.`,
       ),
-      ...warningOn(
+      ...warningOnLinks(
         target,
         flat,
         (names) => `no trend stands out from the noise on ${names}, so the traffic stays as it is there.`,
       ),
-      ...warningOn(
+      ...warningOnLinks(
         target,
         unusual,
         (names) => `a week of the base is far from the trend on ${names}, and the plan repeats it.`,

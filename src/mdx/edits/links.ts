@@ -8,7 +8,7 @@ import { withoutNoise } from "../../cube/cell-request.js";
 import { NONE } from "../../cube/dimension.js";
 import { type Key, packKey, unpackKey } from "../../cube/keys.js";
 import { INTERFACE, LINK_LEVEL } from "../../cube/model.js";
-import { linkLabel, listed } from "../../cube/units.js";
+import { linkLabel, warningOn } from "../../cube/units.js";
 import { defined } from "../../errors.js";
 import type { Member } from "../members/member.js";
 import { isUnknownMember } from "../members/name-resolver.js";
@@ -56,8 +56,13 @@ export function describeLink(query: Query, key: Key): Omit<LinkChange, "before" 
   return { sensor: defined(parent).name, interface: name, caption };
 }
 
-export const linkList = (query: Query, keys: readonly Key[]) =>
-  listed(keys.map((key) => linkLabel(describeLink(query, key))));
+export const labelOfLink = (query: Query, key: Key) => linkLabel(describeLink(query, key));
+
+export const warningOnLinks = ({ query }: Target<unknown>, keys: readonly Key[], text: (names: string) => string) =>
+  warningOn(
+    keys.map((key) => describeLink(query, key)),
+    text,
+  );
 
 /** Lets the name resolve though no data has it, and warns if that was needed. */
 export async function admitNewLink(query: Query, name: NameNode): Promise<string[]> {
@@ -79,7 +84,7 @@ export async function admitNewLink(query: Query, name: NameNode): Promise<string
   const key = packKey(INTERFACE.columns, [own, link]);
   query.names.define(name, linkMember(query, key));
   const hint = (await cells.capacities(signal)).has(key) ? "" : " Give it a capacity to see how full it is.";
-  return [`${linkList(query, [key])} is a new link.${hint}`];
+  return [`${labelOfLink(query, key)} is a new link.${hint}`];
 }
 
 /** The key of a member that must be a whole link. */

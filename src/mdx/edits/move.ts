@@ -1,6 +1,7 @@
 import { refuse } from "../../allocation/allocate.js";
 import type { MoveEdit } from "../../allocation/edit.js";
 import type { Step } from "../../allocation/step.js";
+import { baseOf } from "../../cube/groups/group.js";
 import { LINK_LEVEL } from "../../cube/model.js";
 import { TIME } from "../../cube/time-dimension.js";
 import { formatSeconds } from "../../cube/units.js";
@@ -8,7 +9,7 @@ import { defined } from "../../errors.js";
 import { coordinatesOf } from "../members/stored-hierarchy.js";
 import type { Plan } from "./assignment.js";
 import { expiredAddresses } from "./expired.js";
-import { linkKeyOf, linkList, linkMember, linkTotals } from "./links.js";
+import { labelOfLink, linkKeyOf, linkMember, linkTotals } from "./links.js";
 import type { Effect, Target } from "./target.js";
 
 /** Less of a link's time than this share cannot move its P95 by much. */
@@ -31,9 +32,7 @@ export async function move(target: Target<Plan<MoveEdit>>): Promise<Effect> {
   ];
 
   // The links' whole traffic in that time shows what the move means for them.
-  const time = coordinatesOf(context.members).filter(
-    ({ level }) => (level.dimension.group?.base ?? level.dimension).name === TIME,
-  );
+  const time = coordinatesOf(context.members).filter(({ level }) => baseOf(level.dimension).name === TIME);
   const on = (...links: bigint[]) => [links.map((key) => [...time, ...coordinatesOf([linkMember(query, key)])])];
   const secondsOf = async (own: typeof target, key: bigint) =>
     (await own.cells.spans({ cube, where: on(key) }, environment.signal))[0]?.seconds ?? 0;
@@ -42,7 +41,7 @@ export async function move(target: Target<Plan<MoveEdit>>): Promise<Effect> {
   const unwatched = (key: bigint, seconds: number) =>
     seconds > 0 && ofBoth - seconds > NOTABLE * ofBoth
       ? [
-          `${linkList(query, [key])} has no data for ${formatSeconds(ofBoth - seconds)} of this time, so the rates of ${linkList(query, [to])} lack its traffic there.`,
+          `${labelOfLink(query, key)} has no data for ${formatSeconds(ofBoth - seconds)} of this time, so the rates of ${labelOfLink(query, to)} lack its traffic there.`,
         ]
       : [];
   return {

@@ -6,7 +6,7 @@ import { type CapacityHistory, steadyCapacity } from "../../cube/capacity.js";
 import type { Amount } from "../../cube/cell-request.js";
 import { CELLS, type CellRows } from "../../cube/cell-request.js";
 import type { Level, Names } from "../../cube/dimension.js";
-import { keyedLinks } from "../../cube/groups/links.js";
+import { keyedLinks, withListedCapacity } from "../../cube/groups/links.js";
 import type { Lists } from "../../cube/groups/lists.js";
 import { type Key, type KeyRange, keyedJson, packKey } from "../../cube/keys.js";
 import { type Cube, INTERFACE, keyColumnNames } from "../../cube/model.js";
@@ -190,15 +190,8 @@ export class FactTables {
       ...declared.map(([sensor, link, , speed]) => [linkKey(sensor, link), steadyCapacity(speed)] as const),
       ...(await this.unlistedCapacities(engine, signal)).map(([link, speed]) => [link, steadyCapacity(speed)] as const),
     ]);
-    // The list has each link's entries in the order of time.
-    for (const { key, capacity, from } of keyedLinks(this.catalog.properties.links, this.catalog.names)) {
-      if (capacity === undefined) continue;
-      const dated = from && [
-        ...(capacities.get(key) ?? []),
-        { from: Date.parse(from) / 1000, bitsPerSecond: capacity },
-      ];
-      capacities.set(key, dated || steadyCapacity(capacity));
-    }
+    for (const { key, capacity, from } of keyedLinks(this.catalog.properties.links, this.catalog.names))
+      if (capacity !== undefined) capacities.set(key, withListedCapacity(capacities.get(key), capacity, from));
     return capacities;
   }
 

@@ -1,8 +1,9 @@
 import { isoTime } from "../../cube/calendar.js";
 import { capacityAt } from "../../cube/capacity.js";
-import { baseOf, memberKey } from "../../cube/groups/group.js";
+import { baseOf } from "../../cube/groups/group.js";
+import { holdsLink } from "../../cube/groups/links.js";
 import { compareKeys } from "../../cube/keys.js";
-import { INTERFACE, LINK_LEVEL } from "../../cube/model.js";
+import { INTERFACE } from "../../cube/model.js";
 import { defined } from "../../errors.js";
 import { describeLink } from "../../mdx/edits/links.js";
 import type { Member } from "../../mdx/members/member.js";
@@ -34,12 +35,7 @@ export async function capacityDiffs(
   const ofLinks = slices
     .map(coordinatesOf)
     .filter((own) => own.some(({ level }) => baseOf(level.dimension) === INTERFACE));
-  const isAsked = (link: bigint) =>
-    ofLinks.every((own) =>
-      own.some(({ level, key }) =>
-        level.depth > LINK_LEVEL.depth ? memberKey(LINK_LEVEL, key) === link : memberKey(level, link) === key,
-      ),
-    );
+  const isAsked = (link: bigint) => ofLinks.every((own) => own.some((member) => holdsLink(member, link)));
   const query = new Query(environment, model.cubes.Traffic);
   return [...new Set([...bases.keys(), ...plans.keys()])]
     .filter(isAsked)

@@ -5,13 +5,14 @@ import { isoDate } from "../../cube/calendar.js";
 import { type CapacityHistory, capacityAt, type GroupedLink, whileInGroup } from "../../cube/capacity.js";
 import type { RateSeries, Selection } from "../../cube/cell-request.js";
 import { LINK_LEVEL } from "../../cube/model.js";
+import { warningOn } from "../../cube/units.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
 import { DIRECTIONS } from "../../pcap/records.js";
 import type { TaskEnvironment } from "../execution/context.js";
 import { periodNamed } from "./headroom.js";
 import { type ListedLink, linkGroups, type NamedLink } from "./link-groups.js";
 import { difference, endsOf, fullest, type LinkFigures, monthsOf, rater } from "./link-utilization.js";
-import { beforeUpgrade, caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
+import { beforeUpgrade, caveatsOn, unknownDirections } from "./link-warnings.js";
 
 export interface FailureOptions {
   /** The name of a period, or a range of them; without one, each link is judged by its fullest month. */

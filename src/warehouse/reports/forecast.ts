@@ -3,15 +3,15 @@ import { monthlyGrowth, reaches, weeklyRates, weekStart } from "../../coverage/w
 import { END_OF_TIME, isoTime, WEEK } from "../../cube/calendar.js";
 import { type CapacityHistory, capacityAt } from "../../cube/capacity.js";
 import { lastCovered, withoutNoise } from "../../cube/cell-request.js";
-import { baseOf } from "../../cube/groups/group.js";
-import { TIME } from "../../cube/time-dimension.js";
+import { isLocalPeriod, isTimeGroup } from "../../cube/groups/group.js";
+import { warningOn } from "../../cube/units.js";
 import { defined, WirecubeError } from "../../errors.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
 import { selectionsOf } from "../../mdx/slices.js";
 import { DIRECTIONS } from "../../pcap/records.js";
 import type { TaskEnvironment } from "../execution/context.js";
 import { difference } from "./link-utilization.js";
-import { caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
+import { caveatsOn, unknownDirections } from "./link-warnings.js";
 import { type LinkCapacity, linksUnder } from "./links.js";
 
 export interface ForecastOptions {
@@ -136,14 +136,7 @@ export async function forecast(
     throw new WirecubeError("invalid_argument", "The threshold is a share of the capacity above 0, such as 0.8.");
   const cube = model.cubes.Traffic;
   const where = await selectionsOf(environment, members);
-  const part = where
-    .flat(2)
-    .find(
-      ({ level }) =>
-        level.dimension.group &&
-        baseOf(level.dimension).name === TIME &&
-        !("period" in level.grouping && level.grouping.period),
-    );
+  const part = where.flat(2).find(({ level }) => isTimeGroup(level) && !isLocalPeriod(level));
   if (part)
     throw new WirecubeError(
       "invalid_argument",

@@ -4,7 +4,7 @@ import type { Level } from "../../cube/dimension.js";
 import { LINK_GROUP } from "../../cube/groups/links.js";
 import { LINK_LEVEL } from "../../cube/model.js";
 import { TIME } from "../../cube/time-dimension.js";
-import { linkLabel, listed } from "../../cube/units.js";
+import { linkLabel, listed, warningOn } from "../../cube/units.js";
 import { defined, WirecubeError } from "../../errors.js";
 import { membersUnder } from "../../mdx/browse.js";
 import { ACTUALS } from "../../mdx/members/schema.js";
@@ -14,7 +14,7 @@ import { resolveSlice, selectionsOf } from "../../mdx/slices.js";
 import type { TaskEnvironment } from "../execution/context.js";
 import { findLevel } from "./diff.js";
 import { difference, type LinkFigures, type LinkLoad, linkUtilizations } from "./link-utilization.js";
-import { beforeUpgrade, caveatsOn, unknownDirections, warningOn } from "./link-warnings.js";
+import { beforeUpgrade, caveatsOn, unknownDirections } from "./link-warnings.js";
 import { linksUnder } from "./links.js";
 
 export interface HeadroomOptions {

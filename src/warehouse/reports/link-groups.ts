@@ -1,5 +1,5 @@
-import { type CapacityHistory, withCapacity } from "../../cube/capacity.js";
-import { keyedLinks } from "../../cube/groups/links.js";
+import type { CapacityHistory } from "../../cube/capacity.js";
+import { keyedLinks, withListedCapacity } from "../../cube/groups/links.js";
 import type { Key } from "../../cube/keys.js";
 import { compareText } from "../../mdx/members/stored-hierarchy.js";
 import type { TaskEnvironment } from "../execution/context.js";
@@ -37,8 +37,7 @@ export async function linkGroups({ actuals, cells, names, captions, signal }: Ta
     if (group === undefined) continue;
     const key = keys.get(id);
     const ofList = own.reduce<CapacityHistory>(
-      (history, { capacity, from }) =>
-        capacity ? withCapacity(history, capacity, from ? Date.parse(from) / 1000 : undefined) : history,
+      (history, { capacity, from }) => (capacity ? withListedCapacity(history, capacity, from) : history),
       [],
     );
     const caption = captions.get(`${key}`) ?? name ?? link;

@@ -1,14 +1,9 @@
 // What the reports on links have to say beside their figures.
 
-import { linkLabel, listed } from "../../cube/units.js";
+import { type linkLabel, listed, warningOn } from "../../cube/units.js";
 import type { TaskEnvironment } from "../execution/context.js";
 
 type Link = Parameters<typeof linkLabel>[0];
-
-/** One warning that names the links, if there are any. */
-export function warningOn(links: readonly Link[], text: (names: string) => string): string[] {
-  return links.length === 0 ? [] : [text(listed([...new Set(links.map(linkLabel))]))];
-}
 
 export const unknownDirections = (links: readonly Link[]) =>
   warningOn(

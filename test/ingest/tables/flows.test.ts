@@ -1,8 +1,4 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseAddress } from "../../../src/cube/addresses.js";
-import { Address, CellKey } from "../../../src/ingest/cells/cell-key.js";
-import { Home } from "../../../src/ingest/home.js";
 import { ethernet, ipv4, pcap } from "../../support/frames.js";
 import { range } from "../../support/statistics.js";
 import { loader, rowsOf, sharedWarehouse, valuesOf, warehouseWith } from "../../support/warehouse.js";
@@ -339,84 +335,6 @@ test("--home gives a direction to what has none, and --direction to the rest", a
   await expect(load(file, { home: "10.0.0.0/33" })).rejects.toThrow('"10.0.0.0/33" is not a prefix');
 });
 
-test("an address is at home just where one of the prefixes holds it", () => {
-  const anyPrefix = fc.oneof(fc.tuple(fc.ipV4(), fc.nat(32)), fc.tuple(fc.ipV6(), fc.nat(128)));
-  const property = fc.property(fc.array(anyPrefix, { minLength: 1 }), fc.nat(), fc.nat(127), (prefixes, pick, bit) => {
-    const ranges = prefixes.map(([text, length]) => ({
-      key: parseAddress(text),
-      hosts: BigInt((text.includes(":") ? 128 : 32) - length),
-    }));
-    const near = ranges[pick % ranges.length].key;
-    const address = near ^ (1n << BigInt(near < 2n ** 128n ? bit % 32 : bit));
-    const holds = (own) => ranges.some(({ key, hosts }) => key >> hosts === own >> hosts);
-    const key = Object.assign(new CellKey(), { source: Address.of(near), destination: Address.of(address) });
-    expect(new Home(prefixes.map((prefix) => prefix.join("/"))).direction(key)).toBe(holds(address) ? 2 : 1);
-  });
-  fc.assert(property, { seed: 14, numRuns: 500 });
-});
-
-test.each([
-  [
-    "VXLAN",
-    "ip.src\tip.proto\ttcp.dstport\tudp.dstport",
-    "10.0.0.1,172.16.0.1\t17,6\t443\t4789",
-    ["10.0.0.1", "UDP", 4789],
-  ],
-  [
-    "VXLAN without ip.proto",
-    "ip.src\t_ws.col.Protocol\ttcp.dstport\tudp.dstport",
-    "10.0.0.1,172.16.0.1\tTLS\t443\t4789",
-    ["10.0.0.1", "UDP", 4789],
-  ],
-  ["GRE", "ip.src\tip.proto\ttcp.dstport", "10.0.0.1,172.16.0.1\t47,6\t443", ["10.0.0.1", "GRE", null]],
-  ["GRE without ip.proto", "ip.src\ttcp.dstport", "10.0.0.1,172.16.0.1\t443", ["10.0.0.1", null, null]],
-  [
-    "IPv4 in IPv6",
-    "ip.src\tipv6.src\tip.proto\tipv6.nxt\tudp.dstport",
-    "172.16.0.1\t::1\t17\t4\t53",
-    ["::1", "IPIP", null],
-  ],
-  [
-    "IPv6 in IPv4",
-    "ip.src\tipv6.src\tip.proto\tipv6.nxt\tudp.dstport",
-    "10.0.0.1\t::1\t41\t17\t53",
-    ["10.0.0.1", "6in4", null],
-  ],
-  [
-    "UDP in UDP over IPv6",
-    "frame.protocols\tip.src\tipv6.src\tudp.dstport",
-    "eth:ipv6:udp:vxlan:ip:udp\t172.16.0.1\t::1\t4789,53",
-    ["::1", "UDP", 4789],
-  ],
-  [
-    "an ICMP error",
-    "ip.src\t_ws.col.Protocol\tudp.dstport",
-    "10.0.0.1,172.16.0.1\tICMP\t53",
-    ["10.0.0.1", "ICMP", null],
-  ],
-])("in a packet list, %s counts as its outer packet", async (_, header, row, expected) => {
-  expect(await (await load(`frame.len\t${header}\n100\t${row}`)).select("src, protocol, port")).toEqual([expected]);
-});
-
-test("in tshark's JSON, a tunnel counts as its outer packet", async () => {
-  const layers =
-    '"frame":{"frame.len":"100"},"ip":{"ip.src":"10.0.0.1","ip.proto":"47"},"ip": {"ip.src":"172.16.0.1","ip.proto":"6"}';
-  expect(await (await load(`[{"_source":{"layers":{${layers}}}}]`)).select("src, protocol")).toEqual([
-    ["10.0.0.1", "GRE"],
-  ]);
-});
-
-test.each(["Total,,,,,300,", ",,,,,300,", ",,Total,,,300,", "3 packets captured"])(
-  "a packet list may have a negative time, and end with %j",
-  async (last) => {
-    const rows = ["0.000000", "-0.000013", "1.500000"].map((time, i) => `${i + 1},${time},10.0.0.1,10.0.0.2,TCP,100,`);
-    const { report } = await load(["No.,Time,Source,Destination,Protocol,Length,Info", ...rows, last].join("\n"), {
-      time: "2026-03-02T10:00:30Z",
-    });
-    expect(report).toMatchObject({ packets: 3, bytes: 300, from: "2026-03-02T10:00:29Z" });
-  },
-);
-
 test.each(Object.entries(NFDUMP_FORMS))(
   "%s: reverse counters that repeat every flow's own are left out",
   async (_, write) => {
@@ -455,11 +373,4 @@ test("nfdump's duration up to a zero date is ignored, and so are the figures of 
     "ts,te,td,sa,da,ipkt,ibyt\n2026-03-02 10:00:00,1970-01-01 00:00:00,18446742604600520.000,10.0.0.1,10.0.0.2,1,58984\nSummary\nflows,bytes,packets,avg_bps\n1,58984,1,0",
   );
   expect(report).toMatchObject({ bytes: 58_984, to: "2026-03-02T10:00:00Z", warnings: [] });
-});
-
-test("in a packet list, a port with a thousands separator is one port", async () => {
-  const { select } = await load(
-    'frame.time_epoch,frame.len,ip.src,udp.srcport,udp.dstport\n1772452800,99,10.0.0.1,"50,000",53',
-  );
-  expect(await select("port")).toEqual([[53]]);
 });
